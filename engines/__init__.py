@@ -1,0 +1,1 @@
+"""Arrays and settings in, arrays out. Nothing here knows of Blender."""

@@ -1,0 +1,26 @@
+"""The engines by name. This imports without numpy or numba; an engine is loaded when it runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from .settings import Settings
+from .tiling.settings import TileSettings
+
+
+@dataclass(frozen=True)
+class Engine:
+    settings: type[Settings]
+    run: str  # "module:function", taking maps by name, settings and progress, giving a Result
+    warm_up: str  # compiles the kernels that a run needs last, so a second process can help
+
+
+ENGINES = {
+    "tile": Engine(TileSettings, "tiling.pipeline:tile", "tiling.warm_up:warm_up"),
+}
+
+
+def load(name: str) -> Callable[..., Any]:
+    module, _, function = name.partition(":")
+    return getattr(import_module(f".{module}", __package__), function)

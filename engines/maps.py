@@ -1,0 +1,67 @@
+"""What every engine takes and returns: named maps."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .roles import BASE_COLOR, ROLES
+
+Pixels = NDArray[np.float32]
+Depth = Literal["8", "16", "half", "float"]
+
+
+@dataclass(frozen=True)
+class Map:
+    """One image, with the values that its file would hold.
+
+    `pixels` is (height, width, channels) with row 0 at the top. One to four channels mean grey,
+    grey and alpha, RGB, and RGBA. As in PNG, 8- and 16-bit maps run from 0 to 1, with encoded
+    colour and straight alpha. As in EXR, half and float maps are linear and premultiplied.
+    """
+
+    pixels: Pixels
+    role: str = BASE_COLOR
+    depth: Depth = "8"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.pixels.shape[0], self.pixels.shape[1]
+
+    @property
+    def is_data(self) -> bool:
+        return ROLES[self.role].is_data
+
+    @property
+    def is_float(self) -> bool:
+        return self.depth in ("half", "float")
+
+    @property
+    def has_alpha(self) -> bool:
+        return self.pixels.shape[2] in (2, 4)
+
+    @property
+    def values(self) -> Pixels:
+        """A view of the channels other than alpha."""
+        return self.pixels[..., :-1] if self.has_alpha else self.pixels
+
+    def with_pixels(self, pixels: Pixels) -> Self:
+        return replace(self, pixels=pixels)
+
+    def finite(self) -> Self:
+        """Contiguous float32, with NaN as 0 and infinities as the extremes of the rest."""
+        pixels = np.ascontiguousarray(self.pixels, np.float32)
+        if not (np.isfinite(pixels.min()) and np.isfinite(pixels.max())):
+            good = np.isfinite(pixels)
+            low, high = pixels.min(where=good, initial=0), pixels.max(where=good, initial=0)
+            pixels = np.nan_to_num(pixels, nan=0, neginf=float(low), posinf=float(high))
+        return self.with_pixels(pixels)
+
+
+@dataclass(frozen=True)
+class Result:
+    """Maps by name, and what the user should know about them."""
+
+    maps: dict[str, Map]
+    notes: list[str] = field(default_factory=list)

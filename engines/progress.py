@@ -1,0 +1,14 @@
+"""How an engine says how far it has come."""
+
+from collections.abc import Callable
+
+Progress = Callable[[float, str], None]  # the share done, and what is under way
+
+
+def silent(fraction: float, stage: str) -> None:
+    """For callers that do not watch."""
+
+
+def part(progress: Progress, start: float, end: float) -> Progress:
+    """A step's own 0 to 1, shown as `start` to `end` of the whole."""
+    return lambda fraction, stage: progress(start + fraction * (end - start), stage)

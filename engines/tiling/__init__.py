@@ -1,0 +1,1 @@
+"""Seamless textures from photos, by patches. `pipeline.tile` is the way in."""

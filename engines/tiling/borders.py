@@ -1,0 +1,44 @@
+"""The borders of a photo: whether they meet already, and the gap that is opened if they do not."""
+
+import numpy as np
+
+from ..chance import uniforms
+from .cut import Flags
+
+_BESIDE = 4  # steps on each side that the one across the wrap is held against
+_SAME = 1.25  # above 1, because a JPEG that tiles has a block edge there
+
+
+def has_seam(guide: Flags, axis: int) -> bool:
+    """False if the step across the wrap is like its neighbours, in detail and in tone."""
+    lines = np.moveaxis(guide, axis + 1, 0)
+    near = lines[np.arange(-_BESIDE - 1, _BESIDE + 1)].astype(np.float32)
+    steps = np.diff(near, axis=0)
+    for run in (1, 8):
+        length = steps.shape[2] // run * run
+        smooth = steps[..., :length].reshape(len(steps), -1, run).mean(axis=2)
+        sizes = np.abs(smooth).mean(axis=1)
+        pairs = (sizes[_BESIDE + 1 :] + sizes[_BESIDE - 1 :: -1]) / 2
+        if sizes[_BESIDE] > _SAME * min(pairs[0], pairs[:3].mean(), pairs.mean()):
+            return True
+    # Where neighbours are no more alike than strangers, a small step proves nothing.
+    strangers = [np.abs(near[_BESIDE] - lines[len(lines) * n // 7]).mean() for n in range(1, 7)]
+    return bool(np.median(strangers) < 1.5 * np.abs(steps[_BESIDE]).mean())
+
+
+def open_gap(known: Flags, axis: int, width: float, wavelength: int | None, seed: int) -> None:
+    """Empty about `width` pixels at both ends of an axis.
+
+    With a wavelength the gap meanders, since the eye finds a straight join before a crooked one.
+    """
+    lines = np.moveaxis(known, axis, 0)
+    length = lines.shape[1]
+    for end, side in enumerate((lines, lines[::-1])):
+        depth = np.full(length, width)
+        if wavelength:
+            count = max(2, round(2 * length / wavelength))
+            knots = uniforms(count, seed, "gap", axis, end)
+            swell = np.interp(np.arange(length) * count / length, range(count), knots, period=count)
+            depth *= 0.25 + 1.5 * swell
+        reach = int(depth.max()) + 2
+        side[:reach][np.arange(reach)[:, None] < np.maximum(depth, 1.5)] = 0
