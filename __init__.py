@@ -1,17 +1,28 @@
 """Texloom: seamless textures for Blender. Importing this package imports no `bpy`."""
 
-__version__ = "0.1.0"
+import atexit
+
+_registered = False
 
 
 def register() -> None:
+    global _registered
     from . import operators, ui
 
     operators.register()
     ui.register()
+    _registered = True
+    # This ends the worker, and the bpy module hangs at exit while any class is registered.
+    atexit.register(unregister)
 
 
 def unregister() -> None:
+    global _registered
+    if not _registered:
+        return
     from . import operators, ui
 
+    _registered = False
+    atexit.unregister(unregister)
     ui.unregister()
     operators.unregister()

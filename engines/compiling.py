@@ -6,8 +6,6 @@ from threading import Lock
 
 from numba.core import event
 
-FIRST_RUN = "The first run compiles the engine for this computer. Later runs are much faster"
-
 
 class _Listener(event.Listener):
     def __init__(self, tell: Callable[[], None]) -> None:

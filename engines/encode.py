@@ -37,7 +37,11 @@ def _png(source: Map) -> bytes:
         lines[:, 1 + step :] -= plain[:, :-step]
         packer = zlib.compressobj(1, wbits=-15, strategy=zlib.Z_RLE)
         ending = zlib.Z_FINISH if rows.stop == height else zlib.Z_FULL_FLUSH
-        return packer.compress(lines.data) + packer.flush(ending), zlib.adler32(lines.data), lines.size
+        return (
+            packer.compress(lines.data) + packer.flush(ending),
+            zlib.adler32(lines.data),
+            lines.size,
+        )
 
     bands = spread_rows(deflate, height, width)
     low, high = 1, 0  # Adler-32 of all the bands, from each one's own

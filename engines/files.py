@@ -35,7 +35,11 @@ def write_files(files: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> Non
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:
-        cause = "a file is in the folder's way" if isinstance(error, FileExistsError) else error.strerror
+        cause = (
+            "a file is in the folder's way"
+            if isinstance(error, FileExistsError)
+            else error.strerror
+        )
         raise TexloomError(f"Cannot write {path}: {cause}. Choose another folder") from None
     finally:
         for draft in drafts.values():

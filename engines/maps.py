@@ -24,6 +24,7 @@ class Map:
     pixels: Pixels
     role: str = BASE_COLOR
     depth: Depth = "8"
+    title: str = "The image"  # what messages call it
 
     @property
     def shape(self) -> tuple[int, int]:

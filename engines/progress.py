@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 Progress = Callable[[float, str], None]  # the share done, and what is under way
 
+FIRST_RUN = "The first run compiles the engine for this computer. Later runs are much faster"
+
 
 def silent(fraction: float, stage: str) -> None:
     """For callers that do not watch."""

@@ -53,7 +53,9 @@ class Cutter:
         _difference(self._pixels, patch, self._states[0], costs[0])
         for _ in self._states[1:]:
             costs.append(_halve_sum(costs[-1], 1))
-        taken, energy = minimum_cut(costs[-1] * self._crowding >> 2, self._gains[-1], self._states[-1])
+        taken, energy = minimum_cut(
+            costs[-1] * self._crowding >> 2, self._gains[-1], self._states[-1]
+        )
         return Draft(energy + self._scarred, taken, costs)
 
     def finish(self, draft: Draft) -> Cut:
@@ -126,7 +128,9 @@ def _sum_blocks(grid: Grid, shift: int, half: Grid) -> None:
     for y in range(half.shape[0]):
         upper, lower = grid[2 * y], grid[min(2 * y + 1, height - 1)]
         for x in range(width // 2):
-            half[y, x] = (upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1]) >> shift
+            half[y, x] = (
+                upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1]
+            ) >> shift
         if width % 2:
             half[y, width // 2] = 2 * (upper[width - 1] + lower[width - 1]) >> shift
 

@@ -15,7 +15,7 @@ def with_grain(guide: Flags, patch: int) -> Flags:
     """Add two channels of direction to the guide, if the direction changes across the photo."""
     channels, height, width = guide.shape
     step = max(1, min(height, width) // _WORKING_SIDE)
-    small = [Image.fromarray(plane).reduce(step) for plane in guide[:3]]
+    small = [np.asarray(Image.fromarray(plane).reduce(step)) for plane in guide[:3]]
     grey = np.mean(small, axis=0, dtype=np.float32)
     down, across = np.gradient(box_blur(grey, 1))
     radius = max(4, patch // step // 16)

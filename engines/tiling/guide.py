@@ -49,7 +49,7 @@ def make_guide(maps: Sequence[Map]) -> Flags:
 
 
 def feature_size(guide: Flags) -> float:
-    """The width of the photo's typical feature in pixels: twice the lag at which it decorrelates."""
+    """A typical feature's width in pixels: twice the lag at which it decorrelates."""
     step = max(1, min(guide.shape[1:]) // 256)
     grey = guide[:, ::step, ::step].mean(axis=0, dtype=np.float32)
     lags = np.unique(np.geomspace(1, max(2, min(grey.shape) // 6), 16).round().astype(int))

@@ -60,7 +60,7 @@ def slot_count(shape: Shape, sizes: Sizes) -> int:
 
 
 def _starts(length: int, patch: int, overlap: int, wraps: bool) -> list[int]:
-    """Evenly spaced. On a torus the first slot lies astride the wrap, which so runs through no cut."""
+    """Evenly spaced. On a torus the first lies astride the wrap, to keep cuts off it."""
     span, first = (length, -(patch // 2)) if wraps else (length - patch, 0)
     count = -(-span // (patch - overlap))
     return [first + i * span // max(count, 1) for i in range(count + (not wraps))]

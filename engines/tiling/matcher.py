@@ -12,7 +12,7 @@ from .layout import Shape
 from .search import Positions, Scores, Search, Target, lowest
 from .variety import Variety
 
-_NEAR_BEST = 0.08  # a match within this share of the best may be chosen instead
+_NEAR_BEST = 0.15  # a match within this share of the best may be chosen instead
 _MOST_POSITIONS = 200  # a side; in a larger photo, each slot searches one block
 _SPACING = 2  # coarse pixels between two entries of a shortlist
 
@@ -29,7 +29,9 @@ THOROUGH = Effort(cells=16, followed=48, listed=10)
 
 
 class Matcher:
-    def __init__(self, guide: Flags, canvas: Canvas, patch: Shape, effort: Effort, seed: int):
+    def __init__(
+        self, guide: Flags, canvas: Canvas, patch: Shape, effort: Effort, seed: int
+    ) -> None:
         self._effort, self._seed = effort, seed
         self._last = np.subtract(guide.shape[1:], patch)  # the last position that fits
         self._level = max(0, (min(patch) // effort.cells).bit_length() - 1)

@@ -33,7 +33,7 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
     name, with its channels and depth. After Hartanto, "Generating a Seamless Tiling of a Nature
     Image" (2007).
     """
-    sources = [_checked(name, source) for name, source in maps.items()]
+    sources = [_checked(source) for source in maps.values()]
     shape = _result_shape(sources[0].shape, settings)
     check_size("The result", shape[1], shape[0])
     check_memory(shape, 4 * sum(source.pixels.shape[2] for source in sources) + 8)
@@ -43,19 +43,25 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
         return Result(dict(zip(maps, results, strict=True)), notes)
 
     plan = _plan(sources, shape, settings, notes, part(progress, 0, 0.8))
-    canvases = [_blank(source, shape) if settings.grows else source.pixels.copy() for source in sources]
+    canvases = [
+        _blank(source, shape) if settings.grows else source.pixels.copy() for source in sources
+    ]
     apply_plan(plan, sources, canvases, part(progress, 0.8, 1))
     results = [_in_range(source, canvas) for source, canvas in zip(sources, canvases, strict=True)]
     return Result(dict(zip(maps, results, strict=True)), notes)
 
 
 def _plan(
-    sources: Sequence[Map], shape: Shape, settings: TileSettings, notes: list[str], progress: Progress
+    sources: Sequence[Map],
+    shape: Shape,
+    settings: TileSettings,
+    notes: list[str],
+    progress: Progress,
 ) -> Plan:
     progress(0, "Studying the photo")
     guide = make_guide(sources)
     if not guide.any():
-        raise TexloomError("The image is one flat colour, which tiles as it is. Pick a photo")
+        raise TexloomError(f"{sources[0].title} is one flat colour. Pick a photo with some texture")
     feature = feature_size(guide)
     sizes = choose_sizes(settings, sources[0].shape, shape, feature)
     seams = _open_seams(guide, settings, notes)
@@ -77,7 +83,11 @@ def _open_seams(guide: Flags, settings: TileSettings, notes: list[str]) -> tuple
         return False, False
     down, across = (wraps and has_seam(guide, axis) for axis, wraps in enumerate(settings.wraps))
     names = ("top to bottom", "left to right")
-    fine = [n for n, wraps, seam in zip(names, settings.wraps, (down, across), strict=True) if wraps and not seam]
+    fine = [
+        n
+        for n, wraps, seam in zip(names, settings.wraps, (down, across), strict=True)
+        if wraps and not seam
+    ]
     if fine:
         notes.append(f"It tiles {' and '.join(fine)} already, so those edges were left alone")
     return down, across
@@ -110,11 +120,12 @@ def _choose(
     return plan_cuts(guide, canvas, slots, matcher, progress)
 
 
-def _checked(name: str, source: Map) -> Map:
+def _checked(source: Map) -> Map:
     height, width = source.shape
     if min(height, width) < MIN_SIDE:
         raise TexloomError(
-            f"{name} is too small at {width}×{height}. Pick one of at least {MIN_SIDE}×{MIN_SIDE}"
+            f"{source.title} is too small at {width}×{height}. "
+            f"Pick one of at least {MIN_SIDE}×{MIN_SIDE}"
         )
     return source.finite()
 

@@ -97,7 +97,7 @@ def apply_plan(
 
 
 def _fades(source: Map) -> Pixels:
-    """0 for a cut-out's alpha or a metal mask, which blending would smear with in-between values."""
+    """0 for a cut-out's alpha or a metal mask, which blending would smear with greys."""
     fades = np.ones(source.pixels.shape[2], np.float32)
     for channel in range(len(fades)):
         is_alpha = source.has_alpha and channel == len(fades) - 1

@@ -83,7 +83,9 @@ def _mean_blocks(pixels: Flags, half: Flags) -> None:
         for y in range(half.shape[1]):
             upper, lower, out = pixels[c, 2 * y], pixels[c, min(2 * y + 1, height - 1)], half[c, y]
             for x in range(width // 2):
-                out[x] = (upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2) // 4
+                out[x] = (
+                    upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2
+                ) // 4
             if width % 2:
                 out[width // 2] = (upper[width - 1] + lower[width - 1] + 1) // 2
 
@@ -109,7 +111,7 @@ def _variance(pixels: Flags, runs: NDArray[np.int32]) -> tuple[float, int]:
         total = squares = count = 0
         for run in range(len(runs)):
             for x in range(runs[run, 1], runs[run, 2]):
-                value = np.int64(pixels[c, runs[run, 0], x])
+                value = pixels[c, runs[run, 0], x] + 0
                 total += value
                 squares += value * value
                 count += 1
@@ -185,7 +187,7 @@ def _squares(first: Flags, y: int, x: int, second: Flags, v: int, u: int, length
         for i in range(length):
             step = np.int32(np.int32(a[i]) - np.int32(b[i]))
             total = np.int32(total + np.int32(step * step))
-    return total
+    return int(total)
 
 
 @kernel

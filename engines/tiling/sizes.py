@@ -19,7 +19,9 @@ def choose_sizes(settings: TileSettings, photo: Shape, canvas: Shape, feature: f
     automatic = min(max(_FEATURES_PER_PATCH * feature, least), most)
     patch = settings.patch or max(int(automatic), MIN_PATCH, 2 * settings.overlap)
     if patch > largest:
-        name, most_allowed = ("Patch Size", largest) if settings.patch else ("Overlap", largest // 2)
+        name, most_allowed = (
+            ("Patch Size", largest) if settings.patch else ("Overlap", largest // 2)
+        )
         raise TexloomError(
             f"{name} is too large for a {photo[1]}×{photo[0]} photo. "
             f"Give at most {most_allowed}, or 0 for automatic"

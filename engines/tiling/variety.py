@@ -47,7 +47,9 @@ class Variety:
         # Where the canvas starts as the photo, each part is in use already, in its own place.
         penalty = self._landmarks[rows, columns] * (wear + self._holds_photo)
         penalty += 1 + _WEAR * (wear - wear.min())
-        _stamp_echoes(penalty, self._shared, self._used, *self._cell(slot), rows.start, columns.start)
+        _stamp_echoes(
+            penalty, self._shared, self._used, *self._cell(slot), rows.start, columns.start
+        )
         if self._holds_photo:
             distance = np.hypot.outer(self._gaps(rows, slot.y, 0), self._gaps(columns, slot.x, 1))
             penalty += _ECHO / 3 * np.maximum(1 - distance / 2, 0)

@@ -1,0 +1,78 @@
+"""Finding, opening and packing images."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..engines.errors import TexloomError
+
+
+def find_or_open(name: str) -> Any:
+    """The image of that name in this file, or else the one at that path."""
+    if name in bpy.data.images:
+        return bpy.data.images[name]
+    path = Path(bpy.path.abspath(name))
+    try:
+        if path.is_file():
+            return bpy.data.images.load(str(path.absolute()), check_existing=True)
+    except (RuntimeError, OSError):
+        raise TexloomError(f"Cannot open {name}. Check that it is an image you may read") from None
+    raise TexloomError(f'There is no image or file "{name}". Check the name')
+
+
+def file_of(image: Any) -> Path | None:
+    if image.source == "GENERATED" or not image.filepath_raw:
+        return None
+    return Path(bpy.path.abspath(image.filepath_raw, library=image.library))
+
+
+def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "") -> Any:
+    """A new image that holds an encoded file. Blender decodes it when it is first shown."""
+    image = bpy.data.images.new(name, 1, 1, float_buffer=suffix == ".exr", is_data=is_data)
+    # Changing the source makes Blender guess the colour space anew.
+    chosen = colorspace or image.colorspace_settings.name
+    image.pack(data=data, data_len=len(data))
+    image.source = "FILE"
+    image.colorspace_settings.name = chosen
+    image.file_format = "OPEN_EXR" if suffix == ".exr" else "PNG"
+    image.alpha_mode = "PREMUL" if suffix == ".exr" else "STRAIGHT"
+    return image
+
+
+def encoded(image: Any) -> tuple[bytes, str]:
+    """The image as a file's bytes and suffix, with any paint that is not saved yet."""
+    if image.is_dirty:
+        image.pack()
+    path = file_of(image)
+    if image.packed_file:
+        data = bytes(image.packed_file.data)
+    elif path and path.is_file():
+        data = path.read_bytes()
+    else:
+        raise TexloomError(f'The file of "{image.name}" is missing. Regenerate the texture')
+    known = {b"\x89PNG": ".png", b"v/1\x01": ".exr"}
+    return data, known.get(data[:4], path.suffix if path else "")
+
+
+def show(image: Any, area_address: int) -> None:
+    """In the Image Editor that started the job, if it is still there."""
+    for area in _image_editors():
+        if area.as_pointer() == area_address:
+            area.spaces.active.image = image
+
+
+def supersede(old: Any, new: Any) -> None:
+    """Show `new` where `old` was. It takes its name too, unless `old` is used or painted on."""
+    for area in _image_editors():
+        if area.spaces.active.image == old:
+            area.spaces.active.image = new
+    if old.users == 0 and not old.is_dirty:
+        name = old.name
+        bpy.data.images.remove(old)
+        new.name = name
+
+
+def _image_editors() -> list[Any]:
+    areas = [area for screen in bpy.data.screens for area in screen.areas]
+    return [area for area in areas if area.type == "IMAGE_EDITOR"]

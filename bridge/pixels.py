@@ -1,0 +1,106 @@
+"""Reading an image's pixels as its file holds them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..engines.errors import TexloomError
+from ..engines.limits import check_memory, check_size
+from ..engines.maps import Pixels
+from .images import file_of
+
+_HEAD = 4096
+_EXR_CHANNEL = 18  # bytes in the header, with a one-letter name
+_FLOAT_FORMATS = ("OPEN_EXR", "OPEN_EXR_MULTILAYER", "HDR")
+_KINDS = {"MOVIE": "a movie", "SEQUENCE": "an image sequence", "TILED": "a set of UDIM tiles"}
+
+
+@dataclass(frozen=True)
+class Buffer:
+    pixels: Pixels  # RGBA, row 0 at the bottom
+    bits: int  # 8, 16 if the file may be an integer one, or 32
+    grey: bool
+    alpha: bool
+    colorspace: str  # in which these values are to be shown; empty for the scene's linear one
+
+
+def read(image: Any) -> Buffer:
+    load(image)
+    grey, alpha = _channels(image)
+    colorspace = image.colorspace_settings.name
+    if not image.is_float:
+        return Buffer(_pixels(image), 8, grey, alpha, colorspace)
+
+    bits = 32 if image.file_format in _FLOAT_FORMATS or image.source != "FILE" else 16
+    if image.colorspace_settings.is_data:
+        return Buffer(_pixels(image), bits, grey, alpha, colorspace)
+    if image.source == "FILE" and not image.is_dirty:
+        with _unconverted(image) as copy:
+            if tuple(copy.size) == tuple(image.size):
+                return Buffer(_pixels(copy), bits, grey, alpha, colorspace)
+    return Buffer(_pixels(image), 32, grey, alpha, "")
+
+
+def load(image: Any) -> None:
+    """Have Blender decode the image, and refuse one that cannot be worked on."""
+    if image.source in _KINDS or image.type in ("RENDER_RESULT", "COMPOSITING", "MULTILAYER"):
+        kind = _KINDS.get(image.source, "a render")
+        raise TexloomError(f'"{image.name}" is {kind}. Save one picture from it, and open that')
+    width, height = image.size
+    if not width:
+        path = file_of(image)
+        if path and not image.packed_file and not path.exists():
+            raise TexloomError(f'The file of "{image.name}" is missing: {path}. Open it again')
+        raise TexloomError(f'"{image.name}" is not an image that Blender can read. Pick another')
+    check_size(f'"{image.name}"', width, height)
+    check_memory((height, width), 48)
+
+
+def _pixels(image: Any) -> Pixels:
+    width, height = image.size
+    pixels = np.empty((height, width, image.channels), np.float32)
+    image.pixels.foreach_get(pixels.reshape(-1))
+    if image.channels == 4:
+        return pixels
+    full = np.ones((height, width, 4), np.float32)
+    full[..., :3] = pixels[..., :3] if image.channels == 3 else pixels[..., :1]
+    return full
+
+
+def _channels(image: Any) -> tuple[bool, bool]:
+    """Whether the file is grey, and whether it has alpha."""
+    count = image.depth // (32 if image.is_float else 8)
+    # Blender reports a grey EXR as RGB, and Blender 4 any grey with alpha as RGBA.
+    grey = count <= 2 or ((count == 4 or image.is_float) and _file_is_grey(image))
+    return grey, count in (2, 4) and image.alpha_mode != "NONE"
+
+
+def _file_is_grey(image: Any) -> bool:
+    path = file_of(image)
+    if image.packed_file:
+        head = image.packed_file.data[:_HEAD]
+    elif path and path.is_file():
+        with path.open("rb") as file:
+            head = file.read(_HEAD)
+    else:
+        return False
+    if head.startswith(b"\x89PNG"):
+        return head[25:26] in (b"\0", b"\4")
+    _, found, rest = head.partition(b"channels\0chlist\0")
+    return bool(found) and int.from_bytes(rest[:4], "little") < 3 * _EXR_CHANNEL
+
+
+@contextmanager
+def _unconverted(image: Any) -> Iterator[Any]:
+    """A copy that Blender loads without making it linear or premultiplying it."""
+    copy = image.copy()
+    try:
+        copy.colorspace_settings.is_data = True
+        copy.alpha_mode = "CHANNEL_PACKED"
+        yield copy
+    finally:
+        bpy.data.images.remove(copy)

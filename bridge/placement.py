@@ -1,0 +1,104 @@
+"""How a material lies on a surface: its real size and its projection."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import bpy
+
+from ..engines.settings import Settings, setting
+
+LEAST_SIZE, MOST_SIZE = 0.001, 10_000.0
+
+OBJECT_SCALE = "texloom_uv_metres"  # on an object: what a unit of its UV map spans
+
+_KEY = "texloom_placement"
+_FORMAT = 1
+_SAME_SCALE = 1.05
+_MOST_FACES = 2000  # that are measured
+
+
+@dataclass(frozen=True, kw_only=True)
+class Placement(Settings):
+    size: float = setting(
+        1.0,
+        "Size",
+        "Width of one repeat of the texture on the object",
+        low=LEAST_SIZE,
+        high=MOST_SIZE,
+        unit="metres",
+    )
+    projection: str = setting(
+        "uv",
+        "Projection",
+        "How the texture is laid on the object",
+        choices=(
+            ("uv", "UV", "Follow the UV map. Objects that have none get a box projection"),
+            ("box", "Box", "Project from six sides, at true size on any object"),
+        ),
+    )
+
+
+def stored(material: Any) -> Placement:
+    values = material.get(_KEY, {})
+    return Placement(**{n: type(d)(values[n]) for n, d, _ in Placement.describe() if n in values})
+
+
+@dataclass(frozen=True)
+class UVScale:
+    metres: float = 1.0  # that a unit of the UV map spans
+    per_object: bool = False  # the material's objects differ in that, and each carries its own
+
+
+def stored_scale(material: Any) -> UVScale:
+    values = material.get(_KEY, {})
+    return UVScale(float(values.get("uv_metres", 1.0)), bool(values.get("per_object")))
+
+
+def store(material: Any, placement: Placement, scale: UVScale) -> None:
+    own = {"format": _FORMAT, "uv_metres": scale.metres, "per_object": scale.per_object}
+    material[_KEY] = {**own, **asdict(placement)}
+
+
+def scale_of(things: Iterable[Any]) -> UVScale | None:
+    """Measure the objects that share a material. None if none has a UV map."""
+    spans = {thing: metres for thing in things if (metres := measure_uvs(thing))}
+    if not spans:
+        return None
+    differ = max(spans.values()) > _SAME_SCALE * min(spans.values())
+    for thing, metres in spans.items():
+        if thing.library is None and (differ or OBJECT_SCALE in thing):
+            thing[OBJECT_SCALE] = metres
+            thing.update_tag()
+    return UVScale(next(iter(spans.values())), differ)
+
+
+def measure_uvs(thing: Any) -> float | None:
+    """The metres that one unit of an object's UV map spans, or None if it has no usable map."""
+    if thing.type != "MESH":
+        return None
+    if thing.mode == "EDIT":
+        # The mesh hides its UVs while it is edited, so a copy is measured.
+        thing.update_from_editmode()
+        copy = thing.data.copy()
+        try:
+            return _measure(copy, thing.matrix_world)
+        finally:
+            bpy.data.meshes.remove(copy)
+    return _measure(thing.data, thing.matrix_world)
+
+
+def _measure(mesh: Any, matrix: Any) -> float | None:
+    layer = next((layer for layer in mesh.uv_layers if layer.active_render), None)
+    if layer is None:
+        return None
+    world_area = uv_area = 0.0
+    for index in range(0, len(mesh.polygons), 1 + len(mesh.polygons) // _MOST_FACES):
+        face = mesh.polygons[index]
+        points = [matrix @ mesh.vertices[vertex].co for vertex in face.vertices]
+        uvs = [layer.uv[loop].vector for loop in face.loop_indices]
+        for corner in range(1, len(points) - 1):
+            world_area += (points[corner] - points[0]).cross(points[corner + 1] - points[0]).length
+            uv_area += abs((uvs[corner] - uvs[0]).cross(uvs[corner + 1] - uvs[0]))
+    return math.sqrt(world_area / uv_area) if world_area > 0 and uv_area > 1e-12 else None

@@ -1,0 +1,1 @@
+"""The `texloom` command: the engines on files, without Blender."""

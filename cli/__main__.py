@@ -1,0 +1,7 @@
+"""`python -m texloom.cli`."""
+
+import sys
+
+from .main import main
+
+sys.exit(main())

@@ -1,0 +1,41 @@
+"""Command-line flags from an engine's settings."""
+
+import argparse
+import re
+from collections.abc import Collection
+from typing import Any
+
+from ..engines.settings import Settings
+
+
+def add_flags(
+    parser: argparse.ArgumentParser, kind: type[Settings], without: Collection[str] = ()
+) -> None:
+    """One flag a setting, but a single `--size` for the width and the height."""
+    for name, default, about in kind.describe():
+        if name in ("width", "height") or name in without:
+            continue
+        options: dict[str, Any]
+        if about.choices:
+            options = {"choices": [choice[0] for choice in about.choices], "type": str.lower}
+        elif isinstance(default, bool):
+            options = {"action": argparse.BooleanOptionalAction}
+        else:
+            options = {"type": type(default), "metavar": "N"}
+        text = f"{about.help} (default: {default})".replace("%", "%%")
+        parser.add_argument(f"--{name.replace('_', '-')}", help=text, **options)
+
+
+def size(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{1,9})(?:\s*[xX×]\s*(\d{1,9}))?", text.strip())
+    if not found or not int(found[1]) or not int(found[2] or 1):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size. Write it like 2048x1024")
+    return int(found[1]), int(found[2] or found[1])
+
+
+def given(arguments: argparse.Namespace, kind: type[Settings]) -> dict[str, Any]:
+    """The settings that the user has named."""
+    values = {name: getattr(arguments, name, None) for name, _, _ in kind.describe()}
+    if getattr(arguments, "size", None):
+        values["width"], values["height"] = arguments.size
+    return {name: value for name, value in values.items() if value is not None}

@@ -1,0 +1,79 @@
+"""Reading image files, through OpenImageIO."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import OpenImageIO as oiio
+
+from ..engines.errors import TexloomError
+from ..engines.limits import check_memory, check_size
+from ..engines.maps import Depth, Map, Pixels
+from ..engines.roles import BASE_COLOR
+
+_DEPTHS: dict[str, Depth] = {"uint8": "8", "uint16": "16", "half": "half"}
+
+
+@contextmanager
+def _libraries_hushed() -> Iterator[None]:
+    """libpng and libjpeg write their complaints straight to the terminal."""
+    saved = os.dup(2)
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+@_libraries_hushed()
+def read_image(path: Path, role: str = BASE_COLOR) -> Map:
+    """The file's own values, channels and depth, turned upright."""
+    _check_readable(path)
+    # Without this, a damaged file would come back with its missing part grey.
+    oiio.attribute("imageinput:strict", 1)
+    wishes = oiio.ImageSpec()
+    wishes["oiio:UnassociatedAlpha"] = 1
+    reader = oiio.ImageInput.open(str(path), wishes)
+    if reader is None:
+        oiio.geterror()
+        raise TexloomError(f"{path} is not an image, or is damaged. Use PNG, JPEG, TIFF or EXR")
+    try:
+        spec = reader.spec()
+        channels = min(spec.nchannels, 4)
+        check_size(str(path), spec.width, spec.height)
+        check_memory((spec.height, spec.width), 8 * channels)
+        pixels = reader.read_image(0, 0, 0, channels, "float")
+        if reader.geterror() or pixels is None:
+            raise TexloomError(f"{path} is damaged or cut short. Save or copy it again")
+        depth = _DEPTHS.get(str(spec.format), "float")
+        return Map(
+            _upright(pixels, spec.get_int_attribute("Orientation", 1)), role, depth, str(path)
+        )
+    finally:
+        reader.close()
+
+
+def _check_readable(path: Path) -> None:
+    try:
+        if path.exists() and not path.is_file():
+            raise TexloomError(f"{path} is not a file. Name an image file")
+        with path.open("rb") as file:
+            if not file.read(1):
+                raise TexloomError(f"{path} is empty. Save or copy it again")
+    except OSError as error:
+        raise TexloomError(f"Cannot read {path}: {error.strerror}. Check the name") from None
+
+
+def _upright(pixels: Pixels, orientation: int) -> Pixels:
+    """Apply an EXIF orientation."""
+    if orientation in (5, 6, 7, 8):
+        pixels = pixels.swapaxes(0, 1)
+    if orientation in (2, 3, 6, 7):
+        pixels = pixels[:, ::-1]
+    if orientation in (3, 4, 7, 8):
+        pixels = pixels[::-1]
+    return np.ascontiguousarray(pixels)

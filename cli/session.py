@@ -1,0 +1,38 @@
+"""Running an engine in a terminal: progress and notes to stderr, file names to stdout."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from ..engines.catalog import ENGINES, load
+from ..engines.compiling import on_first_compile
+from ..engines.encode import encode
+from ..engines.files import write_files
+from ..engines.maps import Map, Result
+from ..engines.progress import FIRST_RUN
+from ..engines.settings import Settings
+
+
+def run_engine(name: str, inputs: Mapping[str, Map], settings: Settings) -> Result:
+    try:
+        with on_first_compile(lambda: _show(f"{FIRST_RUN}\n")):
+            return load(ENGINES[name].run)(inputs, settings, _progress)
+    finally:
+        _show("")
+
+
+def deliver(maps: Mapping[Path, Map], notes: Iterable[str], inputs: Iterable[Path]) -> None:
+    write_files({path: encode(made) for path, made in maps.items()}, inputs)
+    for note in notes:
+        print(note, file=sys.stderr)
+    for path in maps:
+        print(path)
+
+
+def _progress(fraction: float, stage: str) -> None:
+    _show(f"{fraction:4.0%} {stage}")
+
+
+def _show(text: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{'':40}\r{text}", end="", file=sys.stderr, flush=True)

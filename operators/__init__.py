@@ -1,0 +1,30 @@
+"""Thin operators: gather input, start a job, and hand its result to `bridge`."""
+
+import bpy
+
+from . import session
+from .cancel import TEXLOOM_OT_cancel
+from .export_maps import TEXLOOM_OT_export_maps
+from .regenerate import TEXLOOM_OT_regenerate
+from .regenerate_dialog import TEXLOOM_OT_regenerate_dialog
+from .tile import TEXLOOM_OT_tile
+
+_CLASSES = (
+    TEXLOOM_OT_tile,
+    TEXLOOM_OT_regenerate,
+    TEXLOOM_OT_regenerate_dialog,
+    TEXLOOM_OT_export_maps,
+    TEXLOOM_OT_cancel,
+)
+
+
+def register() -> None:
+    for operator in _CLASSES:
+        bpy.utils.register_class(operator)
+    session.register()
+
+
+def unregister() -> None:
+    session.unregister()
+    for operator in reversed(_CLASSES):
+        bpy.utils.unregister_class(operator)

@@ -1,0 +1,60 @@
+"""Export Maps: a result's images as files."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..bridge import images, results
+from ..engines.errors import TexloomError
+from ..engines.files import safe_name, write_files
+from . import session
+from .target import material_property, named_result
+
+
+class TEXLOOM_OT_export_maps(bpy.types.Operator):
+    """Write the material's maps to a folder, at their own depth"""
+
+    bl_idname = "texloom.export_maps"
+    bl_label = "Export Maps"
+
+    __annotations__ = {
+        "directory": bpy.props.StringProperty(
+            name="Folder", description="Where the files go", subtype="DIR_PATH"
+        ),
+        "material": material_property(),
+        "prefix": bpy.props.StringProperty(
+            name="Name",
+            description="The start of each file's name. Empty takes the material's name",
+            options={"SKIP_SAVE"},
+        ),
+    }
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            report = self._export(named_result(context, self.material))
+        except TexloomError as error:
+            session.remember("ERROR", [str(error)])
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        session.remember("INFO", [report])
+        self.report({"INFO"}, report)
+        return {"FINISHED"}
+
+    def _export(self, material: Any) -> str:
+        if not self.directory or (self.directory.startswith("//") and not bpy.data.is_saved):
+            raise TexloomError("There is no folder to write to. Give a full path as the directory")
+        folder = Path(bpy.path.abspath(self.directory))
+        prefix = safe_name(self.prefix or material.name).replace(" ", "_")
+        files = {}
+        for role, image in results.images_of(material).items():
+            data, suffix = images.encoded(image)
+            files[folder / f"{prefix}_{role}{suffix}"] = data
+        in_use = [images.file_of(i) for i in bpy.data.images if not results.is_result(i)]
+        write_files(files, [path for path in in_use if path])
+        what = next(iter(files)).name if len(files) == 1 else f"{len(files)} maps"
+        return f"Wrote {what} to {folder}"

@@ -1,0 +1,125 @@
+"""One engine call, from Blender's images to Blender's images, in steps that never wait."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..bridge import images, results
+from ..bridge.datablocks import Handle
+from ..engines.errors import TexloomError
+from ..engines.progress import FIRST_RUN
+from ..engines.recipe import Recipe
+from ..engines.roles import BASE_COLOR, ROLES
+from ..worker.protocol import Input, Output
+from . import session
+
+
+class Stopped(TexloomError):
+    """The job was ended by something that the user did."""
+
+
+@dataclass(frozen=True)
+class Task:
+    recipe: Recipe
+    name: str  # of the new images
+    sources: Mapping[str, Any]  # images, by role
+    # Takes the new images and the sources by role, and returns the report: a headline, then notes.
+    deliver: Callable[[dict[str, Any], dict[str, Any]], list[str]]
+
+
+class Job:
+    def __init__(self, task: Task) -> None:
+        if session.state.job:
+            raise TexloomError("Another Texloom job is running. Wait for it, or cancel it")
+        self._recipe, self._name, self._deliver = task.recipe, task.name, task.deliver
+        self._sources = {role: Handle.of("images", image) for role, image in task.sources.items()}
+        self._colorspaces: dict[str, str] = {}
+        self._stopped = ""
+        self._worker = session.worker()
+        try:
+            self.run = self._worker.begin()
+        except OSError as error:
+            raise TexloomError(f"Cannot start the worker: {error}") from None
+        self._sending = self._send()
+        session.state.job = self
+
+    def step(self) -> bool:
+        """Do a little. True once the result is ready for `finish`."""
+        if self._stopped:
+            raise Stopped(self._stopped)
+        try:
+            self._live_sources()
+            if not next(self._sending, False):
+                self._worker.poll(self.run)
+        except OSError as error:
+            self._close(kill=True)
+            raise TexloomError(f"Cannot use {self.run.folder}: {error.strerror or error}") from None
+        except BaseException as error:
+            self._close(kill=isinstance(error, Stopped) or not isinstance(error, TexloomError))
+            raise
+        return self.run.outputs is not None
+
+    def finish(self) -> list[str]:
+        """Bring the result into Blender, and return the report."""
+        assert self.run.outputs is not None
+        try:
+            made = {o.role: self._pack(name, o) for name, o in self.run.outputs.items()}
+            headline, *notes = self._deliver(made, self._live_sources())
+            return [headline, *self.run.notes, *notes, *[FIRST_RUN] * self.run.compiling]
+        finally:
+            self._close(kill=False)
+
+    def stop(self, reason: str) -> None:
+        if session.state.job is self:
+            self._stopped = reason
+            self._close(kill=True)
+            session.remember("WARNING", [reason])
+
+    def _close(self, kill: bool) -> None:
+        if kill:
+            self._worker.stop()
+        self._worker.end(self.run)
+        session.state.job = None
+
+    def _live_sources(self) -> dict[str, Any]:
+        found = {role: handle.get() for role, handle in self._sources.items()}
+        for role, image in found.items():
+            if image is None:
+                raise Stopped(f'"{self._sources[role].name}" was deleted, which stopped the job')
+        return found
+
+    def _send(self) -> Iterator[bool]:
+        """Hand over one image a step, so that the window is redrawn in between."""
+        # numpy takes longer to import than enabling the add-on may.
+        import numpy as np
+
+        from ..bridge import pixels
+
+        inputs = {}
+        for role, handle in self._sources.items():
+            self.run.stage = f"Reading {handle.name}"
+            yield True
+            pixels.load(handle.get())
+            yield True
+            buffer = pixels.read(handle.get())
+            yield True
+            path = self.run.folder / f"in-{role}.npy"
+            np.save(path, buffer.pixels)
+            inputs[role] = Input(
+                str(path), handle.name, role, buffer.bits, buffer.grey, buffer.alpha
+            )
+            self._colorspaces[role] = buffer.colorspace
+            del buffer
+        self.run.stage = "Starting"
+        self._worker.submit(self.run, self._recipe, inputs)
+
+    def _pack(self, name: str, output: Output) -> Any:
+        role = ROLES[output.role]
+        title = self._name if output.role == BASE_COLOR else f"{self._name} {role.label}"
+        colorspace = "" if role.is_data else self._colorspaces.get(name, "")
+        data = Path(output.file).read_bytes()
+        image = images.pack(title, data, output.suffix, role.is_data, colorspace)
+        results.set_recipe(image, self._recipe)
+        results.set_facts(image, output.width, output.height, output.alpha)
+        return image

@@ -1,0 +1,104 @@
+"""Running a job from an operator: modal from a button, blocking from a script."""
+
+import time
+from typing import Any
+
+import bpy
+
+from ..engines.errors import TexloomError
+from . import session
+from .job import Job, Stopped, Task
+
+_TICK = 0.04  # seconds
+# An undo step pushed in the middle of one of these would split it.
+_GESTURES = ("TRANSFORM_OT", "PAINT_OT", "SCULPT_OT", "NODE_OT_link")
+
+
+class NeedsIdleWorker:
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Another Texloom job is running")  # type: ignore[attr-defined]
+        return session.state.job is None
+
+
+class JobOperator(NeedsIdleWorker):
+    """A mixin. The operator gives `task`, and may give `fill_from_panel`."""
+
+    bl_options = {"UNDO"}
+    report: Any
+
+    def task(self, context: Any) -> Task:
+        raise NotImplementedError
+
+    def fill_from_panel(self, context: Any) -> None:
+        """Before an interactive run: take what the caller has not set from the panel."""
+
+    def execute(self, context: Any) -> set[str]:
+        opened = set(bpy.data.images)
+        try:
+            job = Job(self.task(context))
+            try:
+                while not job.step():
+                    time.sleep(0.005)
+                return self._succeed(job.finish())
+            finally:
+                job.stop("The job was interrupted")
+        except TexloomError as error:
+            bpy.data.batch_remove([image for image in bpy.data.images if image not in opened])
+            return self._fail(error)
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        self.fill_from_panel(context)
+        try:
+            self._job = Job(self.task(context))
+        except TexloomError as error:
+            return self._fail(error)
+        self._timer = context.window_manager.event_timer_add(_TICK, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        session.remember("INFO", [])
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        if event.type == "ESC" and event.value == "PRESS":
+            self._job.stop("Cancelled")
+        elif event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        outcome = {"CANCELLED"}
+        try:
+            if self._job.step() and not _in_gesture(context):
+                outcome = self._succeed(self._job.finish())
+            else:
+                run = self._job.run
+                context.workspace.status_text_set(
+                    f"Texloom: {run.stage}, {run.fraction:.0%}. Esc cancels"
+                )
+                session.redraw()
+                outcome = {"PASS_THROUGH"}
+        except TexloomError as error:
+            self._fail(error)
+        finally:
+            if outcome != {"PASS_THROUGH"}:
+                self.cancel(context)
+        return outcome
+
+    def cancel(self, context: Any) -> None:
+        """Blender calls this when the window closes or another file is opened."""
+        self._job.stop("Closing the window stopped the job")
+        context.window_manager.event_timer_remove(self._timer)
+        if context.workspace:
+            context.workspace.status_text_set(None)
+
+    def _succeed(self, report: list[str]) -> set[str]:
+        session.remember("INFO", report)
+        self.report({"INFO"}, ". ".join(report))
+        return {"FINISHED"}
+
+    def _fail(self, error: TexloomError) -> set[str]:
+        level = "WARNING" if isinstance(error, Stopped) else "ERROR"
+        session.remember(level, [str(error)])
+        self.report({level}, str(error))
+        return {"CANCELLED"}
+
+
+def _in_gesture(context: Any) -> bool:
+    return any(op.bl_idname.startswith(_GESTURES) for op in context.window.modal_operators if op)

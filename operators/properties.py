@@ -1,0 +1,64 @@
+"""Blender properties from a settings class, and settings back from them."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from bpy import props
+
+from ..engines.settings import About, Settings
+
+Class = TypeVar("Class", bound=type)
+Kind = TypeVar("Kind", bound=Settings)
+
+
+def as_property(default: Any, about: About, **extra: Any) -> Any:
+    # SKIP_SAVE: a script's call must not inherit the values of the call before it.
+    common = {"name": about.label, "description": about.help, "options": {"SKIP_SAVE"}, **extra}
+    if about.choices:
+        items = [(value.upper(), label, text) for value, label, text in about.choices]
+        return props.EnumProperty(items=items, default=default.upper(), **common)
+    if isinstance(default, bool):
+        return props.BoolProperty(default=default, **common)
+    if isinstance(default, str):
+        return props.StringProperty(default=default, **common)
+    common |= {"default": default, "min": about.low, "max": about.high}
+    subtype = {"pixels": "PIXEL", "metres": "DISTANCE", "share": "FACTOR"}.get(about.unit, "NONE")
+    if isinstance(default, int):
+        return props.IntProperty(subtype=subtype, **common)
+    if isinstance(default, tuple):
+        return props.FloatVectorProperty(size=len(default), **common)
+    return props.FloatProperty(
+        subtype=subtype, precision=3 if about.unit == "metres" else 2, **common
+    )
+
+
+def with_properties(*kinds: type[Settings]) -> Callable[[Class], Class]:
+    """Give a class one property for each setting, unless it declares that one itself."""
+
+    def decorate(cls: Class) -> Class:
+        made = {n: as_property(d, about) for kind in kinds for n, d, about in kind.describe()}
+        cls.__annotations__ = {**made, **cls.__annotations__}
+        return cls
+
+    return decorate
+
+
+def values_of(holder: Any, kind: type[Settings]) -> dict[str, Any]:
+    values = {}
+    for name, default, about in kind.describe():
+        value = getattr(holder, name)
+        if isinstance(default, float):
+            value = float(f"{value:.7g}")  # Blender's floats are single: 0.1 would not be 0.1
+        values[name] = value.lower() if about.choices else type(default)(value)
+    return values
+
+
+def settings_from(holder: Any, kind: type[Kind]) -> Kind:
+    return kind(**values_of(holder, kind))
+
+
+def fill_unset(operator: Any, panel: Any, *kinds: type[Settings]) -> None:
+    for kind in kinds:
+        for name, _, _ in kind.describe():
+            if not operator.properties.is_property_set(name):
+                setattr(operator, name, getattr(panel, name))

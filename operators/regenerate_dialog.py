@@ -1,0 +1,59 @@
+"""The dialog before Regenerate. It offers the next seed and the present size."""
+
+import contextlib
+from typing import Any
+
+import bpy
+
+from ..bridge import results
+from ..engines.errors import TexloomError
+from ..engines.limits import MAX_SIDE
+from ..engines.settings import MAX_SEED, About
+from .job_operator import NeedsIdleWorker
+from .properties import as_property
+from .target import material_property, named_result
+
+
+class TEXLOOM_OT_regenerate_dialog(NeedsIdleWorker, bpy.types.Operator):
+    """Make the texture again with a new seed or size. The material keeps its nodes"""
+
+    bl_idname = "texloom.regenerate_dialog"
+    bl_label = "Regenerate"
+    bl_options = {"INTERNAL"}
+
+    __annotations__ = {
+        "material": material_property(),
+        "seed": as_property(0, About("Seed", "Another seed gives another result", 0, MAX_SEED)),
+        "width": as_property(1, About("Width", "Width of the texture", 1, MAX_SIDE, unit="pixels")),
+        "height": as_property(
+            1, About("Height", "Height of the texture", 1, MAX_SIDE, unit="pixels")
+        ),
+    }
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        try:
+            material = named_result(context, self.properties.material)
+            seed = results.recipe_of(material).settings.seed  # type: ignore[attr-defined]
+        except TexloomError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        self.material, self.seed = material.name, (seed + 1) % (MAX_SEED + 1)
+        self.width, self.height = results.pixel_size(material)
+        return context.window_manager.invoke_props_dialog(self, confirm_text="Regenerate")
+
+    def draw(self, context: Any) -> None:
+        self.layout.use_property_split = True
+        self.layout.prop(self, "seed")
+        column = self.layout.column(align=True)
+        column.prop(self, "width")
+        column.prop(self, "height")
+
+    def execute(self, context: Any) -> set[str]:
+        changes = {"seed": self.seed}
+        material = bpy.data.materials.get(self.material)
+        if material and (self.width, self.height) != results.pixel_size(material):
+            changes |= {"width": self.width, "height": self.height}
+        # A refusal has been reported by then; Python hears of it as an exception.
+        with contextlib.suppress(RuntimeError):
+            bpy.ops.texloom.regenerate("INVOKE_DEFAULT", True, material=self.material, **changes)
+        return {"FINISHED"}

@@ -1,0 +1,89 @@
+"""What lasts between jobs: the warm worker, the running job, and the last report."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import bpy
+
+from ..worker.client import Worker
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+@dataclass
+class State:
+    worker: Worker | None = None
+    job: "Job | None" = None
+    report: list[str] = field(default_factory=list)
+    report_level: str = "INFO"
+
+
+state = State()
+
+
+def worker() -> Worker:
+    if state.worker is None:
+        state.worker = Worker(_user_folder())
+    return state.worker
+
+
+def remember(level: str, lines: list[str]) -> None:
+    """Keep a report for the panel; the status bar forgets it in seconds."""
+    state.report_level, state.report = level, lines
+    redraw()
+
+
+def redraw() -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            for region in area.regions:
+                if region.type == "UI":
+                    region.tag_redraw()
+
+
+def _user_folder() -> Path | None:
+    """None outside an installed extension, where numba finds a place by itself."""
+    try:
+        package = __package__.rpartition(".")[0]
+        return Path(bpy.utils.extension_path_user(package, create=True))
+    except (ValueError, OSError):
+        return None
+
+
+@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
+def _before_undo(*_: Any) -> None:
+    if state.job:
+        state.job.stop("Undo stopped the job. Nothing was added")
+
+
+@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
+def _before_load(*_: Any) -> None:
+    state.report = []
+    if state.job:
+        state.job.stop("Opening another file stopped the job. Nothing was added")
+
+
+def _handlers() -> list[tuple[list[Any], Any]]:
+    lists = bpy.app.handlers
+    return [
+        (lists.undo_pre, _before_undo),
+        (lists.redo_pre, _before_undo),
+        (lists.load_pre, _before_load),
+    ]
+
+
+def register() -> None:
+    for handlers, handler in _handlers():
+        handlers.append(handler)
+
+
+def unregister() -> None:
+    if state.job:
+        state.job.stop("Texloom was disabled")
+    if state.worker:
+        state.worker.stop()
+    state.worker, state.report = None, []
+    for handlers, handler in _handlers():
+        handlers.remove(handler)

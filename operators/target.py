@@ -1,0 +1,32 @@
+"""The result that an operator or a panel is about."""
+
+from typing import Any
+
+import bpy
+
+from ..bridge import at_hand, results
+from ..engines.errors import TexloomError
+
+
+def material_property() -> Any:
+    return bpy.props.StringProperty(
+        name="Material",
+        description="A material that Texloom made. Empty takes the one at hand",
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+
+
+def result_at_hand(context: Any) -> Any:
+    """The editor's or the active object's result, or else the last one made, or None."""
+    last = bpy.data.materials.get(context.scene.texloom.last_result)
+    return at_hand.result_material(context) or (last if results.is_result(last) else None)
+
+
+def named_result(context: Any, name: str) -> Any:
+    material = bpy.data.materials.get(name) if name else result_at_hand(context)
+    if not results.is_result(material):
+        what = f'"{name}" is not a material' if name else "There is no material"
+        raise TexloomError(f"{what} that Texloom made. Select an object that wears one")
+    if not results.images_of(material):
+        raise TexloomError(f'The images of "{material.name}" were deleted. Make the texture anew')
+    return material

@@ -1,0 +1,101 @@
+"""A job stepped as the modal operator steps it, with things happening between the steps."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import bpy
+import psutil
+import pytest
+from scene import census
+
+from texloom.bridge.placement import Placement
+from texloom.engines.errors import TexloomError
+from texloom.engines.recipe import Recipe
+from texloom.engines.tiling.settings import TileSettings
+from texloom.operators import session
+from texloom.operators.delivery import as_new_material
+from texloom.operators.job import Job, Task
+
+
+def start(photo_file, side):
+    image = bpy.data.images.load(photo_file)
+    image.use_fake_user = True
+    for message in "one", "two":
+        bpy.ops.ed.undo_push(message=message)
+    recipe = Recipe("tile", TileSettings(width=side, height=side))
+    deliver = as_new_material(bpy.context, "made", recipe, Placement())
+    return Job(Task(recipe, "made", {"basecolor": image}, deliver))
+
+
+def step_until(job, condition=lambda: False):
+    deadline = time.monotonic() + 120
+    while not (job.step() or condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@pytest.mark.parametrize(
+    ("happening", "report"),
+    [
+        (lambda: bpy.ops.texloom.cancel(), "Cancelled"),
+        (lambda: psutil.Process(session.worker().pid).kill(), "worker stopped unexpectedly"),
+        (lambda: bpy.data.images.remove(bpy.data.images["stones.png"]), "was deleted"),
+        (lambda: bpy.ops.ed.undo(), "Undo stopped"),
+        (lambda: bpy.ops.wm.read_homefile(use_factory_startup=True), "another file"),
+    ],
+    ids=["cancel", "worker dies", "source deleted", "undo", "other file"],
+)
+def test_an_interrupted_job_says_why_and_the_next_one_works(photo_file, happening, report):
+    job = start(photo_file, 4096)
+    step_until(job, lambda: job.run.stage == "Choosing patches")
+    child = psutil.Process(session.worker().pid)
+    happening()
+    before = census()
+    with pytest.raises(TexloomError, match=report):
+        step_until(job)
+    assert census() == before and not child.is_running() and not job.run.folder.exists()
+    assert bpy.ops.texloom.tile(image=photo_file) == {"FINISHED"}
+
+
+def test_the_user_may_go_on_working(cube, photo_file):
+    job = start(photo_file, 256)
+    assert not bpy.ops.texloom.tile.poll()
+    cube.name, bpy.data.images["stones.png"].name = "Renamed", "renamed"
+    bpy.ops.mesh.primitive_plane_add()
+    step_until(job)
+    job.finish()
+    assert cube.active_material.name == "made" and bpy.context.object.active_material is None
+
+
+def test_the_worker_stays_warm_and_keeps_no_files(photo_file):
+    bpy.ops.texloom.tile(image=photo_file)
+    pid = session.worker().pid
+    job = start(photo_file, 64)
+    step_until(job)
+    job.finish()
+    assert session.worker().pid == pid
+    assert [path.name for path in job.run.folder.parent.iterdir()] == ["worker.log"]
+
+
+def test_the_worker_ends_when_blender_crashes():
+    script = (
+        "import os; from texloom.worker.client import Worker; worker = Worker(None); "
+        "print(worker.begin().folder.parent, worker.pid, sep='\\n', flush=True); os._exit(1)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=60
+    )
+    folder, pid = done.stdout.splitlines()
+
+    def is_alive():
+        try:
+            return psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    deadline = time.monotonic() + 60
+    while is_alive() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not is_alive() and not Path(folder).exists()

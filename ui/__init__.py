@@ -1,0 +1,20 @@
+"""Panels and their properties. The same Texloom tab is in three editors."""
+
+import bpy
+
+from . import properties
+from .panels import panel_classes
+
+_PANELS = panel_classes()
+
+
+def register() -> None:
+    properties.register()
+    for panel in _PANELS:
+        bpy.utils.register_class(panel)
+
+
+def unregister() -> None:
+    for panel in reversed(_PANELS):
+        bpy.utils.unregister_class(panel)
+    properties.unregister()

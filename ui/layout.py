@@ -1,0 +1,67 @@
+"""What every panel shares: where it lives, its look, and the job's progress and report."""
+
+import textwrap
+from typing import Any
+
+from ..engines.progress import FIRST_RUN
+from ..operators.session import state
+
+_ICONS = {"INFO": "CHECKMARK", "WARNING": "INFO", "ERROR": "ERROR"}
+
+
+class SidebarPanel:
+    bl_region_type = "UI"
+    bl_category = "Texloom"
+
+    key = ""
+    parent = ""
+    layout: Any
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return getattr(context.space_data, "tree_type", "ShaderNodeTree") == "ShaderNodeTree"
+
+    def draw(self, context: Any) -> None:
+        self.layout.use_property_split = True
+        self.layout.use_property_decorate = False
+        self.fill(self.layout, context)
+
+    def fill(self, layout: Any, context: Any) -> None:
+        raise NotImplementedError
+
+
+def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
+    """Labels do not wrap by themselves."""
+    room = context.region.width / context.preferences.system.ui_scale - (
+        70 if icon == "NONE" else 90
+    )
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    for number, line in enumerate(textwrap.wrap(text, max(12, int(room / 5.9)))):
+        column.label(
+            text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False
+        )
+
+
+def big_button(layout: Any, operator: str, text: str, icon: str) -> Any:
+    row = layout.row()
+    row.scale_y = 1.5
+    return row.operator(operator, text=text, icon=icon)
+
+
+def job_status(layout: Any, context: Any) -> None:
+    """The progress bar while a job runs, and its report afterwards."""
+    if state.job:
+        run = state.job.run
+        row = layout.row(align=True)
+        row.progress(
+            factor=run.fraction,
+            text="Compiling" if run.compiling and run.fraction < 0.1 else run.stage,
+        )
+        row.operator("texloom.cancel", text="", icon="X")
+        if run.compiling:
+            paragraph(layout, context, FIRST_RUN, "TIME")
+    elif state.report:
+        box = layout.box()
+        for number, line in enumerate(state.report):
+            paragraph(box, context, line, "DOT" if number else _ICONS[state.report_level])

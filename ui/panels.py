@@ -1,0 +1,23 @@
+"""The list of panels, and a copy of each for every editor."""
+
+from typing import Any
+
+import bpy
+
+from .result_panel import ResultPanel
+from .tile_panel import PatchesPanel, TilePanel
+
+_EDITORS = {"VIEW_3D": "view", "IMAGE_EDITOR": "image", "NODE_EDITOR": "shader"}
+_PANELS = (TilePanel, PatchesPanel, ResultPanel)
+
+
+def panel_classes() -> list[type]:
+    classes = []
+    for editor, tag in _EDITORS.items():
+        for panel in _PANELS:
+            name = f"TEXLOOM_PT_{panel.key}_{tag}"
+            members: dict[str, Any] = {"bl_space_type": editor, "__doc__": panel.__doc__}
+            if panel.parent:
+                members["bl_parent_id"] = f"TEXLOOM_PT_{panel.parent}_{tag}"
+            classes.append(type(name, (panel, bpy.types.Panel), members))
+    return classes

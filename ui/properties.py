@@ -1,0 +1,89 @@
+"""What the panels edit: the scene's settings for the next job, and each result's own."""
+
+from dataclasses import replace
+from typing import Any
+
+import bpy
+from bpy import props
+
+from ..bridge import materials, objects, placement, results
+from ..bridge.placement import Placement
+from ..engines.limits import MAX_SIDE
+from ..engines.settings import About
+from ..engines.tiling.settings import MIN_SIDE, TileSettings
+from ..operators.properties import as_property, with_properties
+
+
+def _side(label: str, text: str, **extra: Any) -> Any:
+    return as_property(2048, About(label, text, MIN_SIDE, MAX_SIDE, unit="pixels"), **extra)
+
+
+@with_properties(TileSettings, Placement)
+class TexloomTile(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "image": props.PointerProperty(
+            type=bpy.types.Image,
+            name="Photo",
+            description="The photo to work from. Empty takes the image at hand",
+        ),
+        "mode": props.EnumProperty(
+            name="Mode",
+            description="What to make of the photo",
+            items=(
+                ("TILEABLE", "Tileable", "Keep the photo, and mend its borders"),
+                ("GROW", "Grow", "Build a texture of any size from pieces of the photo"),
+            ),
+        ),
+        "width": _side("Width", "Width of the grown texture"),
+        "height": _side("Height", "Height of the grown texture"),
+    }
+
+
+class TexloomScene(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "tile": props.PointerProperty(type=TexloomTile),
+        "last_result": props.StringProperty(description="The material that was made last"),
+    }
+
+
+def _live(name: str, default: Any, about: About) -> Any:
+    """A property that reads a material's placement, and changes its nodes when set."""
+    choices = [choice[0] for choice in about.choices]
+
+    def read(self: Any) -> Any:
+        value = getattr(placement.stored(self.id_data), name)
+        return choices.index(value) if choices else value
+
+    def write(self: Any, value: Any) -> None:
+        material = self.id_data
+        if results.is_result(material):
+            value = choices[value] if choices else value
+            if isinstance(value, float):
+                value = min(max(value, about.low), about.high)
+            scale = placement.scale_of(objects.wearers(material))
+            materials.place(material, replace(placement.stored(material), **{name: value}), scale)
+
+    return as_property(default, about, get=read, set=write)
+
+
+class TexloomMaterial(bpy.types.PropertyGroup):
+    __annotations__ = {
+        **{name: _live(name, default, about) for name, default, about in Placement.describe()},
+    }
+
+
+_CLASSES = (TexloomTile, TexloomScene, TexloomMaterial)
+
+
+def register() -> None:
+    for group in _CLASSES:
+        bpy.utils.register_class(group)
+    bpy.types.Scene.texloom = props.PointerProperty(type=TexloomScene)
+    bpy.types.Material.texloom = props.PointerProperty(type=TexloomMaterial)
+
+
+def unregister() -> None:
+    del bpy.types.Material.texloom
+    del bpy.types.Scene.texloom
+    for group in reversed(_CLASSES):
+        bpy.utils.unregister_class(group)

@@ -1,0 +1,32 @@
+"""The Material panel: the result at hand."""
+
+from typing import Any
+
+from ..operators.target import result_at_hand
+from .layout import SidebarPanel
+
+
+class ResultPanel(SidebarPanel):
+    """Adjust, regenerate or export a material that Texloom made"""
+
+    bl_label = "Material"
+    key = "result"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and result_at_hand(context) is not None
+
+    def fill(self, layout: Any, context: Any) -> None:
+        material = result_at_hand(context)
+        layout.label(text=material.name, icon="MATERIAL", translate=False)
+        own = material.texloom
+        layout.prop(own, "size")
+        layout.row().prop(own, "projection", expand=True)
+        layout.separator()
+        row = layout.row(align=True)
+        row.operator(
+            "texloom.regenerate_dialog", text="Regenerate...", icon="FILE_REFRESH"
+        ).material = material.name
+        layout.operator(
+            "texloom.export_maps", text="Export Maps...", icon="EXPORT"
+        ).material = material.name

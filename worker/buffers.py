@@ -1,0 +1,30 @@
+"""From Blender's pixel buffer to a map. It is done here so that the window does not wait for it."""
+
+import numpy as np
+
+from ..engines.maps import Depth, Map, Pixels
+from .protocol import Input
+
+
+def read_input(item: Input) -> Map:
+    buffer = np.load(item.file, mmap_mode="r", allow_pickle=False)[::-1]
+    # A grey file may have been painted on in colour.
+    grey = item.grey and all(np.array_equal(buffer[..., 0], buffer[..., c]) for c in (1, 2))
+    if grey:
+        pixels = np.array(buffer[..., ::3] if item.alpha else buffer[..., :1], order="C")
+    else:
+        pixels = np.array(buffer[..., : 3 + item.alpha], order="C")
+    return Map(pixels, item.role, _depth(pixels, item.bits), item.title)
+
+
+def _depth(pixels: Pixels, bits: int) -> Depth:
+    """Blender holds all deep images as floats; their values show what the file held."""
+    if bits == 8:
+        return "8"
+    sample = pixels[:: 1 + len(pixels) // 64]
+    with np.errstate(invalid="ignore", over="ignore"):
+        levels = sample.astype(np.float64) * 65535
+        if bits == 16 and np.all(np.abs(levels.clip(0, 65535).round() - levels) < 0.02):
+            return "16"
+        is_half = all(np.array_equal(row.astype(np.float16), row, equal_nan=True) for row in pixels)
+    return "half" if is_half else "float"

@@ -1,0 +1,94 @@
+"""The child's side: run each order, and write down how it goes."""
+
+import json
+import queue
+import subprocess
+import sys
+import time
+import traceback
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..engines.catalog import ENGINES, load
+from ..engines.compiling import on_first_compile
+from ..engines.encode import encode, suffix
+from ..engines.errors import TexloomError
+from ..engines.jit import thread_count
+from ..engines.progress import part
+from ..engines.recipe import Recipe
+from . import protocol
+from .buffers import read_input
+from .protocol import Input, Output
+
+_PROGRESS_EVERY = 0.03  # seconds
+
+
+class _Events:
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / protocol.EVENTS
+        self._last = ("", 0.0)
+
+    def tell(self, kind: str, **facts: Any) -> None:
+        with self._path.open("ab") as file:
+            file.write(json.dumps({"kind": kind, **facts}).encode() + b"\n")
+
+    def progress(self, fraction: float, stage: str) -> None:
+        if stage != self._last[0] or time.monotonic() > self._last[1] + _PROGRESS_EVERY:
+            self._last = (stage, time.monotonic())
+            self.tell(protocol.PROGRESS, fraction=fraction, stage=stage)
+
+    def fail(self, message: str, details: str = "") -> None:
+        self.tell(protocol.FAILED, message=message, details=details)
+
+
+def serve(orders: "queue.Queue[bytes]") -> None:
+    while True:
+        order = json.loads(orders.get())
+        events = _Events(Path(order["folder"]))
+        try:
+            events.tell(protocol.DONE, **_run(order, events))
+        except TexloomError as error:
+            events.fail(str(error))
+        except MemoryError:
+            events.fail("Out of memory. Choose a smaller size, or close other programs")
+        except OSError as error:
+            events.fail(f"Cannot use {error.filename or order['folder']}: {error.strerror}")
+        except Exception as error:
+            message = f"Texloom has a bug ({error!r}). Please report it with the console's output"
+            events.fail(message, traceback.format_exc())
+
+
+def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
+    recipe = Recipe.from_text(order["recipe"])
+    with ExitStack() as helpers:
+
+        def compiling() -> None:
+            events.tell(protocol.COMPILING)
+            if thread_count() > 1:
+                helpers.enter_context(_start_helper(recipe.engine))
+
+        with on_first_compile(compiling):
+            inputs = {name: read_input(Input(**item)) for name, item in order["inputs"].items()}
+            run = load(ENGINES[recipe.engine].run)
+            result = run(inputs, recipe.settings, part(events.progress, 0.02, 0.88))
+            del inputs
+
+    outputs = {}
+    for number, (name, made) in enumerate(result.maps.items()):
+        events.progress(0.88 + 0.12 * number / len(result.maps), "Packing")
+        path = Path(order["folder"], f"out-{number}{suffix(made)}")
+        path.write_bytes(encode(made))
+        height, width = made.shape
+        outputs[name] = asdict(Output(str(path), made.role, width, height, made.has_alpha))
+    return {"outputs": outputs, "notes": result.notes}
+
+
+def _start_helper(engine: str) -> "subprocess.Popen[bytes]":
+    """A second compiler, which fills the same cache. It ends when its pipe is closed."""
+    return subprocess.Popen(
+        [sys.executable, "-P", str(Path(__file__).with_name("start.py")), "warm-up", engine],
+        stdin=subprocess.PIPE,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )

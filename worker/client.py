@@ -1,0 +1,138 @@
+"""Blender's side: starting the child, sending it a job, and hearing how it goes."""
+
+import contextlib
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..engines.errors import TexloomError
+from ..engines.recipe import Recipe
+from . import protocol
+from .environment import ROOT, child_environment
+from .protocol import Input, Output
+
+_LOG = "worker.log"
+
+
+@dataclass
+class Run:
+    """One job, as far as the child has told of it."""
+
+    folder: Path
+    fraction: float = 0.0
+    stage: str = "Starting"
+    compiling: bool = False
+    outputs: dict[str, Output] | None = None  # set when it is done
+    notes: list[str] = field(default_factory=list)
+    heard: int = 0  # bytes of the events file
+
+
+class Worker:
+    """A child process that stays warm between jobs, and ends when this process does."""
+
+    def __init__(self, user_folder: Path | None) -> None:
+        self._user_folder = user_folder
+        self._child: subprocess.Popen[bytes] | None = None
+        self._folder: Path | None = None
+
+    @property
+    def pid(self) -> int | None:
+        return self._child.pid if self._child else None
+
+    def begin(self) -> Run:
+        """Make sure of a child, and make a folder for the job's pixels."""
+        if not (
+            self._child and self._child.poll() is None and self._folder and self._folder.exists()
+        ):
+            self.stop()
+            self._start()
+        return Run(Path(tempfile.mkdtemp(prefix="job-", dir=self._folder)))
+
+    def submit(self, run: Run, recipe: Recipe, inputs: Mapping[str, Input]) -> None:
+        listed = {name: asdict(item) for name, item in inputs.items()}
+        order = {"folder": str(run.folder), "recipe": recipe.to_text(), "inputs": listed}
+        assert self._child and self._child.stdin
+        with contextlib.suppress(OSError):  # a dead child is reported by `poll`
+            self._child.stdin.write(json.dumps(order).encode() + b"\n")
+
+    def poll(self, run: Run) -> None:
+        """Bring `run` up to date, or raise why it has failed. This never waits."""
+        assert self._child
+        exit_code = self._child.poll()
+        for event in _new_events(run):
+            if event["kind"] == protocol.FAILED:
+                print(event["details"], end="", file=sys.stderr)
+                raise TexloomError(event["message"])
+            if event["kind"] == protocol.PROGRESS:
+                run.fraction, run.stage = event["fraction"], event["stage"]
+            elif event["kind"] == protocol.COMPILING:
+                run.compiling = True
+            else:
+                run.outputs = {name: Output(**item) for name, item in event["outputs"].items()}
+                run.notes = event["notes"]
+        if run.outputs is None and (exit_code is not None or not run.folder.exists()):
+            raise TexloomError(self._obituary(exit_code))
+
+    def end(self, run: Run) -> None:
+        shutil.rmtree(run.folder, ignore_errors=True)
+
+    def stop(self) -> None:
+        """End the child at once, whatever it is doing, and remove its files."""
+        if self._child:
+            self._child.kill()
+            with contextlib.suppress(OSError):
+                assert self._child.stdin
+                self._child.stdin.close()
+            self._child.wait()
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)
+        self._child = self._folder = None
+
+    def _start(self) -> None:
+        self._folder = Path(tempfile.mkdtemp(prefix="texloom-"))
+        with (self._folder / _LOG).open("wb") as log:
+            self._child = subprocess.Popen(
+                [
+                    sys.executable,
+                    "-P",
+                    str(ROOT / "worker" / "start.py"),
+                    "serve",
+                    str(self._folder),
+                ],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                bufsize=0,
+                env=child_environment(self._user_folder),
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+
+    def _obituary(self, exit_code: int | None) -> str:
+        log = ""
+        with contextlib.suppress(OSError):
+            log = (self._folder / _LOG).read_text(errors="replace") if self._folder else ""
+        print(log, end="", file=sys.stderr)
+        if "ImportError" in log or "ModuleNotFoundError" in log:
+            cause = log.strip().splitlines()[-1]
+            return f"The worker could not start ({cause}). Install the Texloom zip for this system"
+        return (
+            f"The worker stopped unexpectedly (exit code {exit_code}), perhaps for lack of memory. "
+            "Try again, or try a smaller size"
+        )
+
+
+def _new_events(run: Run) -> list[dict[str, Any]]:
+    try:
+        with (run.folder / protocol.EVENTS).open("rb") as file:
+            file.seek(run.heard)
+            whole_lines, end, _ = file.read().rpartition(b"\n")
+    except FileNotFoundError:
+        return []
+    run.heard += len(whole_lines) + len(end)
+    return [json.loads(line) for line in whole_lines.splitlines()]

@@ -1,0 +1,35 @@
+"""What the two processes say to each other."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+EVENTS = "events.jsonl"
+
+PROGRESS, COMPILING, DONE, FAILED = "progress", "compiling", "done", "failed"
+
+
+@dataclass(frozen=True)
+class Input:
+    """A source image: a .npy file of Blender's own buffer, RGBA with row 0 at the bottom."""
+
+    file: str
+    title: str
+    role: str
+    bits: int  # 8, 16 if the file may be an integer one, or 32
+    grey: bool
+    alpha: bool
+
+
+@dataclass(frozen=True)
+class Output:
+    """A finished map: a PNG or EXR file, ready to be packed."""
+
+    file: str
+    role: str
+    width: int
+    height: int
+    alpha: bool
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.file).suffix
