@@ -1,4 +1,8 @@
-"""How a texture's quality is measured, in the benchmarks and in the tests."""
+"""How things are measured, in the benchmarks and in the tests."""
+
+import statistics
+import timeit
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,3 +19,13 @@ def wrap_step(pixels: Pixels, axis: int) -> float:
 def detail_energy(pixels: Pixels) -> float:
     """The mean squared difference between neighbours."""
     return float(sum(np.square(np.diff(pixels, axis=a)).mean(dtype=np.float64) for a in (0, 1)))
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The median time, after one run that warms up."""
+    work()
+    return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)

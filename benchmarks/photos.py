@@ -2,11 +2,15 @@
 
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from texloom.engines.maps import Pixels
+from texloom.engines.filters import resize
+from texloom.engines.maps import Map, Pixels
+from texloom.engines.tiling.pipeline import tile
+from texloom.engines.tiling.settings import TileSettings
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -37,3 +41,23 @@ def load(name: str) -> Pixels:
 def picture(pixels: Pixels) -> Image.Image:
     rgb = np.broadcast_to(pixels[..., :3], (*pixels.shape[:2], 3))
     return Image.fromarray((rgb.clip(0, 1) * 255 + 0.5).astype(np.uint8))
+
+
+def available(*names: str) -> list[str]:
+    return [name for name in names if path_of(name).exists()]
+
+
+def tiled(pixels: Pixels, **options: Any) -> Pixels:
+    """The engine on one photo."""
+    source = Map(np.ascontiguousarray(pixels))
+    return tile({"photo": source}, TileSettings(**options)).maps["photo"].pixels
+
+
+def colour_photo(side: int) -> Pixels:
+    """Bark if it is there, else tinted gravel. Past its own size it is enlarged."""
+    whole = (
+        load("bark")[40:, 60:] if available("bark") else load("gravel") ** np.array([1, 1.3, 1.7], "f4")
+    )
+    return (
+        whole[:side, :side].copy() if side <= min(whole.shape[:2]) else resize(whole, (side, side))
+    )

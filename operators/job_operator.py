@@ -10,6 +10,7 @@ from . import session
 from .job import Job, Stopped, Task
 
 _TICK = 0.04  # seconds
+_REDRAW = 0.2
 # An undo step pushed in the middle of one of these would split it.
 _GESTURES = ("TRANSFORM_OT", "PAINT_OT", "SCULPT_OT", "NODE_OT_link")
 
@@ -53,6 +54,7 @@ class JobOperator(NeedsIdleWorker):
             self._job = Job(self.task(context))
         except TexloomError as error:
             return self._fail(error)
+        self._shown, self._shown_at = "", 0.0
         self._timer = context.window_manager.event_timer_add(_TICK, window=context.window)
         context.window_manager.modal_handler_add(self)
         session.remember("INFO", [])
@@ -68,11 +70,7 @@ class JobOperator(NeedsIdleWorker):
             if self._job.step() and not _in_gesture(context):
                 outcome = self._succeed(self._job.finish())
             else:
-                run = self._job.run
-                context.workspace.status_text_set(
-                    f"Texloom: {run.stage}, {run.fraction:.0%}. Esc cancels"
-                )
-                session.redraw()
+                self._show_progress(context)
                 outcome = {"PASS_THROUGH"}
         except TexloomError as error:
             self._fail(error)
@@ -87,6 +85,15 @@ class JobOperator(NeedsIdleWorker):
         context.window_manager.event_timer_remove(self._timer)
         if context.workspace:
             context.workspace.status_text_set(None)
+
+    def _show_progress(self, context: Any) -> None:
+        """Only news is drawn: a redraw takes processor time from the job."""
+        run = self._job.run
+        text = f"Texloom: {run.headline}, {run.fraction:.0%}. Esc cancels"
+        if text != self._shown and time.monotonic() > self._shown_at + _REDRAW:
+            self._shown, self._shown_at = text, time.monotonic()
+            context.workspace.status_text_set(text)
+            session.redraw()
 
     def _succeed(self, report: list[str]) -> set[str]:
         session.remember("INFO", report)

@@ -43,25 +43,19 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
         )
 
 
-def big_button(layout: Any, operator: str, text: str, icon: str) -> Any:
-    row = layout.row()
+def job_button(layout: Any, context: Any, operator: str, text: str, why_not: str = "") -> None:
+    """A panel's main button and the last report, or the progress bar while a job runs."""
+    row = layout.row(align=True)
     row.scale_y = 1.5
-    return row.operator(operator, text=text, icon=icon)
-
-
-def job_status(layout: Any, context: Any) -> None:
-    """The progress bar while a job runs, and its report afterwards."""
     if state.job:
-        run = state.job.run
-        row = layout.row(align=True)
-        row.progress(
-            factor=run.fraction,
-            text="Compiling" if run.compiling and run.fraction < 0.1 else run.stage,
-        )
+        row.progress(factor=state.job.run.fraction, text=state.job.run.headline)
         row.operator("texloom.cancel", text="", icon="X")
-        if run.compiling:
+        if state.job.run.compiling:
             paragraph(layout, context, FIRST_RUN, "TIME")
-    elif state.report:
-        box = layout.box()
-        for number, line in enumerate(state.report):
-            paragraph(box, context, line, "DOT" if number else _ICONS[state.report_level])
+        return
+    row.enabled = not why_not
+    row.operator(operator, text=text, icon="TEXTURE")
+    if why_not:
+        paragraph(layout, context, why_not, "INFO")
+    for number, line in enumerate(state.report):
+        paragraph(layout, context, line, "DOT" if number else _ICONS[state.report_level])

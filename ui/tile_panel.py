@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..bridge import at_hand
-from .layout import SidebarPanel, big_button, job_status, paragraph
+from .layout import SidebarPanel, job_button, paragraph
 
 
 class TilePanel(SidebarPanel):
@@ -16,9 +16,7 @@ class TilePanel(SidebarPanel):
         settings = context.scene.texloom.tile
         layout.template_ID(settings, "image", open="image.open")
         photo = settings.image or at_hand.source_image(context)
-        if photo is None:
-            paragraph(layout, context, "Open a photo to begin", "INFO")
-        elif settings.image is None:
+        if photo and not settings.image:
             paragraph(layout, context, f"Using {photo.name}", "IMAGE_DATA")
 
         layout.row().prop(settings, "mode", expand=True)
@@ -30,10 +28,8 @@ class TilePanel(SidebarPanel):
         layout.row().prop(settings, "wrap", expand=True)
         layout.prop(settings, "size")
 
-        column = layout.column()
-        column.enabled = photo is not None
-        big_button(column, "texloom.tile", "Grow" if grows else "Make Tileable", "TEXTURE")
-        job_status(layout, context)
+        text = "Grow" if grows else "Make Tileable"
+        job_button(layout, context, "texloom.tile", text, "" if photo else "Open a photo first")
 
 
 class PatchesPanel(SidebarPanel):

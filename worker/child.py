@@ -20,6 +20,7 @@ from ..engines.progress import part
 from ..engines.recipe import Recipe
 from . import protocol
 from .buffers import read_input
+from .environment import QUIETLY
 from .protocol import Input, Output
 
 _PROGRESS_EVERY = 0.03  # seconds
@@ -90,5 +91,5 @@ def _start_helper(engine: str) -> "subprocess.Popen[bytes]":
     return subprocess.Popen(
         [sys.executable, "-P", str(Path(__file__).with_name("start.py")), "warm-up", engine],
         stdin=subprocess.PIPE,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        creationflags=QUIETLY,
     )

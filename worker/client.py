@@ -14,7 +14,7 @@ from typing import Any
 from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
 from . import protocol
-from .environment import ROOT, child_environment
+from .environment import QUIETLY, ROOT, child_environment
 from .protocol import Input, Output
 
 _LOG = "worker.log"
@@ -31,6 +31,12 @@ class Run:
     outputs: dict[str, Output] | None = None  # set when it is done
     notes: list[str] = field(default_factory=list)
     heard: int = 0  # bytes of the events file
+
+    @property
+    def headline(self) -> str:
+        return (
+            "Compiling (first run only)" if self.compiling and self.fraction < 0.3 else self.stage
+        )
 
 
 class Worker:
@@ -110,7 +116,7 @@ class Worker:
                 stderr=log,
                 bufsize=0,
                 env=child_environment(self._user_folder),
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                creationflags=QUIETLY,
             )
 
     def _obituary(self, exit_code: int | None) -> str:

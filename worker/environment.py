@@ -1,6 +1,7 @@
 """The child's environment: where it finds its libraries and keeps its compiled kernels."""
 
 import os
+import subprocess
 import sys
 import zipfile
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -9,6 +10,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 UNPACK = "TEXLOOM_UNPACK_TO"
+# On Windows: no console window, and Blender's own window comes first.
+QUIETLY = sum(
+    getattr(subprocess, n, 0) for n in ("CREATE_NO_WINDOW", "BELOW_NORMAL_PRIORITY_CLASS")
+)
 
 _LIBRARIES = ("numba", "llvmlite", "PIL", "numpy")
 

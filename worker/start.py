@@ -44,6 +44,8 @@ def _listen(folder: str | None) -> "queue.Queue[bytes]":
 
 def main(task: str, subject: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in a terminal is Blender's to handle
+    if task == "serve" and hasattr(os, "nice"):
+        os.nice(5)  # Blender's window comes first
     orders = _listen(subject if task == "serve" else None)
     _load_package()
     environment = importlib.import_module("texloom.worker.environment")

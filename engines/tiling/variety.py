@@ -53,8 +53,7 @@ class Variety:
         if self._holds_photo:
             distance = np.hypot.outer(self._gaps(rows, slot.y, 0), self._gaps(columns, slot.x, 1))
             penalty += _ECHO / 3 * np.maximum(1 - distance / 2, 0)
-        else:
-            self._bar_continuations(penalty, slot, rows.start, columns.start)
+        self._bar_continuations(penalty, slot, rows.start, columns.start)
         return penalty
 
     def _bar_continuations(self, penalty: Pixels, slot: Slot, top: int, left: int) -> None:

@@ -1,0 +1,24 @@
+"""Measure the figures in docs/figures.md. Name parts to run only those."""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+
+PARTS = ("speed", "scaling", "quality", "window")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="dev.py bench", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    for part in parser.parse_args().parts or PARTS:
+        if part not in PARTS:
+            parser.error(f"there is no part {part!r}")
+        print(f"\n## {part}\n", flush=True)
+        # A process each: G'MIC, OpenImageIO and bpy do not get along, and memory starts clean.
+        if subprocess.call([sys.executable, Path(__file__).with_name(f"{part}.py")]):
+            sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()
