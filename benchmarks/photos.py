@@ -1,5 +1,6 @@
 """Real photos: scikit-image's, and the reference folder beside the checkout if there is one."""
 
+from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from texloom.engines.chance import uniforms
 from texloom.engines.filters import resize
 from texloom.engines.maps import Map, Pixels
 from texloom.engines.tiling.pipeline import tile
@@ -24,6 +26,20 @@ REFERENCE = {
     "tiles": "long_white_tiles.jpg",
     "metal": "pbr_metal_plate/metal_plate_02_diff_1k.jpg",
     "laterite": "scene_laterite.jpg",
+}
+SETS = {
+    "bark": {
+        "basecolor": "pbr_bark/bark_albedo.jpg",
+        "normal": "pbr_bark/bark_normal.jpg",
+        "height": "pbr_bark/bark_displacement.jpg",
+        "roughness": "pbr_bark/bark_roughness.jpg",
+        "ao": "pbr_bark/bark_ao.jpg",
+    },
+    "metal": {
+        "basecolor": "pbr_metal_plate/metal_plate_02_diff_1k.jpg",
+        "normal": "pbr_metal_plate/metal_plate_02_nor_gl_1k.jpg",
+        "roughness": "pbr_metal_plate/metal_plate_02_rough_1k.jpg",
+    },
 }
 
 
@@ -56,8 +72,20 @@ def tiled(pixels: Pixels, **options: Any) -> Pixels:
 def colour_photo(side: int) -> Pixels:
     """Bark if it is there, else tinted gravel. Past its own size it is enlarged."""
     whole = (
-        load("bark")[40:, 60:] if available("bark") else load("gravel") ** np.array([1, 1.3, 1.7], "f4")
+        load("bark")[40:, 60:]
+        if available("bark")
+        else load("gravel") ** np.array([1, 1.3, 1.7], "f4")
     )
     return (
         whole[:side, :side].copy() if side <= min(whole.shape[:2]) else resize(whole, (side, side))
     )
+
+
+def crops(name: str, count: int = 8, key: str = "") -> Iterator[Pixels]:
+    """From 55% to 90% of each side, anywhere. One key gives the same crops of any map."""
+    whole = load(name)
+    for number in range(count):
+        luck = uniforms(4, number, key or name)
+        height, width = (int(whole.shape[a] * (0.55 + 0.35 * luck[a])) for a in (0, 1))
+        top, left = int(luck[2] * (len(whole) - height)), int(luck[3] * (whole.shape[1] - width))
+        yield whole[top : top + height, left : left + width]

@@ -1,24 +1,9 @@
 """The step across the wrap and the fine detail, on eight seeded crops of each photo."""
 
-from collections.abc import Iterator
-
 from measures import detail_energy, row, wrap_step
-from photos import available, load, tiled
-
-from texloom.engines.chance import uniforms
-from texloom.engines.maps import Pixels
+from photos import available, crops, tiled
 
 NAMES = ("grass", "gravel", "bark", "onyx", "granite", "travertine", "wall", "tiles", "metal")
-
-
-def crops(name: str, count: int = 8) -> Iterator[Pixels]:
-    """From 55% to 90% of each side, anywhere."""
-    whole = load(name)
-    for number in range(count):
-        luck = uniforms(4, number, name)
-        height, width = (int(whole.shape[a] * (0.55 + 0.35 * luck[a])) for a in (0, 1))
-        top, left = int(luck[2] * (len(whole) - height)), int(luck[3] * (whole.shape[1] - width))
-        yield whole[top : top + height, left : left + width]
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PARTS = ("speed", "scaling", "quality", "window")
+PARTS = ("speed", "scaling", "quality", "patterns", "light", "sets", "estimates", "window")
 
 
 def main() -> None:

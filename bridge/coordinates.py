@@ -1,20 +1,26 @@
 """Node groups that give texture coordinates in metres."""
 
+from typing import Any
+
 from .nodes import Group, shared_group
 from .placement import OBJECT_SCALE
 
 AXES = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 
 
-@shared_group("Texloom True Scale")
-def true_scale(group: Group) -> None:
-    """Object coordinates times the object's scale: they move with it, and do not stretch."""
-    position = group.node("TexCoord").outputs["Object"]
+def object_scale(group: Group) -> Any:
     lengths = []
     for axis in AXES:
         turned = group.node("VectorTransform", {0: axis}, convert_from="OBJECT", convert_to="WORLD")
         lengths.append(group.vector("LENGTH", turned.outputs[0]))
-    group.output("Vector", group.vector("MULTIPLY", position, group.join(*lengths)))
+    return group.join(*lengths)
+
+
+@shared_group("Texloom True Scale")
+def true_scale(group: Group) -> None:
+    """Object coordinates times the object's scale: they move with it, and do not stretch."""
+    position = group.node("TexCoord").outputs["Object"]
+    group.output("Vector", group.vector("MULTIPLY", position, object_scale(group)))
 
 
 @shared_group("Texloom UV Scale")

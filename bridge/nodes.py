@@ -18,7 +18,7 @@ class Builder:
         self.tree = tree
         self.added: list[Any] = []
 
-    def node(self, kind: str, inputs: Mapping[str | int, Any] | None = None, **options: Any) -> Any:
+    def node(self, kind: str, inputs: Mapping[Any, Any] | None = None, **options: Any) -> Any:
         node = self.tree.nodes.new(kind if kind.startswith("Node") else f"ShaderNode{kind}")
         node.select = False
         for option, value in options.items():
@@ -48,7 +48,7 @@ class Builder:
     def join(self, *parts: Any) -> Any:
         return self.node("CombineXYZ", dict(enumerate(parts))).outputs[0]
 
-    def group(self, tree: Any, inputs: Mapping[str | int, Any] | None = None) -> Any:
+    def group(self, tree: Any, inputs: Mapping[Any, Any] | None = None) -> Any:
         return self.node("Group", inputs, node_tree=tree, width=180)
 
 

@@ -1,8 +1,8 @@
 """Reading an image's pixels as its file holds them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
@@ -28,39 +28,50 @@ class Buffer:
     colorspace: str  # in which these values are to be shown; empty for the scene's linear one
 
 
-def read(image: Any) -> Buffer:
-    load(image)
-    grey, alpha = _channels(image)
+def reading(image_now: Callable[[], Any]) -> Generator[bool, None, Buffer]:
+    """Read in steps. `image_now` finds the image again after each pause."""
+    image = image_now()
     colorspace = image.colorspace_settings.name
-    if not image.is_float:
-        return Buffer(_pixels(image), 8, grey, alpha, colorspace)
-
-    bits = 32 if image.file_format in _FLOAT_FORMATS or image.source != "FILE" else 16
-    if image.colorspace_settings.is_data:
-        return Buffer(_pixels(image), bits, grey, alpha, colorspace)
-    if image.source == "FILE" and not image.is_dirty:
+    # Blender makes a deep image linear as it loads it, which is slow and cannot be undone exactly.
+    if image.source == "FILE" and not image.is_dirty and (not image.has_data or image.is_float):
         with _unconverted(image) as copy:
-            if tuple(copy.size) == tuple(image.size):
-                return Buffer(_pixels(copy), bits, grey, alpha, colorspace)
-    return Buffer(_pixels(image), 32, grey, alpha, "")
+            if copy.size[0] and (not image.has_data or tuple(copy.size) == tuple(image.size)):
+                load(copy, image.name)
+                return _buffer(copy, colorspace, image.alpha_mode)
+    load(image, image.name)
+    yield True
+    image = image_now()
+    if image.is_float and not image.colorspace_settings.is_data:
+        return replace(_buffer(image, "", image.alpha_mode), bits=32)
+    return _buffer(image, colorspace, image.alpha_mode)
 
 
-def load(image: Any) -> None:
+def _buffer(image: Any, colorspace: str, alpha_mode: str) -> Buffer:
+    count = image.depth // (32 if image.is_float else 8)
+    # Blender reports a grey EXR as RGB, and Blender 4 any grey with alpha as RGBA.
+    grey = count <= 2 or ((count == 4 or image.is_float) and _file_is_grey(image))
+    deep = 32 if image.file_format in _FLOAT_FORMATS or image.source != "FILE" else 16
+    alpha = count in (2, 4) and alpha_mode != "NONE"
+    return Buffer(shown(image), deep if image.is_float else 8, grey, alpha, colorspace)
+
+
+def load(image: Any, name: str) -> None:
     """Have Blender decode the image, and refuse one that cannot be worked on."""
     if image.source in _KINDS or image.type in ("RENDER_RESULT", "COMPOSITING", "MULTILAYER"):
         kind = _KINDS.get(image.source, "a render")
-        raise TexloomError(f'"{image.name}" is {kind}. Save one picture from it, and open that')
+        raise TexloomError(f'"{name}" is {kind}. Save one picture from it, and open that')
     width, height = image.size
     if not width:
         path = file_of(image)
         if path and not image.packed_file and not path.exists():
-            raise TexloomError(f'The file of "{image.name}" is missing: {path}. Open it again')
-        raise TexloomError(f'"{image.name}" is not an image that Blender can read. Pick another')
-    check_size(f'"{image.name}"', width, height)
+            raise TexloomError(f'The file of "{name}" is missing: {path}. Open it again')
+        raise TexloomError(f'"{name}" is not an image that Blender can read. Pick another')
+    check_size(f'"{name}"', width, height)
     check_memory((height, width), 48)
 
 
-def _pixels(image: Any) -> Pixels:
+def shown(image: Any) -> Pixels:
+    """Blender's own buffer, as RGBA."""
     width, height = image.size
     pixels = np.empty((height, width, image.channels), np.float32)
     image.pixels.foreach_get(pixels.reshape(-1))
@@ -69,14 +80,6 @@ def _pixels(image: Any) -> Pixels:
     full = np.ones((height, width, 4), np.float32)
     full[..., :3] = pixels[..., :3] if image.channels == 3 else pixels[..., :1]
     return full
-
-
-def _channels(image: Any) -> tuple[bool, bool]:
-    """Whether the file is grey, and whether it has alpha."""
-    count = image.depth // (32 if image.is_float else 8)
-    # Blender reports a grey EXR as RGB, and Blender 4 any grey with alpha as RGBA.
-    grey = count <= 2 or ((count == 4 or image.is_float) and _file_is_grey(image))
-    return grey, count in (2, 4) and image.alpha_mode != "NONE"
 
 
 def _file_is_grey(image: Any) -> bool:

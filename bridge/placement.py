@@ -38,6 +38,27 @@ class Placement(Settings):
             ("box", "Box", "Project from six sides, at true size on any object"),
         ),
     )
+    hide_repeats: bool = setting(
+        False,
+        "Hide Repeats",
+        "Blend shifted and turned copies on a hexagonal grid. Not for bricks or tiles",
+    )
+    turn: float = setting(
+        1.0,
+        "Turn",
+        "How far the copies are turned. Use 0 for a texture with a direction, such as bark",
+        low=0.0,
+        high=1.0,
+        unit="share",
+    )
+    displacement: float = setting(
+        0.0,
+        "Displace",
+        "How far the height map moves the mesh, from black to white. It needs a dense mesh",
+        low=0.0,
+        high=100.0,
+        unit="metres",
+    )
 
 
 def stored(material: Any) -> Placement:

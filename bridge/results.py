@@ -15,7 +15,7 @@ from ..engines.roles import ROLES
 _RECIPE = "texloom_recipe"  # on materials and images: JSON, with its format's version
 _SOURCES = "texloom_sources"  # on materials: {name: image}, which also keeps them in the file
 _IMAGES = "texloom_images"  # on materials: {role: image}
-_FACTS = "texloom_map"  # on images, so that they need not be decoded: width, height, alpha
+_FACTS = "texloom_map"  # on images, so that they need not be decoded: width, height, alpha, mean
 
 
 def is_result(block: Any) -> bool:
@@ -58,8 +58,13 @@ def material_of(image: Any) -> Any:
     return next((m for m in bpy.data.materials if image in images_of(m).values()), None)
 
 
-def set_facts(image: Any, width: int, height: int, alpha: bool) -> None:
-    image[_FACTS] = {"width": width, "height": height, "alpha": alpha}
+def set_facts(image: Any, width: int, height: int, alpha: bool, mean: list[float]) -> None:
+    image[_FACTS] = {"width": width, "height": height, "alpha": alpha, "mean": mean}
+
+
+def mean_of(image: Any) -> tuple[float, ...]:
+    """Linear RGBA."""
+    return tuple(image.get(_FACTS, {}).get("mean", (0.5, 0.5, 0.5, 1.0)))
 
 
 def pixel_size(material: Any) -> tuple[int, int]:

@@ -3,76 +3,160 @@
 These nodes are made anew when the placement changes, so they are marked. All others are the user's.
 """
 
+from collections.abc import Mapping
 from typing import Any
+
+import bpy
 
 from ..engines.roles import ROLES
 from . import placement as placing
 from . import results
+from .box import box_blend, box_normal, box_sides
 from .coordinates import true_scale, uv_scale
-from .nodes import Builder, find
+from .hexes import scattered
+from .nodes import Builder, Group, find
 
 OWNED = "texloom_sampling"  # on a node: the maps that its outputs carry, as {role: output's name}
-MAPPING = "Texloom Mapping"
-
 ROW = 300
-_LEFT = -1250
+
+_PRIVATE = "texloom_private"  # on a node group that holds one result's images
+_MAPPING, _MAPS = "Texloom Mapping", "Texloom Maps"
+_LEFT = -1500
 _BOX_BLEND = 0.2
 
 
 def design(material: Any) -> tuple[object, ...]:
     """All that the choice of nodes depends on."""
-    return placing.stored(material).projection, placing.stored_scale(material).per_object
+    placement = placing.stored(material)
+    return placement.projection, placement.hide_repeats, placing.stored_scale(material).per_object
 
 
 def add_sampling(material: Any) -> dict[str, Any]:
-    """Add the nodes, and return their sockets by role."""
-    tree, images = material.node_tree, results.images_of(material)
-    build = Builder(tree)
-    boxed = placing.stored(material).projection == "box"
+    """Add the nodes, and return their sockets by role. A normal comes ready for the shader."""
+    images, placement = results.images_of(material), placing.stored(material)
+    boxed = placement.projection == "box"
+    build = Builder(material.node_tree)
+    vector = _add_mapping(build, boxed, placing.stored_scale(material))
+
+    frame = build.node("NodeFrame", label="Textures")
+    if needs_group(material):
+        tree = _sampler(material.name, images, _aspect(material), placement.hide_repeats)
+        tree = _boxed(material.name, tree, _aspect(material)) if boxed else tree
+        node = build.group(tree, {"Vector": vector})
+        node.name, node.width = _MAPS, 240
+        node[OWNED] = {r: _label(r) for r in (*ROLES, "cutout") if _label(r) in node.outputs}
+        _put(node, frame, _LEFT + 260, ROW)
+    else:
+        for row, (role, image) in enumerate(images.items()):
+            node = build.node("TexImage", {"Vector": vector}, image=image, label=_label(role))
+            if boxed:
+                node.projection, node.projection_blend = "BOX", _BOX_BLEND
+            node[OWNED] = {role: "Color", **({"cutout": "Alpha"} if role == "basecolor" else {})}
+            _put(node, frame, _LEFT + 260, ROW * (1 - row))
+
+    if "normal" in images and not boxed:
+        colour = sampled_sockets(build.tree)["normal"]
+        del colour.node[OWNED]["normal"]
+        node = build.node("NormalMap", {"Color": colour}, location=(_LEFT + 620, -ROW))
+        node[OWNED] = {"normal": "Normal"}
+    for node in build.added:
+        if OWNED not in node:
+            node[OWNED] = {}
+    return sampled_sockets(build.tree)
+
+
+def remove_sampling(tree: Any) -> None:
+    for node in [node for node in tree.nodes if OWNED in node]:
+        inner = getattr(node, "node_tree", None)
+        tree.nodes.remove(node)
+        while inner is not None and _PRIVATE in inner and inner.users == 0:
+            parts = [getattr(part, "node_tree", None) for part in inner.nodes]
+            bpy.data.node_groups.remove(inner)
+            inner = next((part for part in parts if part and _PRIVATE in part), None)
+
+
+def needs_group(material: Any) -> bool:
+    """Plain Image Texture nodes are used wherever they can do the job."""
+    placement = placing.stored(material)
+    beyond_box = "normal" in results.images_of(material) or abs(_aspect(material) - 1) > 0.01
+    return placement.hide_repeats or (placement.projection == "box" and beyond_box)
+
+
+def set_values(material: Any) -> None:
+    nodes, placement = material.node_tree.nodes, placing.stored(material)
+    if _MAPS in nodes and "Turn" in nodes[_MAPS].inputs:
+        nodes[_MAPS].inputs["Turn"].default_value = placement.turn
+    if _MAPPING in nodes:
+        uvs, across = placing.stored_scale(material), 1 / placement.size
+        scale = (across, across, across)
+        if placement.projection == "uv":
+            across *= 1 if uvs.per_object else uvs.metres
+            scale = (across, across / _aspect(material), 1.0)
+        find(nodes[_MAPPING].inputs, "Scale").default_value = scale
+
+
+def sampled_sockets(tree: Any) -> dict[str, Any]:
+    owned = [node for node in tree.nodes if OWNED in node]
+    named = [(role, node.outputs.get(name)) for node in owned for role, name in node[OWNED].items()]
+    return {role: socket for role, socket in named if socket}
+
+
+def _add_mapping(build: Builder, boxed: bool, scale: placing.UVScale) -> Any:
     frame = build.node("NodeFrame", label="Mapping")
-    scale = placing.stored_scale(material)
     if boxed:
         vector = build.group(true_scale()).outputs[0]
     elif scale.per_object:
         vector = build.group(uv_scale(), {"Default": scale.metres}).outputs[0]
     else:
         vector = build.node("TexCoord").outputs["UV"]
-    mapping = build.node("Mapping", {"Vector": vector}, name=MAPPING)
+    mapping = build.node("Mapping", {"Vector": vector}, name=_MAPPING)
     _put(vector.node, frame, _LEFT - 220, ROW)
     _put(mapping, frame, _LEFT, ROW)
-
-    frame = build.node("NodeFrame", label="Textures")
-    for row, (role, image) in enumerate(images.items()):
-        node = build.node("TexImage", {"Vector": mapping.outputs[0]}, image=image)
-        node.label = ROLES[role].label
-        if boxed:
-            node.projection, node.projection_blend = "BOX", _BOX_BLEND
-        node[OWNED] = {role: "Color", **({"cutout": "Alpha"} if row == 0 else {})}
-        _put(node, frame, _LEFT + 260, ROW * (1 - row))
-    for node in build.added:
-        if OWNED not in node:
-            node[OWNED] = {}
-    return sampled_sockets(tree)
+    return mapping.outputs[0]
 
 
-def set_scale(material: Any) -> None:
-    mapping = material.node_tree.nodes.get(MAPPING)
-    if mapping is None:
-        return
-    placement, uvs = placing.stored(material), placing.stored_scale(material)
-    width, height = results.pixel_size(material)
-    across = 1 / placement.size
-    if placement.projection == "uv":
-        across *= 1 if uvs.per_object else uvs.metres
-        scale = (across, across * width / height, 1.0)
+def _sampler(name: str, images: Mapping[str, Any], aspect: float, hide_repeats: bool) -> Any:
+    """A group from a point in the texture to every map's value there."""
+    group = Group(f"{name} {'Hex Tiles' if hide_repeats else 'Maps'}")
+    vector = group.input("Vector")
+    if hide_repeats:
+        sockets = scattered(group, images, vector, aspect)
     else:
-        scale = (across, across, across * width / height)
-    find(mapping.inputs, "Scale").default_value = scale
+        sockets = {}
+        for role, image in images.items():
+            node = group.node("TexImage", {"Vector": vector}, image=image, label=_label(role))
+            sockets[role] = node.outputs["Color"]
+            if role == "basecolor" and results.has_alpha(image):
+                sockets["cutout"] = node.outputs["Alpha"]
+    for role, socket in sockets.items():
+        group.output(_label(role), socket, "color")
+    group.tree[_PRIVATE] = True
+    return group.finish()
 
 
-def sampled_sockets(tree: Any) -> dict[str, Any]:
-    owned = [node for node in tree.nodes if OWNED in node]
-    return {role: node.outputs[name] for node in owned for role, name in node[OWNED].items()}
+def _boxed(name: str, sampler: Any, aspect: float) -> Any:
+    group = Group(f"{name} Box")
+    sides = group.group(box_sides(), {"Vector": group.input("Vector"), "Aspect": aspect}).outputs
+    extra = {"Turn": group.input("Turn", "float")} if "Turn" in sampler.interface.items_tree else {}
+    samples = {side: group.group(sampler, {"Vector": sides[side], **extra}) for side in "XYZ"}
+    for label in samples["X"].outputs.keys():  # noqa: SIM118 (a Blender collection yields values)
+        is_normal = label == _label("normal")
+        inputs = {side: node.outputs[label] for side, node in samples.items()}
+        blend = group.group(
+            box_normal() if is_normal else box_blend(), {**inputs, "Weights": sides["Weights"]}
+        )
+        group.output(label, blend.outputs[0], "vector" if is_normal else "color")
+    group.tree[_PRIVATE] = True
+    return group.finish()
+
+
+def _label(role: str) -> str:
+    return ROLES[role].label if role in ROLES else "Cut-out"
+
+
+def _aspect(material: Any) -> float:
+    width, height = results.pixel_size(material)
+    return height / width
 
 
 def _put(node: Any, frame: Any, x: float, y: float) -> None:

@@ -2,28 +2,27 @@
 
 import argparse
 import re
-from collections.abc import Collection
 from typing import Any
 
 from ..engines.settings import Settings
 
 
-def add_flags(
-    parser: argparse.ArgumentParser, kind: type[Settings], without: Collection[str] = ()
-) -> None:
+def add_flags(parser: argparse.ArgumentParser, kind: type[Settings]) -> None:
     """One flag a setting, but a single `--size` for the width and the height."""
     for name, default, about in kind.describe():
-        if name in ("width", "height") or name in without:
+        if name in ("width", "height"):
             continue
         options: dict[str, Any]
         if about.choices:
             options = {"choices": [choice[0] for choice in about.choices], "type": str.lower}
         elif isinstance(default, bool):
             options = {"action": argparse.BooleanOptionalAction}
+        elif isinstance(default, tuple):
+            options = {"type": numbers, "metavar": "X,Y,..."}
         else:
             options = {"type": type(default), "metavar": "N"}
-        text = f"{about.help} (default: {default})".replace("%", "%%")
-        parser.add_argument(f"--{name.replace('_', '-')}", help=text, **options)
+        text = about.help if isinstance(default, tuple) else f"{about.help} (default: {default})"
+        parser.add_argument(f"--{name.replace('_', '-')}", help=text.replace("%", "%%"), **options)
 
 
 def size(text: str) -> tuple[int, int]:
@@ -31,6 +30,13 @@ def size(text: str) -> tuple[int, int]:
     if not found or not int(found[1]) or not int(found[2] or 1):
         raise argparse.ArgumentTypeError(f"{text!r} is not a size. Write it like 2048x1024")
     return int(found[1]), int(found[2] or found[1])
+
+
+def numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, re.split(r"[,;\s]+", text.strip())))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not numbers with commas between") from None
 
 
 def given(arguments: argparse.Namespace, kind: type[Settings]) -> dict[str, Any]:

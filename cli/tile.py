@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..engines.errors import TexloomError
 from ..engines.files import check_outputs
+from ..engines.naming import roles_of
 from ..engines.tiling.settings import TileSettings
 from . import flags
 
@@ -15,22 +16,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--size", type=flags.size, metavar="WxH", help="grow a texture of this size"
     )
+    parser.add_argument("--mask", type=Path, metavar="IMAGE", help="white where to leave out")
     flags.add_flags(parser, TileSettings)
 
 
 def run(arguments: argparse.Namespace) -> None:
     # These take half a second to load, which `--help` need not wait for.
     from ..engines.encode import suffix
+    from ..engines.normals import flip_green
     from .images import read_image
     from .session import deliver, run_engine
 
     settings = TileSettings(**flags.given(arguments, TileSettings))
-    sources = {str(path): read_image(path) for path in arguments.images}
+    roles = roles_of([path.name for path in arguments.images])
+    sources = {str(p): read_image(p, role) for p, role in zip(arguments.images, roles, strict=True)}
     outputs = {
         name: arguments.output / (Path(name).stem + suffix(m)) for name, m in sources.items()
     }
     if len({str(path).lower() for path in outputs.values()}) < len(arguments.images):
         raise TexloomError("Two of the images would be written under one name. Rename one")
-    check_outputs(outputs.values(), arguments.images)
+    inputs = [*arguments.images, *filter(None, [arguments.mask])]
+    check_outputs(outputs.values(), inputs)
+    if arguments.mask:
+        sources["--mask"] = read_image(arguments.mask, "mask")
+
     result = run_engine("tile", sources, settings)
-    deliver({outputs[name]: m for name, m in result.maps.items()}, result.notes, arguments.images)
+    photo = arguments.images[roles.index("basecolor") if "basecolor" in roles else 0]
+    files = {}
+    for name, made in result.maps.items():
+        path = outputs.get(name, arguments.output / f"{photo.stem}_{name}.png")
+        # A file keeps its name, and so its convention.
+        files[path] = made.with_pixels(flip_green(made.pixels)) if made.was_directx else made
+    deliver(files, result.notes, inputs)

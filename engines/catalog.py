@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from .estimate.settings import MapSettings
 from .settings import Settings
 from .tiling.settings import TileSettings
 
@@ -13,11 +14,12 @@ from .tiling.settings import TileSettings
 class Engine:
     settings: type[Settings]
     run: str  # "module:function", taking maps by name, settings and progress, giving a Result
-    warm_up: str  # compiles the kernels that a run needs last, so a second process can help
+    warm_up: str = ""  # compiles the kernels that a run needs last, for a second process to call
 
 
 ENGINES = {
     "tile": Engine(TileSettings, "tiling.pipeline:tile", "tiling.warm_up:warm_up"),
+    "maps": Engine(MapSettings, "estimate.pipeline:estimate"),
 }
 
 

@@ -31,3 +31,9 @@ def resize(pixels: Pixels, shape: tuple[int, int], how: str = "LANCZOS") -> Pixe
         plane = Image.fromarray(np.ascontiguousarray(pixels[..., channel], np.float32))
         resized[..., channel] = plane.resize(shape[::-1], Image.Resampling[how])
     return resized
+
+
+def any_in_blocks(flags: NDArray[np.generic], side: int) -> NDArray[np.bool_]:
+    """Whether any flag is set in each block of `side` pixels."""
+    rows = np.logical_or.reduceat(flags, np.arange(0, flags.shape[0], side), axis=0)
+    return np.logical_or.reduceat(rows, np.arange(0, flags.shape[1], side), axis=1)

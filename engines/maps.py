@@ -25,6 +25,7 @@ class Map:
     role: str = BASE_COLOR
     depth: Depth = "8"
     title: str = "The image"  # what messages call it
+    was_directx: bool = False  # a normal map whose file had green pointing down
 
     @property
     def shape(self) -> tuple[int, int]:

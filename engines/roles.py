@@ -15,9 +15,15 @@ BASE_COLOR = "basecolor"
 ROLES = {
     BASE_COLOR: Role("Base Color", is_data=False),
     "ao": Role("Ambient Occlusion"),
+    "orm": Role("Occlusion Roughness Metallic"),
     "metallic": Role("Metallic"),
     "roughness": Role("Roughness"),
+    "gloss": Role("Gloss"),
     "alpha": Role("Alpha"),
+    "specular": Role("Specular"),
+    "emission": Role("Emission", is_data=False),
     "normal": Role("Normal"),
     "height": Role("Height"),
+    "other": Role("Other"),  # tiled with its set, and no more
+    "mask": Role("Mask"),  # an input only: what to keep out of the result
 }

@@ -1,6 +1,7 @@
 """One engine call, from Blender's images to Blender's images, in steps that never wait."""
 
-from collections.abc import Callable, Iterator, Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ from ..engines.roles import BASE_COLOR, ROLES
 from ..worker.protocol import Input, Output
 from . import session
 
+_SLOW = 4  # seconds from which a first run needs explaining
+
 
 class Stopped(TexloomError):
     """The job was ended by something that the user did."""
@@ -26,6 +29,7 @@ class Task:
     sources: Mapping[str, Any]  # images, by role
     # Takes the new images and the sources by role, and returns the report: a headline, then notes.
     deliver: Callable[[dict[str, Any], dict[str, Any]], list[str]]
+    notes: Sequence[str] = ()
 
 
 class Job:
@@ -35,7 +39,7 @@ class Job:
         self._recipe, self._name, self._deliver = task.recipe, task.name, task.deliver
         self._sources = {role: Handle.of("images", image) for role, image in task.sources.items()}
         self._colorspaces: dict[str, str] = {}
-        self._stopped = ""
+        self._notes, self._stopped, self._began = task.notes, "", time.monotonic()
         self._worker = session.worker()
         try:
             self.run = self._worker.begin()
@@ -66,7 +70,9 @@ class Job:
         try:
             made = {o.role: self._pack(name, o) for name, o in self.run.outputs.items()}
             headline, *notes = self._deliver(made, self._live_sources())
-            return [headline, *self.run.notes, *notes, *[FIRST_RUN] * self.run.compiling]
+            if self.run.compiling and time.monotonic() - self._began > _SLOW:
+                notes.append(FIRST_RUN)
+            return [headline, *self._notes, *self.run.notes, *notes]
         finally:
             self._close(kill=False)
 
@@ -100,9 +106,7 @@ class Job:
         for role, handle in self._sources.items():
             self.run.stage = f"Reading {handle.name}"
             yield True
-            pixels.load(handle.get())
-            yield True
-            buffer = pixels.read(handle.get())
+            buffer = yield from pixels.reading(handle.get)
             yield True
             path = self.run.folder / f"in-{role}.npy"
             np.save(path, buffer.pixels)
@@ -121,5 +125,5 @@ class Job:
         data = Path(output.file).read_bytes()
         image = images.pack(title, data, output.suffix, role.is_data, colorspace)
         results.set_recipe(image, self._recipe)
-        results.set_facts(image, output.width, output.height, output.alpha)
+        results.set_facts(image, output.width, output.height, output.alpha, output.mean)
         return image

@@ -67,6 +67,8 @@ class TEXLOOM_OT_regenerate(JobOperator, bpy.types.Operator):
     def _changed(self, material: Any, recipe: Recipe) -> Recipe:
         names = [n for n in ("seed", "width", "height") if self.properties.is_property_set(n)]
         changes = {name: getattr(self, name) for name in names}
+        if not all(hasattr(recipe.settings, name) for name in changes):
+            raise TexloomError("Estimated maps have no seed or size. Regenerate them without one")
         if changes.get("width") or changes.get("height"):
             width, height = results.pixel_size(material)
             changes = {"width": width, "height": height, **changes}

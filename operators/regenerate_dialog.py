@@ -33,10 +33,12 @@ class TEXLOOM_OT_regenerate_dialog(NeedsIdleWorker, bpy.types.Operator):
     def invoke(self, context: Any, event: Any) -> set[str]:
         try:
             material = named_result(context, self.properties.material)
-            seed = results.recipe_of(material).settings.seed  # type: ignore[attr-defined]
+            seed = getattr(results.recipe_of(material).settings, "seed", None)
         except TexloomError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
+        if seed is None:
+            return _regenerate(material.name, {})
         self.material, self.seed = material.name, (seed + 1) % (MAX_SEED + 1)
         self.width, self.height = results.pixel_size(material)
         return context.window_manager.invoke_props_dialog(self, confirm_text="Regenerate")
@@ -53,7 +55,11 @@ class TEXLOOM_OT_regenerate_dialog(NeedsIdleWorker, bpy.types.Operator):
         material = bpy.data.materials.get(self.material)
         if material and (self.width, self.height) != results.pixel_size(material):
             changes |= {"width": self.width, "height": self.height}
-        # A refusal has been reported by then; Python hears of it as an exception.
-        with contextlib.suppress(RuntimeError):
-            bpy.ops.texloom.regenerate("INVOKE_DEFAULT", True, material=self.material, **changes)
-        return {"FINISHED"}
+        return _regenerate(self.material, changes)
+
+
+def _regenerate(material: str, changes: dict[str, int]) -> set[str]:
+    # The panel shows a refusal; Python hears of it as an exception.
+    with contextlib.suppress(RuntimeError):
+        bpy.ops.texloom.regenerate("INVOKE_DEFAULT", True, material=material, **changes)
+    return {"FINISHED"}

@@ -1,20 +1,18 @@
 """Make Tileable and Grow."""
 
-import re
 from typing import Any
 
 import bpy
 
-from ..bridge import at_hand, images
+from ..bridge import images
 from ..bridge.placement import Placement
-from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
-from ..engines.roles import BASE_COLOR
 from ..engines.tiling.settings import TileSettings
 from .delivery import as_new_material
 from .job import Task
 from .job_operator import JobOperator
 from .properties import fill_unset, settings_from, with_properties
+from .sources import gather, image_property, source_property, text_property
 
 
 @with_properties(TileSettings, Placement)
@@ -24,26 +22,30 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
     bl_idname = "texloom.tile"
     bl_label = "Make Tileable"
 
-    image: bpy.props.StringProperty(  # type: ignore[valid-type]
-        name="Photo",
-        description="An image's name, or the path of a file. Empty takes the image at hand",
-        options={"SKIP_SAVE"},
-    )
+    __annotations__ = {
+        "image": image_property(),
+        "source": source_property(),
+        "mask": text_property(
+            "Mask", "An image's name or path. What is white or coloured is left out"
+        ),
+    }
 
     def fill_from_panel(self, context: Any) -> None:
-        panel = context.scene.texloom.tile
-        if panel.mode != "GROW" and not self.properties.is_property_set("width"):
-            self.width = self.height = 0
+        panel, own = context.scene.texloom.tile, self.properties
+        if panel.mode != "GROW" and not own.is_property_set("width"):
+            own.width = own.height = 0
         fill_unset(self, panel, TileSettings, Placement)
-        if panel.image and not self.image:
-            self.image = panel.image.name
+        if not own.is_property_set("source"):
+            own.source = panel.source
+        for name in ("image", "mask"):
+            if getattr(panel, name) and not getattr(own, name):
+                setattr(own, name, getattr(panel, name).name)
 
     def task(self, context: Any) -> Task:
         recipe = Recipe("tile", settings_from(self, TileSettings))
-        photo = images.find_or_open(self.image) if self.image else at_hand.source_image(context)
-        if photo is None:
-            raise TexloomError("There is no photo. Open one in the Texloom panel, or pass image=")
-        stem = re.sub(r"\.[A-Za-z]{3,4}(\.\d{3})?$", "", photo.name)
-        name = f"{stem} Seamless"
+        name, sources, notes = gather(context, self.source, self.image)
+        if self.mask:
+            sources["mask"] = images.find_or_open(self.mask)
+        name = f"{name} Seamless"
         deliver = as_new_material(context, name, recipe, settings_from(self, Placement))
-        return Task(recipe, name, {BASE_COLOR: photo}, deliver)
+        return Task(recipe, name, sources, deliver, notes)

@@ -5,10 +5,10 @@ from typing import Any
 import bpy
 
 from .result_panel import ResultPanel
-from .tile_panel import PatchesPanel, TilePanel
+from .tile_panel import CorrectPanel, MapsPanel, PatchesPanel, TilePanel
 
 _EDITORS = {"VIEW_3D": "view", "IMAGE_EDITOR": "image", "NODE_EDITOR": "shader"}
-_PANELS = (TilePanel, PatchesPanel, ResultPanel)
+_PANELS = (TilePanel, CorrectPanel, MapsPanel, PatchesPanel, ResultPanel)
 
 
 def panel_classes() -> list[type]:

@@ -6,16 +6,30 @@ from typing import Any
 import bpy
 from bpy import props
 
-from ..bridge import materials, objects, placement, results
+from ..bridge import materials, objects, placement, results, sets
 from ..bridge.placement import Placement
+from ..engines.errors import TexloomError
 from ..engines.limits import MAX_SIDE
+from ..engines.roles import ROLES
 from ..engines.settings import About
 from ..engines.tiling.settings import MIN_SIDE, TileSettings
 from ..operators.properties import as_property, with_properties
+from ..operators.sources import source_property
 
 
 def _side(label: str, text: str, **extra: Any) -> Any:
     return as_property(2048, About(label, text, MIN_SIDE, MAX_SIDE, unit="pixels"), **extra)
+
+
+def _photo_changed(self: Any, context: Any) -> None:
+    """Corners and a mask belong to one photo."""
+    self.corners, self.mask = (0,) * 8, None
+    try:
+        files = sets.files_beside(self.image) if self.image else {}
+    except TexloomError:
+        files = {}
+    labels = [role.label for name, role in ROLES.items() if name in files]
+    self.set_summary = ", ".join(labels) if len(labels) > 1 else "No other maps lie beside it"
 
 
 @with_properties(TileSettings, Placement)
@@ -25,6 +39,14 @@ class TexloomTile(bpy.types.PropertyGroup):
             type=bpy.types.Image,
             name="Photo",
             description="The photo to work from. Empty takes the image at hand",
+            update=_photo_changed,
+        ),
+        "source": source_property(),
+        "set_summary": props.StringProperty(description="The maps that lie beside the photo"),
+        "mask": props.PointerProperty(
+            type=bpy.types.Image,
+            name="Mask",
+            description="What is white or coloured in this image is left out of the result",
         ),
         "mode": props.EnumProperty(
             name="Mode",

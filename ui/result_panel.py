@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..bridge import results
 from ..operators.target import result_at_hand
 from .layout import SidebarPanel
 
@@ -27,6 +28,11 @@ class ResultPanel(SidebarPanel):
         own = material.texloom
         layout.prop(own, "size")
         layout.row().prop(own, "projection", expand=True)
+        layout.prop(own, "hide_repeats")
+        if own.hide_repeats:
+            layout.prop(own, "turn")
+        if "height" in results.images_of(material):
+            layout.prop(own, "displacement")
         layout.separator()
         row = layout.row(align=True)
         row.operator(

@@ -1,8 +1,9 @@
-"""The Seamless Photo panel."""
+"""The Seamless Photo panel and its sub-panels."""
 
 from typing import Any
 
 from ..bridge import at_hand
+from ..operators.paint_mask import is_painting
 from .layout import SidebarPanel, job_button, paragraph
 
 
@@ -14,10 +15,19 @@ class TilePanel(SidebarPanel):
 
     def fill(self, layout: Any, context: Any) -> None:
         settings = context.scene.texloom.tile
-        layout.template_ID(settings, "image", open="image.open")
-        photo = settings.image or at_hand.source_image(context)
-        if photo and not settings.image:
-            paragraph(layout, context, f"Using {photo.name}", "IMAGE_DATA")
+        if is_painting(context):
+            paragraph(
+                layout,
+                context,
+                "Paint over what you do not want, in white or any colour",
+                "BRUSH_DATA",
+            )
+            layout.operator("texloom.paint_mask", text="Done Painting", icon="CHECKMARK")
+            layout.separator()
+        row = layout.row()
+        row.use_property_split = False
+        row.prop(settings, "source", expand=True)
+        why_not = self._source(layout, context, settings)
 
         layout.row().prop(settings, "mode", expand=True)
         grows = settings.mode == "GROW"
@@ -27,24 +37,94 @@ class TilePanel(SidebarPanel):
             column.prop(settings, "height")
         layout.row().prop(settings, "wrap", expand=True)
         layout.prop(settings, "size")
+        job_button(layout, context, "texloom.tile", "Grow" if grows else "Make Tileable", why_not)
 
-        text = "Grow" if grows else "Make Tileable"
-        job_button(layout, context, "texloom.tile", text, "" if photo else "Open a photo first")
+    def _source(self, layout: Any, context: Any, settings: Any) -> str:
+        """Draws the source, and returns what is missing."""
+        if settings.source == "MATERIAL":
+            material = at_hand.active_material(context)
+            if material:
+                paragraph(layout, context, f"Using {material.name}", "MATERIAL")
+            return "" if material else "Select an object with a material first"
+        layout.template_ID(settings, "image", open="image.open")
+        photo = settings.image or at_hand.source_image(context)
+        if photo and not settings.image:
+            paragraph(layout, context, f"Using {photo.name}", "IMAGE_DATA")
+        elif photo and settings.source == "SET":
+            paragraph(layout, context, settings.set_summary, "RENDERLAYERS")
+        return (
+            ""
+            if photo
+            else "Open a photo first"
+            if settings.source == "PHOTO"
+            else "Open one map of the set first"
+        )
 
 
-class PatchesPanel(SidebarPanel):
+class _SubPanel(SidebarPanel):
+    bl_options = {"DEFAULT_CLOSED"}
+    parent = "tile"
+
+
+class CorrectPanel(_SubPanel):
+    """Light, slant and clutter"""
+
+    bl_label = "Correct the Photo"
+    key = "correct"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        settings = context.scene.texloom.tile
+        layout.row().prop(settings, "even_light", expand=True)
+        row = layout.row()
+        row.active = settings.even_light != "OFF"
+        row.prop(settings, "light_strength")
+
+        layout.separator()
+        slanted = any(settings.corners)
+        row = layout.row(align=True)
+        row.operator(
+            "texloom.pick_corners",
+            text="Edit Corners" if slanted else "Pick Corners",
+            icon="VIEW_PERSPECTIVE",
+        )
+        if slanted:
+            row.operator("texloom.pick_corners", text="", icon="X").clear = True
+            layout.prop(settings, "aspect")
+
+        layout.separator()
+        if not is_painting(context):
+            layout.operator("texloom.paint_mask", icon="BRUSH_DATA")
+        layout.prop(settings, "mask")
+        layout.prop(settings, "transparency")
+        if settings.source != "PHOTO":
+            layout.prop(settings, "normals")
+
+
+class MapsPanel(_SubPanel):
+    """Height, normal, roughness and AO from the photo"""
+
+    bl_label = "Estimate Maps"
+    key = "maps"
+
+    def draw_header(self, context: Any) -> None:
+        self.layout.prop(context.scene.texloom.tile, "estimate", text="")
+
+    def fill(self, layout: Any, context: Any) -> None:
+        for name in ("relief", "detail", "invert", "roughness", "variation", "occlusion"):
+            layout.prop(context.scene.texloom.tile, name)
+        layout.operator("texloom.maps", icon="NORMALS_FACE")
+
+
+class PatchesPanel(_SubPanel):
     """How patches are chosen and joined"""
 
     bl_label = "Patches"
-    bl_options = {"DEFAULT_CLOSED"}
     key = "patches"
-    parent = "tile"
 
     def fill(self, layout: Any, context: Any) -> None:
         settings = context.scene.texloom.tile
         layout.prop(settings, "method")
         column = layout.column()
         column.active = settings.method != "MIRROR"
-        column.prop(settings, "seed")
-        column.prop(settings, "patch")
-        column.prop(settings, "overlap")
+        for name in ("pattern", "seed", "patch", "overlap"):
+            column.prop(settings, name)

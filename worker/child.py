@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..engines.catalog import ENGINES, load
+from ..engines.colour import mean_colour
 from ..engines.compiling import on_first_compile
 from ..engines.encode import encode, suffix
 from ..engines.errors import TexloomError
@@ -67,7 +68,7 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
 
         def compiling() -> None:
             events.tell(protocol.COMPILING)
-            if thread_count() > 1:
+            if thread_count() > 1 and ENGINES[recipe.engine].warm_up:
                 helpers.enter_context(_start_helper(recipe.engine))
 
         with on_first_compile(compiling):
@@ -82,7 +83,9 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
         path = Path(order["folder"], f"out-{number}{suffix(made)}")
         path.write_bytes(encode(made))
         height, width = made.shape
-        outputs[name] = asdict(Output(str(path), made.role, width, height, made.has_alpha))
+        outputs[name] = asdict(
+            Output(str(path), made.role, width, height, made.has_alpha, mean_colour(made))
+        )
     return {"outputs": outputs, "notes": result.notes}
 
 

@@ -29,6 +29,7 @@ class Output:
     width: int
     height: int
     alpha: bool
+    mean: list[float]  # linear RGBA
 
     @property
     def suffix(self) -> str:

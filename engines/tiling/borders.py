@@ -1,12 +1,37 @@
 """The borders of a photo: whether they meet already, and the gap that is opened if they do not."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..chance import uniforms
+from ..maps import Pixels
 from .cut import Flags
 
 _BESIDE = 4  # steps on each side that the one across the wrap is held against
 _SAME = 1.25  # above 1, because a JPEG that tiles has a block edge there
+
+
+def steps_at_wrap(guide: Flags, axis: int) -> float:
+    """The step across the wrap, over the steps beside it."""
+    near = np.take(guide, range(-_BESIDE, _BESIDE), axis=axis + 1).astype(np.float32)
+    steps = np.abs(np.diff(np.moveaxis(near, axis + 1, 0), axis=0)).mean(axis=(1, 2))
+    return float(steps[_BESIDE - 1] / (np.delete(steps, _BESIDE - 1).mean() + 1e-6))
+
+
+def calm_shift(canvases: Sequence[Pixels], axis: int) -> int:
+    """The least roll after which no line in any map runs along the wrap."""
+    reach, worst = 16, np.zeros(33)
+    for canvas in canvases:
+        near = np.take(canvas, range(-reach - 4, reach + 4), axis=axis, mode="wrap")
+        steps = np.abs(np.diff(np.moveaxis(near, axis, 0), axis=0)).mean(axis=(1, 2))
+        beside = np.minimum(
+            np.convolve(steps, [1, 1, 1, 0, 1, 1, 1], "valid") / 6,
+            np.convolve(steps, [0, 0, 1, 0, 1, 0, 0], "valid") / 2,
+        )
+        worst = np.maximum(worst, steps[3:-3] / (beside + 1e-9))
+    shifts = reach - np.arange(len(worst))
+    return int(shifts[np.argmin(np.maximum(worst, 1.12) + 1e-3 * np.abs(shifts))])
 
 
 def has_seam(guide: Flags, axis: int) -> bool:

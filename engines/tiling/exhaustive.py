@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..chance import uniform
+from ..filters import box_sums
 from .canvas import Window
 from .cut import Flags
 from .layout import Shape
@@ -18,8 +19,9 @@ def candidate_count(source: Shape, patch: Shape) -> int:
 class ExhaustiveSearch:
     """Expands the squares into correlations, so that one FFT serves all positions."""
 
-    def __init__(self, guide: Flags, seed: int) -> None:
+    def __init__(self, guide: Flags, seed: int, unwanted: Flags | None = None) -> None:
         self._shape, self._seed = guide.shape[1:], seed
+        self._unwanted = unwanted
         planes = guide.astype(np.float64)
         self._spectra = np.fft.rfft2(planes)
         self._squares = np.fft.rfft2(np.square(planes).sum(axis=0))
@@ -38,6 +40,10 @@ class ExhaustiveSearch:
     def best(self, window: Window) -> Shape:
         """The position with the least error. The seed breaks ties, as for the first patch."""
         errors = self.errors(window)
+        if self._unwanted is not None:
+            errors[box_sums(self._unwanted, (window.state.shape[0], window.state.shape[1])) > 0] = (
+                np.inf
+            )
         ties = np.flatnonzero(errors == errors.min())
         y, x = divmod(int(ties[int(uniform(self._seed, "tie") * len(ties))]), errors.shape[1])
         return y, x

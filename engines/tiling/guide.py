@@ -17,6 +17,8 @@ def make_guide(maps: Sequence[Map]) -> Flags:
     """The telling channels of maps of one size, as (channels, height, width) at full contrast."""
     order = list(_ROLES)
     ranked = sorted(maps, key=lambda m: order.index(m.role) if m.role in order else len(order))
+    # A map of unknown meaning is carried along, and has a say only if there is no other.
+    ranked = [source for source in ranked if source.role != "other"] or ranked
     parts: list[tuple[Pixels, bool, float]] = []
     for source in ranked:
         values = source.values[..., :2] if source.role == "normal" else source.values

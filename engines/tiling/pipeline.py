@@ -1,145 +1,94 @@
 """Make Tileable and Grow, step by step."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
+from .. import normals
 from ..errors import TexloomError
+from ..estimate.pipeline import missing_maps
 from ..jit import spread_rows
 from ..limits import check_memory, check_size
 from ..maps import Map, Pixels, Result
 from ..progress import Progress, part, silent
-from . import layout
-from .borders import has_seam, open_gap
-from .canvas import Canvas, Slot
-from .cut import Flags
-from .exhaustive import ExhaustiveSearch
-from .grain import with_grain
-from .guide import feature_size, make_guide
-from .layout import Shape, Sizes
-from .matcher import QUICK, THOROUGH, Matcher
+from .borders import calm_shift
+from .clutter import MASK
+from .layout import Shape
 from .mirror import mirror
-from .plan import Plan, apply_plan, plan_averages, plan_cuts
-from .settings import MIN_SIDE, TileSettings
-from .sizes import choose_sizes
-
-_FEW_SLOTS = 60  # up to here there is time to try many patches for each
+from .plan import apply_plan
+from .planning import make_plan
+from .prepare import corrected, fitted
+from .sets import Maps, at_own_resolution, common_shape
+from .settings import TileSettings
 
 
 def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = silent) -> Result:
     """Make a photo tileable, or grow a new texture from it.
 
     The maps show one surface, and all get the same patches and cuts. Each comes back under its
-    name, with its channels and depth. After Hartanto, "Generating a Seamless Tiling of a Nature
-    Image" (2007).
+    name, with its channels and depth; normals come back as OpenGL's. After Hartanto, "Generating a
+    Seamless Tiling of a Nature Image" (2007).
     """
-    sources = [_checked(source) for source in maps.values()]
-    shape = _result_shape(sources[0].shape, settings)
-    check_size("The result", shape[1], shape[0])
-    check_memory(shape, 4 * sum(source.pixels.shape[2] for source in sources) + 8)
     notes: list[str] = []
+    shape = common_shape(maps)
+    channels = sum(source.pixels.shape[2] for source in maps.values()) + 6 * settings.estimate
+    check_memory((settings.height, settings.width) if settings.grows else shape, 4 * channels + 8)
+
+    sources = corrected(maps, shape, settings, notes, part(progress, 0, 0.05))
     if settings.method == "mirror":
-        results = [mirror(source, shape, settings.wraps) for source in sources]
-        return Result(dict(zip(maps, results, strict=True)), notes)
-
-    plan = _plan(sources, shape, settings, notes, part(progress, 0, 0.8))
-    canvases = [
-        _blank(source, shape) if settings.grows else source.pixels.copy() for source in sources
-    ]
-    apply_plan(plan, sources, canvases, part(progress, 0.8, 1))
-    results = [_in_range(source, canvas) for source, canvas in zip(sources, canvases, strict=True)]
-    return Result(dict(zip(maps, results, strict=True)), notes)
-
-
-def _plan(
-    sources: Sequence[Map],
-    shape: Shape,
-    settings: TileSettings,
-    notes: list[str],
-    progress: Progress,
-) -> Plan:
-    progress(0, "Studying the photo")
-    guide = make_guide(sources)
-    if not guide.any():
-        raise TexloomError(f"{sources[0].title} is one flat colour. Pick a photo with some texture")
-    feature = feature_size(guide)
-    sizes = choose_sizes(settings, sources[0].shape, shape, feature)
-    seams = _open_seams(guide, settings, notes)
-    if settings.method == "cut":
-        guide = with_grain(guide, min(sizes.patch))
-
-    if settings.grows:
-        known, pixels = np.zeros(shape, np.uint8), np.zeros((len(guide), *shape), np.uint8)
-        slots = layout.grid_slots(shape, sizes, settings.wraps)
+        made = _mirrored(sources, settings)
     else:
-        known, pixels = _known_pixels(shape, sizes, seams, feature, settings), guide.copy()
-        slots = layout.border_slots(shape, sizes, settings.wraps, seams)
-    return _choose(guide, Canvas(pixels, known, settings.wraps), slots, settings, progress)
+        made = _patched(sources, settings, notes, part(progress, 0.05, 0.9))
+    made = {n: at_own_resolution(m, maps[n].shape, shape, True) for n, m in made.items()}
+    for result in made.values():
+        if result.role == "normal":
+            normals.normalise(result.pixels)
+    if settings.estimate:
+        made |= missing_maps(made, settings, settings.wraps, part(progress, 0.9, 1))
+    return Result(made, notes)
 
 
-def _open_seams(guide: Flags, settings: TileSettings, notes: list[str]) -> tuple[bool, bool]:
-    """The wraps that need mending: top to bottom, left to right."""
-    if settings.grows:
-        return False, False
-    down, across = (wraps and has_seam(guide, axis) for axis, wraps in enumerate(settings.wraps))
+def _patched(sources: Maps, settings: TileSettings, notes: list[str], progress: Progress) -> Maps:
+    progress(0, "Studying the photo")
+    fit, guide = fitted(sources, settings, notes)
     names = ("top to bottom", "left to right")
-    fine = [
-        n
-        for n, wraps, seam in zip(names, settings.wraps, (down, across), strict=True)
-        if wraps and not seam
-    ]
-    if fine:
+    if fine := [
+        names[a]
+        for a in (0, 1)
+        if settings.wraps[a] and not (fit.seams[a] or fit.counts[a] or settings.grows)
+    ]:
         notes.append(f"It tiles {' and '.join(fine)} already, so those edges were left alone")
-    return down, across
+    plan = make_plan(fit, guide, settings, part(progress, 0.05, 0.8))
+    del guide
+
+    kept = {name: source for name, source in fit.maps.items() if name != MASK}
+    shape = (fit.shape[0], fit.shape[1])
+    canvases = [_canvas(source, shape, settings.grows) for source in kept.values()]
+    apply_plan(plan, list(kept.values()), canvases, part(progress, 0.8, 1))
+    # Where the pixels have moved anyway, the wrap is moved off any joint that it has landed on.
+    movable = [w and (settings.grows or bool(fit.counts[a])) for a, w in enumerate(settings.wraps)]
+    shift = [calm_shift(canvases, axis) if movable[axis] else 0 for axis in (0, 1)]
+    return {
+        name: _in_range(source, np.roll(canvas, shift, (0, 1)) if any(shift) else canvas)
+        for (name, source), canvas in zip(kept.items(), canvases, strict=True)
+    }
 
 
-def _known_pixels(
-    shape: Shape, sizes: Sizes, seams: tuple[bool, bool], feature: float, settings: TileSettings
-) -> Flags:
-    """The photo, less a gap along each seam. Larger features need a wider gap to turn in."""
-    known = np.ones(shape, np.uint8)
-    for axis in np.flatnonzero(seams):
-        patch, overlap = sizes.patch[axis], sizes.overlap[axis]
-        if settings.method == "average":
-            open_gap(known, axis, patch // 2 - overlap, None, settings.seed)
-        else:
-            open_gap(known, axis, np.clip(feature / 2, patch / 24, patch / 7), patch, settings.seed)
-    return known
+def _mirrored(sources: Maps, settings: TileSettings) -> Maps:
+    if MASK in sources:
+        raise TexloomError("Mirroring cannot leave anything out. Use the Cut method, or no mask")
+    height, width = next(iter(sources.values())).shape
+    doubled = height * (1 + settings.wraps[0]), width * (1 + settings.wraps[1])
+    shape = (settings.height, settings.width) if settings.grows else doubled
+    check_size("The result", shape[1], shape[0])
+    check_memory(shape, 4 * sum(source.pixels.shape[2] for source in sources.values()))
+    return {name: mirror(source, shape, settings.wraps) for name, source in sources.items()}
 
 
-def _choose(
-    guide: Flags, canvas: Canvas, slots: list[Slot], settings: TileSettings, progress: Progress
-) -> Plan:
-    if not slots:
-        return []
-    if settings.method == "average":
-        check_memory((guide.shape[1], guide.shape[2]), 16 * len(guide) + 96)
-        return plan_averages(guide, canvas, slots, ExhaustiveSearch(guide, settings.seed), progress)
-    effort = THOROUGH if len(slots) <= _FEW_SLOTS else QUICK
-    matcher = Matcher(guide, canvas, (slots[0].height, slots[0].width), effort, settings.seed)
-    return plan_cuts(guide, canvas, slots, matcher, progress)
-
-
-def _checked(source: Map) -> Map:
-    height, width = source.shape
-    if min(height, width) < MIN_SIDE:
-        raise TexloomError(
-            f"{source.title} is too small at {width}×{height}. "
-            f"Pick one of at least {MIN_SIDE}×{MIN_SIDE}"
-        )
-    return source.finite()
-
-
-def _result_shape(photo: Shape, settings: TileSettings) -> Shape:
-    if settings.grows:
-        return settings.height, settings.width
-    if settings.method == "mirror":
-        return photo[0] * (1 + settings.wraps[0]), photo[1] * (1 + settings.wraps[1])
-    return photo
-
-
-def _blank(source: Map, shape: Shape) -> Pixels:
-    return np.zeros((*shape, source.pixels.shape[2]), np.float32)
+def _canvas(source: Map, shape: Shape, blank: bool) -> Pixels:
+    if blank:
+        return np.zeros((*shape, source.pixels.shape[2]), np.float32)
+    return source.pixels[: shape[0], : shape[1]].copy()
 
 
 def _in_range(source: Map, canvas: Pixels) -> Map:

@@ -60,13 +60,11 @@ class Search:
         _errors_of_block(self.planes, pixels, runs, rows.start, columns.start, errors)
         return errors
 
-    def climb(
-        self, target: Target, level: int, positions: Positions, reach: int = 1, step: int = 1
-    ) -> Scores:
-        """Move each position to the best within `reach` steps of it, and return their errors."""
+    def climb(self, target: Target, level: int, positions: Positions, bounds: Positions) -> Scores:
+        """Move each position to the best of its neighbours within its (first, last) bounds."""
         errors = np.empty(len(positions))
         guide, pixels, runs = self._pyramid[level], target.pixels[level], target.runs[level]
-        _best_nearby(guide, pixels, runs, positions, reach, step, errors)
+        _best_nearby(guide, pixels, runs, positions, bounds, errors)
         return errors
 
 
@@ -154,20 +152,20 @@ def _best_nearby(
     target: Flags,
     runs: NDArray[np.int32],
     positions: Positions,
-    reach: int,
-    step: int,
+    bounds: Positions,
     errors: Scores,
 ) -> None:
-    _, height, width = guide.shape
-    side = 2 * reach + 1
     for n in range(len(positions)):
         top, left = positions[n, 0], positions[n, 1]
         errors[n] = np.inf
-        for k in range(side * side):
-            # The centre goes first, and so wins a tie.
-            turn = (k + side * side // 2) % (side * side)
-            y, x = top + (turn // side - reach) * step, left + (turn % side - reach) * step
-            if y < 0 or x < 0 or y + target.shape[1] > height or x + target.shape[2] > width:
+        for turn in range(4, 13):  # the centre goes first, and so wins a tie
+            y, x = top + turn % 9 // 3 - 1, left + turn % 3 - 1
+            if (
+                y < bounds[n, 0, 0]
+                or x < bounds[n, 0, 1]
+                or y > bounds[n, 1, 0]
+                or x > bounds[n, 1, 1]
+            ):
                 continue
             total = 0
             for run in range(len(runs)):

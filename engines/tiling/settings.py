@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from ..errors import TexloomError
+from ..estimate.settings import MapSettings
 from ..limits import MAX_SIDE
-from ..settings import Settings, seed_setting, setting
+from ..settings import seed_setting, setting
 
 MIN_SIDE = 16
 MIN_PATCH = 6
@@ -12,7 +13,7 @@ MAX_PATCH = 4096
 
 
 @dataclass(frozen=True, kw_only=True)
-class TileSettings(Settings):
+class TileSettings(MapSettings):
     """With no width and height the photo is made tileable. With both, a new texture is grown."""
 
     width: int = setting(
@@ -58,6 +59,59 @@ class TileSettings(Settings):
         high=MAX_PATCH // 2,
         unit="pixels",
     )
+    pattern: bool = setting(
+        True, "Find Pattern", "Look for bricks, tiles or planks, and keep whole repeats of them"
+    )
+    even_light: str = setting(
+        "auto",
+        "Even Light",
+        "Remove gradients and vignetting",
+        choices=(
+            ("auto", "Auto", "Only where the light is plainly uneven"),
+            ("on", "On", "Always"),
+            ("off", "Off", "Keep the light as it is"),
+        ),
+    )
+    light_strength: float = setting(
+        1.0, "Strength", "How much of the uneven light is removed", low=0.0, high=1.0, unit="share"
+    )
+    corners: tuple[float, ...] = setting(
+        (0.0,) * 8,
+        "Corners",
+        "A rectangle seen at an angle: four x, y pairs, in pixels from the top left",
+        low=0.0,
+        high=float(MAX_SIDE),
+    )
+    aspect: float = setting(
+        0.0,
+        "Aspect",
+        "The real rectangle's width over its height. 0 works it out from the corners",
+        low=0.0,
+        high=100.0,
+    )
+    transparency: str = setting(
+        "auto",
+        "Transparency",
+        "What the photo's transparent parts mean",
+        choices=(
+            ("auto", "Auto", "Fill a few erased holes, but keep a cut-out such as a fence"),
+            ("fill", "Fill", "Leave them out, and fill their place from the rest"),
+            ("keep", "Keep", "They are part of the texture"),
+        ),
+    )
+    normals: str = setting(
+        "auto",
+        "Normals",
+        "The convention of a given normal map",
+        choices=(
+            ("auto", "Auto", "Tell from its name, or else from its slopes"),
+            ("opengl", "OpenGL", "Green points up"),
+            ("directx", "DirectX", "Green points down"),
+        ),
+    )
+    estimate: bool = setting(
+        False, "Estimate Maps", "Add the height, normal, roughness and AO that the photo lacks"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -79,6 +133,10 @@ class TileSettings(Settings):
     @property
     def grows(self) -> bool:
         return bool(self.width or self.height)
+
+    @property
+    def seeks_pattern(self) -> bool:
+        return self.pattern and self.method == "cut"
 
     @property
     def wraps(self) -> tuple[bool, bool]:

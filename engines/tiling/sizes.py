@@ -3,17 +3,21 @@
 import math
 
 from ..errors import TexloomError
+from .clutter import largest_clear_patch
 from .layout import Shape, Sizes, slot_count
+from .matcher import Rules
 from .settings import MIN_PATCH, TileSettings
 
 _FEATURES_PER_PATCH = 6
 _MOST_SLOTS = 400_000
 
 
-def choose_sizes(settings: TileSettings, photo: Shape, canvas: Shape, feature: float) -> Sizes:
-    side = min(photo)
+def choose_sizes(
+    settings: TileSettings, photo: Shape, canvas: Shape, feature: float, rules: Rules
+) -> Sizes:
+    side = min(photo if settings.grows else canvas)
     if settings.grows:
-        largest, share, (least, most) = side, 1 / 4, (side / 4, side / 3)
+        largest, share, (least, most) = side, 1 / 4, (side / 3.6, side / 3)
     else:
         largest, share, (least, most) = side // 2, 1 / 3, (side / 6, side / 3.5)
     automatic = min(max(_FEATURES_PER_PATCH * feature, least), most)
@@ -26,8 +30,16 @@ def choose_sizes(settings: TileSettings, photo: Shape, canvas: Shape, feature: f
             f"{name} is too large for a {photo[1]}×{photo[0]} photo. "
             f"Give at most {most_allowed}, or 0 for automatic"
         )
-    overlap = settings.overlap or max(2, int(patch * share))
-    (rows, down), (columns, across) = (_fit(patch, overlap, length) for length in canvas)
+    if rules.unwanted is not None:
+        patch = min(patch, largest_clear_patch(rules.unwanted, max(patch, 8)))
+    fitted = []
+    for have, length, rhythm in zip(photo, canvas, rules.lattice, strict=True):
+        # On a lattice, the photo must hold the patch in every phase.
+        own = min(patch, max(int(have - rhythm.in_photo), MIN_PATCH)) if rhythm else patch
+        fitted.append(
+            _fit(own, min(settings.overlap or max(2, int(own * share)), own // 2), length)
+        )
+    (rows, down), (columns, across) = fitted
     sizes = Sizes((rows, columns), (down, across))
     if settings.grows and slot_count(canvas, sizes) > _MOST_SLOTS:
         raise TexloomError(

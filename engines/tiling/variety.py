@@ -9,12 +9,15 @@ from ..filters import box_blur, box_sums
 from ..jit import kernel
 from ..maps import Pixels
 from .canvas import Slot
+from .cut import Flags
 from .layout import Shape
 
 # Penalties are shares of the overlap error.
 _WEAR = 0.25  # for each time that a part was used more than the least used one
 _ECHO = 1.5  # for a part that already lies right beside the slot
 _ECHO_REACH = 3  # patches
+_BALANCE = 0.6  # for detail on the wrong side, for each patch's worth that the texture is out
+_LIKE = 0.5  # for more or less detail than the photo had there
 _BARRED = 1e9  # not infinite: in a tiny photo nothing else may be left
 _LANDMARK = 3.2  # standard deviations from which a blob catches the eye
 
@@ -23,13 +26,22 @@ class Variety:
     """Penalties over the positions of a patch in the photo, at the coarse scale of the search."""
 
     def __init__(
-        self, planes: Pixels, patch: Shape, scale: int, canvas: Shape, holds_photo: bool
+        self,
+        guide: Flags,
+        planes: Pixels,
+        patch: Shape,
+        scale: int,
+        canvas: Shape,
+        holds_photo: bool,
     ) -> None:
         self._patch, self._scale, self._canvas = patch, scale, canvas
         self._holds_photo = holds_photo
         cells = (-(-patch[0] // scale), -(-patch[1] // scale))
         self._landmarks = _landmarks(planes, cells)
         self._wear = np.zeros(self._landmarks.shape, np.float32)
+        self._fine = _fine_detail(guide, scale)
+        self._detail = (box_sums(self._fine, cells) / (cells[0] * cells[1])).astype(np.float32)
+        self._cells, self._surplus = cells, 0.0  # of detail so far, in patches' worth
         tents = [1 - np.abs(np.arange(1 - n, n, dtype=np.float32)) / n for n in cells]
         self._shared = np.outer(*tents)  # how much two patches share, by their offset
         # Which position went where, on a grid of half patches over the canvas.
@@ -40,6 +52,8 @@ class Variety:
         y, x = origin[0] // self._scale, origin[1] // self._scale
         self._used[self._cell(slot)] = y, x, slot.y, slot.x
         _stamp(self._wear, self._shared, y, x, 1.0)
+        gained = self._detail[min(y, len(self._detail) - 1), min(x, self._detail.shape[1] - 1)]
+        self._surplus += float(gained) - self._due(slot)
 
     def penalty(self, slot: Slot, rows: slice, columns: slice) -> Pixels:
         """The factor on the error of each position in a block, for one slot."""
@@ -53,8 +67,20 @@ class Variety:
         if self._holds_photo:
             distance = np.hypot.outer(self._gaps(rows, slot.y, 0), self._gaps(columns, slot.x, 1))
             penalty += _ECHO / 3 * np.maximum(1 - distance / 2, 0)
+        # Smooth patches match more easily. This keeps the texture as crisp as the photo.
+        excess = (self._detail[rows, columns] - self._due(slot)).clip(-1, 1)
+        pull = _BALANCE * max(-3, min(3, self._surplus))
+        penalty *= np.exp(pull * excess + _LIKE * self._holds_photo * np.abs(excess))
         self._bar_continuations(penalty, slot, rows.start, columns.start)
         return penalty
+
+    def _due(self, slot: Slot) -> float:
+        """The detail that a slot should get: that of the photo under it, or else the mean."""
+        if not self._holds_photo:
+            return 1.0
+        rows = (slot.y + self._scale * np.arange(self._cells[0])) % self._canvas[0]
+        columns = (slot.x + self._scale * np.arange(self._cells[1])) % self._canvas[1]
+        return float(self._fine[np.ix_(rows // self._scale, columns // self._scale)].mean())
 
     def _bar_continuations(self, penalty: Pixels, slot: Slot, top: int, left: int) -> None:
         """Carrying on with a neighbour's patch has no error, and would copy the photo whole."""
@@ -119,6 +145,17 @@ def _bar(
             for row in range(max(v - 2, 0), min(v + 4, plane.shape[0])):
                 for column in range(max(u - 2, 0), min(u + 4, plane.shape[1])):
                     plane[row, column] = _BARRED
+
+
+def _fine_detail(guide: Flags, scale: int) -> Pixels:
+    """The squared steps between neighbours in each cell, with a mean of 1."""
+    energy = np.float32(0)
+    for turned in (False, True):
+        lines = (guide.swapaxes(1, 2) if turned else guide)[:3, ::scale].astype(np.float32)
+        steps = np.square(np.diff(lines, append=lines[..., -1:])).sum(axis=0)
+        sums = np.add.reduceat(steps, np.arange(0, steps.shape[1], scale), axis=1)
+        energy = energy + (sums.T if turned else sums)
+    return np.asarray(energy / (energy.mean() + 1e-9), np.float32)
 
 
 def _landmarks(planes: Pixels, cells: Shape) -> Pixels:

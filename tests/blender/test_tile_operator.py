@@ -69,14 +69,14 @@ def test_the_source_defaults_to_the_materials_photo_also_the_second_time(cube, p
     assert tuple(colour_node(cube.active_material).image.size) == (128, 96)
 
 
-def test_an_object_without_uvs_gets_box_projection(cube, photo_file):
+def test_an_object_without_uvs_gets_box_projection(cube, square_file):
     bpy.ops.mesh.primitive_ico_sphere_add(calc_uvs=False)
     bare = bpy.context.object
     bpy.ops.object.text_add()
     text = bpy.context.object
     for thing in cube, bare:
         thing.select_set(True)
-    bpy.ops.texloom.tile(image=photo_file)
+    bpy.ops.texloom.tile(image=square_file)
     assert colour_node(cube.active_material).projection == "FLAT"
     assert colour_node(bare.active_material).projection == "BOX"
     assert text.active_material == bare.active_material
@@ -94,8 +94,8 @@ def test_the_size_is_in_metres(cube, photo_file, mode):
     assert mapping_scale(cube.active_material) == pytest.approx((6, 8, 1))
 
 
-def test_changing_the_projection_keeps_the_users_nodes(cube, photo_file):
-    bpy.ops.texloom.tile(image=photo_file)
+def test_changing_the_projection_keeps_the_users_nodes(cube, square_file):
+    bpy.ops.texloom.tile(image=square_file)
     material, tree = cube.active_material, cube.active_material.node_tree
     own = tree.nodes.new("ShaderNodeInvert")
     tree.links.new(colour_node(material).outputs["Color"], own.inputs["Color"])

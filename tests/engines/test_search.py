@@ -9,7 +9,7 @@ from texloom.engines.maps import Map
 from texloom.engines.tiling.canvas import Canvas, Slot, Window
 from texloom.engines.tiling.exhaustive import ExhaustiveSearch, candidate_count
 from texloom.engines.tiling.guide import make_guide
-from texloom.engines.tiling.matcher import THOROUGH, Matcher
+from texloom.engines.tiling.matcher import THOROUGH, Matcher, Rules
 from texloom.engines.tiling.search import Search, Target, halve, lowest
 
 
@@ -45,9 +45,9 @@ def test_every_search_gives_the_brute_force_error(problem):
     rows, columns = expected.shape
     for block in np.s_[0:rows, 0:columns], np.s_[1:rows, columns - 1 : columns]:
         np.testing.assert_allclose(search.all_errors(target, *block), expected[block], rtol=1e-5)
-    positions = np.zeros((1, 2), np.int64)
-    errors = search.climb(target, 0, positions, reach=3)
-    assert errors[0] == expected[:4, :4].min() == expected[tuple(positions[0])]
+    positions = np.ones((1, 2), np.int64)
+    errors = search.climb(target, 0, positions, np.array([[(0, 0), (1, 1)]]))
+    assert errors[0] == expected[:2, :2].min() == expected[tuple(positions[0])]
 
 
 @pytest.mark.parametrize(("patch", "count"), [(20, 11881), (40, 7921), (50, 6241), (100, 841)])
@@ -62,7 +62,7 @@ def test_the_pyramid_finds_nearly_the_best_match_in_a_real_photo():
     whole = make_guide([Map(photo("gravel"))])
     guide, side = whole[:, :200, :200].copy(), 64
     canvas = Canvas(np.zeros((1, 256, 256), np.uint8), np.zeros((256, 256), np.uint8), (True, True))
-    matcher = Matcher(guide, canvas, (side, side), THOROUGH, seed=0)
+    matcher = Matcher(guide, canvas, (side, side), THOROUGH, 0, Rules())
     known = np.ones((side, side))
     known[16:, 16:] = 0
     ranks = []

@@ -8,6 +8,7 @@ from samples import photo, stones
 from texloom.engines.errors import TexloomError
 from texloom.engines.maps import Map
 from texloom.engines.tiling import layout
+from texloom.engines.tiling.matcher import Rules
 from texloom.engines.tiling.pipeline import tile
 from texloom.engines.tiling.settings import TileSettings
 from texloom.engines.tiling.sizes import choose_sizes
@@ -87,7 +88,13 @@ def test_the_seed_alone_decides(size, monkeypatch):
 )
 def test_any_shape_is_filled_whole(shape, size, channels, wrap, method, patch, overlap):
     source = 0.5 + 0.25 * stones(channels, *shape)
-    options = {"wrap": wrap, "method": method, "patch": patch, "overlap": overlap}
+    options = {
+        "wrap": wrap,
+        "method": method,
+        "patch": patch,
+        "overlap": overlap,
+        "even_light": "off",
+    }
     out = run(source, height=size[0], width=size[1], **options)
     if size[0] or method != "mirror":
         assert out.shape == (*(size if size[0] else shape), channels)
@@ -97,7 +104,7 @@ def test_any_shape_is_filled_whole(shape, size, channels, wrap, method, patch, o
 @given(st.integers(16, 400), st.integers(6, 200), st.floats(0, 0.5), st.booleans())
 def test_slots_overlap_their_neighbours_only(length, patch, share, wraps):
     chosen = TileSettings(width=length, height=16, patch=patch, overlap=int(patch * share))
-    sizes = choose_sizes(chosen, (200, 200), (16, length), 10)
+    sizes = choose_sizes(chosen, (200, 200), (16, length), 10, Rules())
     slots = layout.grid_slots((16, length), sizes, (True, wraps))
     cover = np.zeros((16, length), int)
     for wave in layout.waves(slots, (16, length)):
@@ -141,7 +148,7 @@ def test_float_highlights_are_not_clipped_and_nan_does_not_spread():
 
 def test_a_cut_out_stays_sharp():
     source = stones(4)
-    source[..., 3] = source[..., 0] > 0.45
+    source[..., 3] = source[..., 0] > 0.45  # many holes, so they are the texture's own
     assert set(np.unique(run(source, width=200, height=200)[..., 3])) == {0, 1}
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import photos
 import pytest
+from scipy.ndimage import gaussian_filter
 
 from texloom.engines.encode import encode, suffix
 from texloom.engines.maps import Map
@@ -35,3 +36,25 @@ def save(folder, name, pixels, depth="8"):
     path = folder / f"{name}{suffix(source)}"
     path.write_bytes(encode(source))
     return path
+
+
+def hills(height=192, width=192):
+    """Maps of one surface that does not tile. Colour and roughness follow its height."""
+    noise = gaussian_filter(np.random.default_rng(0).normal(size=(height, width)), 4)
+    level = (0.5 + 0.1 * noise / noise.std()).astype(np.float32)[..., None]
+    down, across = np.gradient(30 * level[..., 0])
+    normal = np.stack([-across, down, np.ones_like(down)], axis=2)
+    normal /= np.linalg.norm(normal, axis=2, keepdims=True)
+    return {
+        "basecolor": level * np.float32([1, 0.8, 0.6]),
+        "normal": 0.5 + 0.5 * normal,
+        "roughness": 1 - level,
+        "height": level,
+    }
+
+
+def slope_agreement(height, normal):
+    """Near 1 where a normal map, from -1 to 1, is OpenGL's for a height. One figure an axis."""
+    down, across = np.gradient(height.reshape(height.shape[:2]))
+    pairs = (-across, normal[..., 0]), (down, normal[..., 1])
+    return [np.corrcoef(slope.ravel(), lean.ravel())[0, 1] for slope, lean in pairs]

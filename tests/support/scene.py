@@ -2,6 +2,7 @@
 
 import bpy
 import numpy as np
+import studio
 
 
 def pixels_of(image):
@@ -27,3 +28,32 @@ def mapping_scale(material):
 def census():
     kinds = (bpy.data.images, bpy.data.materials, bpy.data.node_groups, bpy.data.meshes)
     return [sorted(blocks.keys()) for blocks in kinds]
+
+
+def photograph(material, socket, folder, eye=(0, 0, 5), span=2.0, side=192):
+    """What a socket holds, as Cycles sees it from straight ahead. Vectors come out as they are."""
+    tree, scene = material.node_tree, bpy.context.scene
+    positive = tree.nodes.new("ShaderNodeVectorMath")
+    positive.inputs[1].default_value = (1, 1, 1)
+    tree.links.new(socket, positive.inputs[0])
+    output = next(node for node in tree.nodes if node.type == "OUTPUT_MATERIAL")
+    tree.links.new(positive.outputs[0], output.inputs["Surface"])
+    camera = studio.camera(eye, (0, 0, 0))
+    if not any(eye[:2]):
+        camera.rotation_euler = (0, 0, 0) if eye[2] > 0 else (0, np.pi, 0)
+    camera.data.type, camera.data.ortho_scale = "ORTHO", span
+    scene.render.image_settings.file_format = "OPEN_EXR"
+    scene.render.image_settings.color_depth = "32"
+    scene.cycles.filter_width = 0.01
+    studio.render(folder / "seen.exr", (side, side), samples=1)
+    image = bpy.data.images.load(str(folder / "seen.exr"))
+    seen = pixels_of(image)[..., :3] - 1
+    bpy.data.images.remove(image)
+    return seen
+
+
+def feeding(material, name):
+    """The socket that an input of the shader, or else of the Displacement node, is linked to."""
+    shader = shader_of(material)
+    node = shader if name in shader.inputs else material.node_tree.nodes["Texloom Displacement"]
+    return node.inputs[name].links[0].from_socket

@@ -1,0 +1,69 @@
+"""The right half of a material: from one socket a map to the Principled BSDF and the output."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .nodes import Builder, find
+from .placement import Placement
+
+_ROUGHNESS = 0.7  # with no map: most photographed surfaces are duller than Blender's 0.5
+_BUMP = 0.01  # of the material's size
+_BUMP_NODE, _DISPLACEMENT_NODE = "Texloom Bump", "Texloom Displacement"
+_INPUTS = {
+    "basecolor": "Base Color",
+    "metallic": "Metallic",
+    "roughness": "Roughness",
+    "alpha": "Alpha",
+    "specular": "Specular IOR Level",
+    "emission": "Emission Color",
+    "normal": "Normal",
+}
+
+
+def add_shading(tree: Any, sampled: Mapping[str, Any], cut_out: bool) -> None:
+    build, maps = Builder(tree), dict(sampled)
+    if cut_out:
+        maps.setdefault("alpha", maps["cutout"])
+    if "orm" in maps:
+        parts = build.node("SeparateColor", {0: maps["orm"]}, location=(-880, 120)).outputs
+        maps = {**dict(zip(("ao", "roughness", "metallic"), parts, strict=True)), **maps}
+    if "gloss" in maps and "roughness" not in maps:
+        maps["roughness"] = build.node(
+            "Invert", {"Color": maps["gloss"]}, location=(-620, 60)
+        ).outputs[0]
+    if "ao" in maps and "basecolor" in maps:
+        inputs = {"Factor": 1, "A": maps["basecolor"], "B": maps["ao"]}
+        options = {"data_type": "RGBA", "blend_type": "MULTIPLY", "label": "Occlusion"}
+        maps["basecolor"] = find(
+            build.node("Mix", inputs, location=(-620, 400), **options).outputs, 0
+        )
+    if "height" in maps and "normal" not in maps:
+        bump = build.node(
+            "Bump", {"Height": maps["height"]}, name=_BUMP_NODE, location=(-620, -300)
+        )
+        maps["normal"] = bump.outputs[0]
+
+    shader = build.node("BsdfPrincipled", {"Roughness": _ROUGHNESS}, location=(-360, 300))
+    for role in _INPUTS.keys() & maps.keys():
+        build.feed(find(shader.inputs, _INPUTS[role]), maps[role])
+    if "emission" in maps:
+        build.feed(find(shader.inputs, "Emission Strength"), 1)
+    output = build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))
+    if "height" in maps:
+        inputs = {"Height": maps["height"]}
+        node = build.node("Displacement", inputs, name=_DISPLACEMENT_NODE, location=(-280, -460))
+        node.space = "WORLD"
+        build.feed(find(output.inputs, "Displacement"), node.outputs[0])
+
+
+def set_depths(material: Any, placement: Placement) -> None:
+    nodes = material.node_tree.nodes
+    if _BUMP_NODE in nodes:
+        find(nodes[_BUMP_NODE].inputs, "Distance").default_value = _BUMP * placement.size
+    if _DISPLACEMENT_NODE in nodes:
+        find(nodes[_DISPLACEMENT_NODE].inputs, "Scale").default_value = placement.displacement
+        # Cycles would work out the maps three more times for a displacement of nothing.
+        for link in nodes[_DISPLACEMENT_NODE].outputs[0].links:
+            link.is_muted = not placement.displacement
+        # Never both: the normal map holds the same slopes already.
+        material.displacement_method = "DISPLACEMENT" if placement.displacement else "BUMP"

@@ -1,0 +1,40 @@
+"""Between encoded colour and light."""
+
+import numpy as np
+
+from .maps import Map, Pixels
+
+_REC_709 = np.array([0.2126, 0.7152, 0.0722], np.float32)
+
+
+def to_linear(encoded: Pixels) -> Pixels:
+    """From sRGB."""
+    curve = ((np.maximum(encoded, 0.04) + np.float32(0.055)) / np.float32(1.055)) ** np.float32(2.4)
+    return np.where(encoded <= 0.04045, encoded / np.float32(12.92), curve)
+
+
+def to_encoded(linear: Pixels) -> Pixels:
+    """To sRGB."""
+    curve = np.float32(1.055) * np.maximum(linear, 0.003) ** np.float32(1 / 2.4) - np.float32(0.055)
+    return np.where(linear <= 0.0031308, linear * np.float32(12.92), curve)
+
+
+def luma(values: Pixels) -> Pixels:
+    """The brightness of grey or RGB values."""
+    if values.shape[-1] == 1:
+        return values[..., 0]
+    return sum((values[..., c] * _REC_709[c] for c in (1, 2)), values[..., 0] * _REC_709[0])
+
+
+def lightness(source: Map) -> Pixels:
+    """Brightness as it is seen, about 0 to 1, whatever the map's depth."""
+    plane = luma(source.values)
+    return to_encoded(plane) if source.is_float and not source.is_data else plane
+
+
+def mean_colour(source: Map) -> list[float]:
+    """Linear RGBA, as a shader would see it."""
+    sample = source.with_pixels(source.pixels[:: len(source.pixels) // 200 | 1])
+    values = sample.values if source.is_float or source.is_data else to_linear(sample.values)
+    alpha = sample.pixels[..., -1].mean(dtype=float) if source.has_alpha else 1
+    return [*map(float, np.resize(values.mean(axis=(0, 1), dtype=float), 3)), float(alpha)]

@@ -1,0 +1,1 @@
+"""Height, normal, roughness and AO, estimated from one photo."""

@@ -1,0 +1,91 @@
+"""Tangent-space normal maps. Inside the engines they are OpenGL's: green points up the image."""
+
+import numpy as np
+
+from .jit import kernel, spread_rows
+from .maps import Pixels
+
+
+def is_directx(pixels: Pixels) -> bool:
+    """Judge by the slopes alone: only one reading of green makes them those of a surface."""
+    # Blocks, since compression blurs red into green from one pixel to the next.
+    side = max(1, min(pixels.shape[:2]) // 200)
+    rows, columns = (length // side for length in pixels.shape[:2])
+    if min(rows, columns) < 2:
+        return False
+    lines = pixels[: rows * side, : columns * side].reshape(rows, side, -1).mean(axis=1)
+    coarse = lines.reshape(rows, columns, side, -1).mean(axis=2, dtype=float)
+    red_down, green_across = (
+        np.gradient(coarse[..., 0], axis=0),
+        np.gradient(coarse[..., 1], axis=1),
+    )
+    scale = np.sqrt(np.square(red_down).sum() * np.square(green_across).sum())
+    return bool((red_down * green_across).sum() > 0.1 * scale)
+
+
+def flip_green(pixels: Pixels) -> Pixels:
+    flipped = pixels.copy()
+    flipped[..., 1] = 1 - flipped[..., 1]
+    return flipped
+
+
+def normalise(pixels: Pixels) -> None:
+    """Back to unit length, in place."""
+    spread_rows(lambda rows: _normalise(pixels[rows]), *pixels.shape[:2])
+
+
+def turn(pixels: Pixels, angle: Pixels) -> None:
+    """Turn the normals anticlockwise, in place."""
+    x, y = pixels[..., 0] - 0.5, pixels[..., 1] - 0.5
+    cos, sin = np.cos(angle), np.sin(angle)
+    pixels[..., 0], pixels[..., 1] = 0.5 + cos * x - sin * y, 0.5 + sin * x + cos * y
+
+
+def from_height(
+    height: Pixels, steepness: float, wraps: tuple[bool, bool] = (True, True)
+) -> Pixels:
+    """`steepness` is how many pixel widths a height of 1 stands for."""
+    normals = np.empty((*height.shape, 3), np.float32)
+
+    def fill(rows: slice) -> None:
+        _slopes(height, rows.start, steepness, *wraps, normals[rows])
+
+    spread_rows(fill, *height.shape)
+    return normals
+
+
+@kernel
+def _normalise(pixels: Pixels) -> None:
+    half = np.float32(0.5)
+    for row in range(pixels.shape[0]):
+        for at in range(pixels.shape[1]):
+            x, y, z = (
+                pixels[row, at, 0] - half,
+                pixels[row, at, 1] - half,
+                pixels[row, at, 2] - half,
+            )
+            length = np.sqrt(x * x + y * y + z * z)
+            if length < 1e-6:
+                z = length = half
+            pixels[row, at, 0] = half + half * x / length
+            pixels[row, at, 1] = half + half * y / length
+            pixels[row, at, 2] = half + half * z / length
+
+
+@kernel
+def _slopes(
+    height: Pixels, top: int, steepness: float, wrap_y: bool, wrap_x: bool, normals: Pixels
+) -> None:
+    rows, columns = height.shape
+    gain, half = np.float32(steepness / 2), np.float32(0.5)
+    for y in range(top, top + len(normals)):
+        above = height[(y - 1) % rows if wrap_y else max(y - 1, 0)]
+        below = height[(y + 1) % rows if wrap_y else min(y + 1, rows - 1)]
+        for x in range(columns):
+            left = x - 1 if x else (columns - 1) * wrap_x
+            right = x + 1 if x + 1 < columns else x * (not wrap_x)
+            across, up = gain * (height[y, left] - height[y, right]), gain * (below[x] - above[x])
+            scale = half / np.sqrt(across * across + up * up + np.float32(1))
+            normals[y - top, x, 0] = half + across * scale
+            normals[y - top, x, 1] = half + up * scale
+            normals[y - top, x, 2] = half + scale

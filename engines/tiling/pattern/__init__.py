@@ -1,0 +1,1 @@
+"""Regular patterns: finding the repeat, straightening the courses, and fitting whole repeats."""

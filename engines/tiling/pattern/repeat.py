@@ -1,0 +1,137 @@
+"""Finding what repeats along one axis: a period, or joints at uneven distances."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...maps import Pixels
+from .profiles import Curve, band_pass, levelled, lines_of, merged, self_likeness, smooth, summit
+
+_LEAST_PERIOD = 4
+_MULTIPLES = 5  # of a period that are scored
+_PLAIN = 0.5  # a likeness that speaks for itself
+_FAINT, _SIGMAS = 0.1, 8.0  # a fainter one must stand this far out of the noise
+_JOINT = 4.5  # times the usual strength of a line
+
+
+@dataclass(frozen=True)
+class Repeat:
+    period: float  # for uneven joints, their mean distance
+    joints: tuple[int, ...] = ()  # only if they are uneven, or too few to tell
+
+
+def find_repeat(profiles: Pixels, rows: Pixels) -> Repeat | None:
+    """`profiles` are thin bands in which the joints are upright; `rows` are single rows."""
+    lines = levelled(lines_of(profiles))
+    period = _period(profiles, lines, rows)
+    joints = _joints(lines)
+    length = profiles.shape[-1]
+    if period and _explains(period, joints, length):
+        return Repeat(period)
+    if len(joints) >= 2 and joints[-1] - joints[0] > length / 4:
+        return Repeat((joints[-1] - joints[0]) / (len(joints) - 1), tuple(joints))
+    return Repeat(period) if period else None
+
+
+def plain_period(profiles: Pixels) -> float:
+    """A quick look for a period that cannot be missed, or 0."""
+    length = profiles.shape[-1]
+    return _comb(self_likeness(band_pass(profiles, length // 200, length // 20)), _PLAIN)[1]
+
+
+def _period(profiles: Pixels, lines: Pixels, rows: Pixels) -> float | None:
+    length = profiles.shape[-1]
+    wide = merged(profiles, 8)
+    rim = max(1, length // 50)
+    long = merged(lines, 6)
+    views = (
+        (long, _PLAIN),  # long, faint joints
+        (
+            band_pass(np.square(long).sum(axis=0)[None], length // 400, length // 20),
+            0.7,
+        ),  # dark or light
+        (lines_of(rows), _PLAIN),  # weaves and diagonals, which cancel in a band
+        (band_pass(merged(profiles, 24), length // 200, length // 20), _PLAIN),
+        (np.diff(smooth(wide, rim))[..., rim:-rim], 0.7),  # soft waves
+    )
+    found = [_comb(self_likeness(view), plain) for view, plain in views]
+    return max(found)[1] or None
+
+
+def _comb(curve: Curve, plain: float) -> tuple[float, float]:
+    """How sure the best period is (over 1, or 0 for none), and that period."""
+    length = len(curve)
+    start = max(_LEAST_PERIOD, int(np.argmax(curve < 0)))
+    lags = np.arange(start, int(0.55 * length))
+    peaks = lags[(curve[lags] > curve[lags - 1]) & (curve[lags] >= curve[lags + 1])]
+    if not len(peaks):
+        return 0, 0
+    noise = 1.48 * float(np.median(np.abs(curve[start : int(0.7 * length)]))) + 1e-3
+    strong = peaks[curve[peaks] > max(0.4 * curve[peaks].max(), 0.7 * _FAINT)][:24]
+    scored = []
+    for peak in strong:
+        period, heights = _follow(curve, float(peak))
+        score = float(np.mean(heights[:_MULTIPLES]))
+        # One strong echo is a cloned patch, not a pattern.
+        typical = min(score, float(np.median(heights[:_MULTIPLES])))
+        sigmas = typical * min(len(heights), 3) ** 0.5 / noise
+        needed = plain + 0.15 * (len(heights) == 1)
+        sureness = max(typical / needed, min(sigmas / _SIGMAS, typical / _FAINT, 1.5))
+        scored.append((score, sureness, period))
+    sure = [entry for entry in scored if entry[1] >= 1]
+    if not sure:
+        return 0, 0
+    best, sureness, longest = max(sure)
+    for score, _, period in scored:
+        times = longest / period
+        if score > 0.55 * best and abs(times - round(times)) < 0.03 + 1 / period:
+            return sureness, period
+    return sureness, longest
+
+
+def _follow(curve: Curve, period: float) -> tuple[float, list[float]]:
+    """Walk out along the multiples of a period, which sharpens it. Returns their heights too."""
+    heights: list[float] = []
+    moment = weight = 0.0
+    while (count := len(heights) + 1) * period < 0.8 * len(curve) or not heights:
+        place, height = summit(curve, count * period, 1 + 0.02 * period)
+        heights.append(height)
+        trust = max(height, 1e-3) ** 2
+        moment, weight = moment + trust * count * place, weight + trust * count**2
+        period = max(moment / weight, _LEAST_PERIOD - 1)
+    return period, heights
+
+
+def _joints(thin: Pixels) -> list[int]:
+    """Thin lines that run right across the photo."""
+    lines = merged(thin, 7)
+    length = lines.shape[-1]
+    unit = max(1, round(length / 900))
+    strength = np.sqrt(smooth(np.square(np.median(lines, axis=1)).sum(axis=0), 2 * unit).clip(0))
+    floor = max(float(np.median(strength)), 0.1 * float(lines.std()), 0.005)
+    bar = max(_JOINT * floor, 0.3 * float(strength.max()))
+    gap = max(12 * unit, length // 40)
+    joints = []
+    while strength.max() > bar:
+        at = int(np.argmax(strength))
+        near = lines[..., max(at - 4 * unit, 0) : at + 4 * unit + 1]
+        shown = (near * np.median(near, axis=1, keepdims=True)).sum(axis=(0, 2))
+        # The butt joints of a bond show in every other course only.
+        if 2 <= at < length - 2 and np.sort(shown)[1] > 0.3 * np.median(shown) and shown.min() > 0:
+            joints.append(at)
+        strength[max(at - gap, 0) : at + gap] = 0
+    return sorted(joints)
+
+
+def _explains(period: float, joints: list[int], length: int) -> bool:
+    """Whether the period can be trusted over the joints themselves."""
+    if period < length / 8 or len(joints) < 2:
+        return True
+    if len(joints) > length / period + 1.5:
+        # Several lines to a period, as in a corrugated sheet.
+        moved = np.array([joint + period for joint in joints if joint + period < length])
+        misses = np.abs(moved[:, None] - np.array(joints)).min(axis=1)
+        return length > 3 * period or bool(len(moved) and np.mean(misses < 3 + 0.02 * period) > 0.6)
+    steps = np.diff(joints) / period
+    in_step = bool(np.all(np.abs(steps - steps.round()) < 0.04 + 2 / period))
+    return in_step and (len(joints) > 4 or steps.max() > 1.5)

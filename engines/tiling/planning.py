@@ -1,0 +1,74 @@
+"""Laying out the canvas and its slots, and having a patch chosen for each."""
+
+import numpy as np
+
+from ..limits import check_memory
+from ..progress import Progress
+from . import layout
+from .borders import open_gap
+from .canvas import Canvas
+from .clutter import hole_slots, unwanted_pixels
+from .cut import Flags
+from .exhaustive import ExhaustiveSearch
+from .grain import with_grain
+from .guide import feature_size
+from .layout import Sizes
+from .matcher import CAREFUL, QUICK, THOROUGH, Matcher, Rules
+from .pattern.fit import Fit
+from .plan import Plan, plan_averages, plan_cuts
+from .settings import TileSettings
+from .sizes import choose_sizes
+
+_FEW_SLOTS = 60  # up to here there is time to try many patches for each
+
+
+def make_plan(fit: Fit, guide: Flags, settings: TileSettings, progress: Progress) -> Plan:
+    shape, seams = (fit.shape[0], fit.shape[1]), (fit.seams[0], fit.seams[1])
+    rules = Rules(fit.rhythms, unwanted_pixels(fit.maps))
+    if not (settings.grows or any(seams) or rules.unwanted is not None):
+        return []
+    feature = feature_size(guide)
+    sizes = choose_sizes(settings, (guide.shape[1], guide.shape[2]), shape, feature, rules)
+    if settings.method == "cut" and not any(rules.lattice):
+        guide = with_grain(guide, min(sizes.patch))
+
+    if settings.grows:
+        known, pixels = np.zeros(shape, np.uint8), np.zeros((len(guide), *shape), np.uint8)
+        slots = layout.grid_slots(shape, sizes, settings.wraps)
+    else:
+        known = _gapped(shape, sizes, seams, 0 if any(rules.lattice) else feature, settings)
+        pixels = guide[:, : shape[0], : shape[1]].copy()
+        slots = layout.border_slots(shape, sizes, settings.wraps, seams)
+        if rules.unwanted is not None:
+            holes = rules.unwanted[: shape[0], : shape[1]]
+            known[holes > 0] = 0
+            slots = hole_slots(holes, sizes, settings.wraps) + slots
+    if not slots:
+        return []
+    canvas = Canvas(pixels, known, settings.wraps)
+
+    if settings.method == "average":
+        check_memory((guide.shape[1], guide.shape[2]), 16 * len(guide) + 96)
+        search = ExhaustiveSearch(guide, settings.seed, rules.unwanted)
+        return plan_averages(guide, canvas, slots, search, progress)
+    effort = THOROUGH if len(slots) <= _FEW_SLOTS else CAREFUL if any(rules.lattice) else QUICK
+    matcher = Matcher(guide, canvas, sizes.patch, effort, settings.seed, rules)
+    return plan_cuts(guide, canvas, slots, matcher, progress)
+
+
+def _gapped(
+    shape: layout.Shape,
+    sizes: Sizes,
+    seams: tuple[bool, bool],
+    feature: float,
+    settings: TileSettings,
+) -> Flags:
+    """The photo, less a gap along each seam. Larger features need a wider gap to turn in."""
+    known = np.ones(shape, np.uint8)
+    for axis in np.flatnonzero(seams):
+        patch, overlap = sizes.patch[axis], sizes.overlap[axis]
+        if settings.method == "average":
+            open_gap(known, axis, patch // 2 - overlap, None, settings.seed)
+        else:
+            open_gap(known, axis, np.clip(feature / 2, patch / 24, patch / 7), patch, settings.seed)
+    return known

@@ -1,0 +1,108 @@
+"""From the photo as it was taken to the photo that patches are cut from."""
+
+from collections.abc import Mapping
+
+from ..errors import TexloomError
+from ..maps import Map
+from ..progress import Progress
+from .borders import has_seam
+from .clutter import MASK, unwanted_pixels, with_mask
+from .cut import Flags
+from .guide import make_guide
+from .layout import Shape
+from .light import even_out, measure_light
+from .pattern.fit import Fit, crop_to_repeats, describe, scale_to_repeats
+from .pattern.survey import seems_slanted, set_upright, survey, with_bond
+from .perspective import straighten
+from .sets import Maps, aligned
+from .settings import TileSettings
+
+
+def corrected(
+    maps: Mapping[str, Map],
+    shape: Shape,
+    settings: TileSettings,
+    notes: list[str],
+    progress: Progress,
+) -> Maps:
+    """One size, with the clutter marked, the slant undone and the light even."""
+    ready = with_mask(aligned(maps, shape, settings.normals, notes), settings.transparency, notes)
+    if any(settings.corners):
+        progress(0.3, "Straightening")
+        ready = straighten(ready, shape, settings.corners, settings.aspect)
+    if settings.even_light != "off":
+        progress(0.7, "Measuring the light")
+        for name in [name for name, source in ready.items() if source.role == "basecolor"]:
+            ready[name] = _evenly_lit(ready[name], unwanted_pixels(ready), settings, notes)
+    return ready
+
+
+def fitted(maps: Maps, settings: TileSettings, notes: list[str]) -> tuple[Fit, Flags]:
+    """The sources and the canvas's size, made to suit any regular pattern; and their guide."""
+    guide = guide_of(maps)
+    if not guide.any():
+        title = next(iter(maps.values())).title
+        raise TexloomError(f"{title} is one flat colour. Pick a photo with some texture")
+    seams = [not settings.grows and w and has_seam(guide, a) for a, w in enumerate(settings.wraps)]
+    if not (settings.grows or any(seams) or MASK in maps) and _steps_agree(guide, settings):
+        return _plain(maps, seams, settings), guide
+
+    repeats, drift = survey(guide, True) if settings.seeks_pattern else ((None, None), [])
+    if any(field is not None for field in drift):
+        maps = set_upright(maps, drift)
+        guide = guide_of(maps)
+        repeats, _ = survey(guide, False)
+        seams = [not settings.grows and wraps for wraps in settings.wraps]
+    fit = _plain(maps, seams, settings)
+    if any(repeats):
+        repeats = with_bond(guide, repeats)
+        (scale_to_repeats if settings.grows else crop_to_repeats)(
+            fit, guide, repeats, settings.wraps
+        )
+        notes.append(describe(fit, repeats))
+    elif settings.seeks_pattern and seems_slanted(guide):
+        notes.append("The pattern seems to be seen at an angle. Give four corners to straighten it")
+    return fit, guide if fit.maps is maps else guide_of(fit.maps)
+
+
+def guide_of(maps: Maps) -> Flags:
+    return make_guide([source for name, source in maps.items() if name != MASK])
+
+
+def _plain(maps: Maps, seams: list[bool], settings: TileSettings) -> Fit:
+    shape = (settings.height, settings.width) if settings.grows else next(iter(maps.values())).shape
+    return Fit(maps, list(shape), seams, [None, None], [0, 0], [1.0, 1.0])
+
+
+def _steps_agree(guide: Flags, settings: TileSettings) -> bool:
+    """Edges can meet smoothly and still leave a narrow brick, so a pattern must be in step too."""
+    repeats = survey(guide, False)[0] if settings.seeks_pattern else (None, None)
+    for axis, repeat in enumerate(repeats):
+        length = guide.shape[1 + axis]
+        if repeat and settings.wraps[axis]:
+            if repeat.joints:
+                gaps = [b - a for a, b in zip(repeat.joints, repeat.joints[1:], strict=False)]
+                across = length - repeat.joints[-1] + repeat.joints[0]
+                if not 0.95 * min(gaps) <= across <= 1.05 * max(gaps):
+                    return False
+            elif (
+                abs(length - round(length / repeat.period) * repeat.period)
+                > 1 + 0.04 * repeat.period
+            ):
+                return False
+    return True
+
+
+def _evenly_lit(
+    photo: Map, unwanted: Flags | None, settings: TileSettings, notes: list[str]
+) -> Map:
+    light = measure_light(photo, unwanted)
+    if settings.even_light == "on" or light.is_uneven:
+        if settings.light_strength:
+            notes.append(
+                f"Evened out the light, which fell by {light.falloff:.0%} across the photo"
+            )
+            return even_out(photo, light, settings.light_strength)
+    elif light.may_be_uneven:
+        notes.append("The light may be uneven. If the tiles look chequered, set Even Light to On")
+    return photo

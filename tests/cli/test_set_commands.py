@@ -1,0 +1,44 @@
+import numpy as np
+from command import assert_refused, read_files, texloom
+from samples import hills, save, slope_agreement, stones
+
+
+def test_a_set_keeps_its_names_depths_and_convention(tmp_path):
+    maps = hills()
+    maps["normal"][..., 1] = 1 - maps["normal"][..., 1]
+    paths = [
+        save(tmp_path, "a_nor_dx", maps["normal"]),
+        save(tmp_path, "a_disp", maps["height"], "16"),
+        save(tmp_path, "a_diff", maps["basecolor"]),
+    ]
+    done = texloom("tile", *paths, "-o", tmp_path / "out", "--size", "300", "--estimate")
+    names = ["a_nor_dx", "a_disp", "a_diff", "a_diff_roughness", "a_diff_ao"]
+    assert done.stdout.split() == [str(tmp_path / "out" / f"{name}.png") for name in names]
+    assert "DirectX" in done.stderr
+    normal, height = read_files(*done.stdout.split()[:2])
+    across, down = slope_agreement(height.astype(float), normal - 127.5)
+    assert height.dtype == np.uint16 and across > 0.85 and down < -0.85
+
+
+def test_maps_writes_four_files(tmp_path):
+    done = texloom("maps", save(tmp_path, "a", stones()), "-o", tmp_path, "--relief", "2")
+    paths = [tmp_path / f"a_{role}.png" for role in ("normal", "height", "roughness", "ao")]
+    assert done.stdout.split() == list(map(str, paths))
+    assert [(m.dtype.itemsize, m.shape[2]) for m in read_files(*paths)] == [
+        (1, 3),
+        (2, 1),
+        (1, 1),
+        (1, 1),
+    ]
+    flat = save(tmp_path, "flat", np.ones((32, 32, 3), np.float32))
+    assert_refused(texloom("maps", flat, "-o", tmp_path), "flat colour")
+
+
+def test_mask_and_corners_are_flags(tmp_path):
+    photo, mask = (
+        save(tmp_path, "a", stones()),
+        save(tmp_path, "m", np.ones((48, 64, 1), np.float32)),
+    )
+    assert_refused(texloom("tile", photo, "-o", tmp_path / "out", "--mask", mask), "fully masked")
+    done = texloom("tile", photo, "-o", tmp_path / "out", "--corners", "10,10 90,10 90,50 10,50")
+    assert read_files(done.stdout.strip())[0].shape == (40, 80, 3)
