@@ -47,18 +47,18 @@ def cell_error(
             ] or strips
         for strip in strips if sizes else ():
             found = cells(strip.mean(axis=1 - axis, dtype=float), min(sizes))
-            errors.append(np.abs(found[:, None] / sizes - 1).min(axis=1).max())
+            errors.append(np.abs(found[:, None] / sizes - 1).min(axis=1).max() if len(found) else 1)
     return float(max(errors))
 
 
 def joints_of(name: str, number: int, **options: Any) -> Pixels:
-    crop = list(crops(name))[number]
+    crop = list(crops(name, number + 1))[number]
     if name != "metal":
         made = tiled(crop, **options)
         return -made[..., 0] if name == "tiles" else -made[..., 1]
     # Its joints barely show in the colour. They ride along in a map that has no say in the plan.
     whole = load(SETS["metal"]["normal"])
-    normal = list(crops(SETS["metal"]["normal"], key="metal"))[number]
+    normal = list(crops(SETS["metal"]["normal"], number + 1, key="metal"))[number]
     seams = np.abs(normal - np.median(whole, axis=(0, 1)))[..., :2].sum(axis=2, keepdims=True) ** 2
     maps = {"photo": Map(crop.copy()), "seams": Map(seams.astype(np.float32), "other")}
     return tile(maps, TileSettings(**options)).maps["seams"].pixels[..., 0]

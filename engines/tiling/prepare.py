@@ -1,6 +1,7 @@
 """From the photo as it was taken to the photo that patches are cut from."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 
 from ..errors import TexloomError
 from ..maps import Map
@@ -11,8 +12,8 @@ from .cut import Flags
 from .guide import make_guide
 from .layout import Shape
 from .light import even_out, measure_light
-from .pattern.fit import Fit, crop_to_repeats, describe, scale_to_repeats
-from .pattern.survey import seems_slanted, set_upright, survey, with_bond
+from .pattern.fit import Fit, crop_to_repeats, describe, scale_to_repeats, within_spans
+from .pattern.survey import Repeats, seems_slanted, set_upright, survey, with_bond
 from .perspective import straighten
 from .sets import Maps, aligned
 from .settings import TileSettings
@@ -44,15 +45,19 @@ def fitted(maps: Maps, settings: TileSettings, notes: list[str]) -> tuple[Fit, F
         title = next(iter(maps.values())).title
         raise TexloomError(f"{title} is one flat colour. Pick a photo with some texture")
     seams = [not settings.grows and w and has_seam(guide, a) for a, w in enumerate(settings.wraps)]
-    if not (settings.grows or any(seams) or MASK in maps) and _steps_agree(guide, settings):
-        return _plain(maps, seams, settings), guide
-
     repeats, drift = survey(guide, True) if settings.seeks_pattern else ((None, None), [])
-    if any(field is not None for field in drift):
-        maps = set_upright(maps, drift)
-        guide = guide_of(maps)
-        repeats, _ = survey(guide, False)
-        seams = [not settings.grows and wraps for wraps in settings.wraps]
+    if not (settings.grows or any(seams)) and _in_step(guide, repeats, settings.wraps):
+        if MASK not in maps:
+            return _plain(maps, seams, settings), guide
+    else:
+        whole = maps
+        if any(field is not None for field in drift):
+            maps = set_upright(maps, drift)
+            repeats, _ = survey(guide_of(maps), False)
+        maps = within_spans(maps, repeats)
+        if maps is not whole or any(repeats):
+            guide = guide if maps is whole else guide_of(maps)
+            seams = [not settings.grows and wraps for wraps in settings.wraps]
     fit = _plain(maps, seams, settings)
     if any(repeats):
         repeats = with_bond(guide, repeats)
@@ -74,14 +79,13 @@ def _plain(maps: Maps, seams: list[bool], settings: TileSettings) -> Fit:
     return Fit(maps, list(shape), seams, [None, None], [0, 0], [1.0, 1.0])
 
 
-def _steps_agree(guide: Flags, settings: TileSettings) -> bool:
+def _in_step(guide: Flags, repeats: Repeats, wraps: tuple[bool, bool]) -> bool:
     """Edges can meet smoothly and still leave a narrow brick, so a pattern must be in step too."""
-    repeats = survey(guide, False)[0] if settings.seeks_pattern else (None, None)
     for axis, repeat in enumerate(repeats):
         length = guide.shape[1 + axis]
-        if repeat and settings.wraps[axis]:
+        if repeat and wraps[axis]:
             if repeat.joints:
-                gaps = [b - a for a, b in zip(repeat.joints, repeat.joints[1:], strict=False)]
+                gaps = [b - a for a, b in pairwise(repeat.joints)]
                 across = length - repeat.joints[-1] + repeat.joints[0]
                 if not 0.95 * min(gaps) <= across <= 1.05 * max(gaps):
                     return False

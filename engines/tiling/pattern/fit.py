@@ -1,6 +1,7 @@
 """Making the canvas hold a whole number of repeats."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,13 @@ class Fit:
         return self.lattice[0], self.lattice[1]
 
 
+def within_spans(maps: Maps, repeats: Repeats) -> Maps:
+    if not any(repeat and repeat.span for repeat in repeats):
+        return maps
+    rows, columns = (slice(*r.span) if r and r.span else slice(None) for r in repeats)
+    return {name: m.with_pixels(m.pixels[rows, columns].copy()) for name, m in maps.items()}
+
+
 def crop_to_repeats(fit: Fit, guide: Flags, repeats: Repeats, wraps: tuple[bool, bool]) -> None:
     """For Make Tileable: shorten the canvas. No pixel is stretched."""
     for axis, repeat in enumerate(repeats):
@@ -57,7 +65,7 @@ def crop_to_repeats(fit: Fit, guide: Flags, repeats: Repeats, wraps: tuple[bool,
                     along(guide, axis), period, fit.seams[axis]
                 )
                 fit.seams[axis] |= fit.shape[axis] < length
-            fit.lattice[axis] = Rhythm(period, period, _slack(period))
+            fit.lattice[axis] = Rhythm(period, period, 0 if repeat.is_faint else _slack(period))
 
 
 def scale_to_repeats(fit: Fit, guide: Flags, repeats: Repeats, wraps: tuple[bool, bool]) -> None:
@@ -86,7 +94,7 @@ def scale_to_repeats(fit: Fit, guide: Flags, repeats: Repeats, wraps: tuple[bool
         if (repeat := repeats[axis]) is not None:
             period, times = periods[axis]
             own = period * fit.scales[axis]
-            slack = 0 if repeat.joints else _slack(own)
+            slack = 0 if repeat.joints or repeat.is_faint else _slack(own)
             fit.lattice[axis] = Rhythm(own, fit.shape[axis] / times if wraps[axis] else own, slack)
             fit.counts[axis] *= wraps[axis]
     fit.maps = {name: rescale(source, (sizes[0], sizes[1])) for name, source in fit.maps.items()}
@@ -131,7 +139,9 @@ def _whole(view: Flags, period: float, has_seam: bool) -> Shape:
 
 def _courses(view: Flags, repeat: Repeat) -> list[Rows]:
     """The rows of each whole course. A staggered bond keeps an even number of them."""
-    courses = [np.arange(a, b) for a, b in zip(repeat.joints, repeat.joints[1:], strict=False)]
+    # Each ends just past its joint: a cut through the middle of a thin one could lose it.
+    past = min(max(3, view.shape[-1] // 200), view.shape[-1] - repeat.joints[-1])
+    courses = [np.arange(a, b) + past for a, b in pairwise(repeat.joints)]
     if len(courses) > 2:
         first, second, last = (
             levelled(lines_of(bands(view[..., rows].swapaxes(1, 2), 24))).mean(axis=1)
@@ -155,7 +165,7 @@ def _run_of_courses(view: Flags, repeat: Repeat, size: int) -> tuple[Rows, int, 
 
 
 def _end_on_joints(fit: Fit, axis: int, rows: Rows) -> None:
-    """From the middle of one joint to the middle of another, the photo wraps as it is."""
+    """From one joint to another, the photo wraps as it is."""
     _take(fit, axis, np.resize(rows, len(rows) + len(rows) // 2 + MIN_SIDE))
     fit.lattice[axis] = Rhythm(len(rows), len(rows))
 

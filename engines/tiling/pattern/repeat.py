@@ -18,6 +18,8 @@ _JOINT = 4.5  # times the usual strength of a line
 class Repeat:
     period: float  # for uneven joints, their mean distance
     joints: tuple[int, ...] = ()  # only if they are uneven, or too few to tell
+    span: tuple[int, int] | None = None  # the part of the photo that it holds for, if not all
+    is_faint: bool = False  # too faint for patches to be lined up by
 
 
 def find_repeat(profiles: Pixels, rows: Pixels) -> Repeat | None:
@@ -26,11 +28,35 @@ def find_repeat(profiles: Pixels, rows: Pixels) -> Repeat | None:
     period = _period(profiles, lines, rows)
     joints = _joints(lines)
     length = profiles.shape[-1]
+    if period and len(joints) == 1 and length < 3.2 * period:
+        # The period points to a second joint, too faint to be found alone.
+        other = round(joints[0] + (period if joints[0] < length / 2 else -period))
+        if pair := _pair_of_courses(min(other, joints[0]), max(other, joints[0]), length):
+            return pair
     if period and _explains(period, joints, length):
-        return Repeat(period)
+        return Repeat(period, span=_span(period, joints, length))
+    if len(joints) == 2 and (pair := _pair_of_courses(*joints, length)):
+        return pair
     if len(joints) >= 2 and joints[-1] - joints[0] > length / 4:
         return Repeat((joints[-1] - joints[0]) / (len(joints) - 1), tuple(joints))
     return Repeat(period) if period else None
+
+
+def _span(period: float, joints: list[int], length: int) -> tuple[int, int] | None:
+    """Beyond the last joint, a course that shows no end where one is due may be of another size."""
+    if period < length / 8 or not 2 <= len(joints) <= length / period + 1.5:
+        return None
+    reach = int(0.9 * period)
+    return max(joints[0] - reach, 0), min(joints[-1] + reach, length)
+
+
+def _pair_of_courses(first: int, second: int, length: int) -> Repeat | None:
+    """One whole course, and enough on both sides of it to piece a second one together."""
+    course, spare = second - first, (second - first) // 10
+    before, after = min(first, course - spare), min(length - second, course - spare)
+    if before + after < course + spare or 2 * course + before + after < length:
+        return None
+    return Repeat(2 * course, span=(first - before, second + after))
 
 
 def plain_period(profiles: Pixels) -> float:
@@ -118,7 +144,8 @@ def _joints(thin: Pixels) -> list[int]:
         shown = (near * np.median(near, axis=1, keepdims=True)).sum(axis=(0, 2))
         # The butt joints of a bond show in every other course only.
         if 2 <= at < length - 2 and np.sort(shown)[1] > 0.3 * np.median(shown) and shown.min() > 0:
-            joints.append(at)
+            around = np.arange(max(at - 5 * unit, 0), min(at + 5 * unit + 1, length))
+            joints.append(round(np.average(around, weights=strength[around] ** 2)))
         strength[max(at - gap, 0) : at + gap] = 0
     return sorted(joints)
 

@@ -11,7 +11,7 @@ from ...warp import Places, turn_normals, warp
 from ..cut import Flags
 from ..sets import Maps
 from .courses import BANDS, drift
-from .profiles import bands, likeness, lines_of, self_likeness, shifted, smooth, summit
+from .profiles import bands, levelled, likeness, lines_of, self_likeness, shifted, smooth, summit
 from .repeat import Repeat, find_repeat, plain_period
 
 Repeats = tuple[Repeat | None, Repeat | None]  # down, across
@@ -114,28 +114,25 @@ def with_bond(guide: Flags, repeats: Repeats) -> Repeats:
     if not any(repeat and not repeat.joints for repeat in repeats):
         return repeats
     guide = distinct(guide)
-    thin = spread(lambda axis: lines_of(bands(along(guide, axis), _THIN_BANDS)), (0, 1))
-    found = list(repeats)
-    for axis, repeat in enumerate(repeats):
-        if repeat is None or repeat.joints:
-            continue
-        length, crossing = guide.shape[1 + axis], thin[1 - axis]
-        own = self_likeness(thin[axis])
-        scores = []
-        for lag in (
-            m * repeat.period for m in range(1, 5) if m == 1 or m * repeat.period < 0.7 * length
-        ):
-            apart = round(lag * crossing.shape[1] / length)
-            cross = (
-                likeness(crossing[:, apart:], crossing[:, : crossing.shape[1] - apart])
-                if apart > 3
-                else None
-            )
-            scores.append((summit(own, lag, 1 + 0.02 * lag)[1], cross))
-        comparable = all(cross is not None for _, cross in scores)
-        totals = [score + (cross or 0) * comparable for score, cross in scores]
-        multiple = 1 + next(
-            m for m, total in enumerate(totals) if total > min(max(totals) - 0.2, 0.7 * max(totals))
-        )
-        found[axis] = replace(repeat, period=multiple * repeat.period)
-    return found[0], found[1]
+    thin = spread(lambda axis: levelled(lines_of(bands(along(guide, axis), _THIN_BANDS))), (0, 1))
+    down, across = (
+        _bonded(repeat, thin[axis], thin[1 - axis]) if repeat and not repeat.joints else repeat
+        for axis, repeat in enumerate(repeats)
+    )
+    return down, across
+
+
+def _bonded(repeat: Repeat, lines: Pixels, crossing: Pixels) -> Repeat:
+    """The first multiple of the period at which the lines of both directions come again."""
+    length, count = lines.shape[-1], crossing.shape[1]
+    lags = [m * repeat.period for m in range(1, 5) if m == 1 or m * repeat.period < 0.75 * length]
+    own = self_likeness(lines)
+    tests = [[summit(own, lag, 1 + 0.02 * lag)[1] for lag in lags]]
+    step = repeat.period * count / length  # in bands
+    if step > 3.5:
+        long = smooth(crossing.swapaxes(1, 2), int(step / 5)).swapaxes(1, 2)
+        gaps = [round(lag * count / length) for lag in lags]
+        tests.append([likeness(long[:, gap:], long[:, : count - gap]) for gap in gaps])
+    telling = [scores for scores in tests if max(scores) > 0.12]
+    good = [m for m in range(len(lags)) if all(s[m] > 0.5 * max(s) for s in telling)]
+    return replace(repeat, period=lags[good[0] if good else 0], is_faint=max(tests[0]) < 0.3)
