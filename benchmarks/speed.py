@@ -1,5 +1,6 @@
 """Grow and Make Tileable beside G'MIC, warm, on the same pixels."""
 
+import sys
 import time
 from functools import partial
 
@@ -32,6 +33,7 @@ def main() -> None:
         photo = colour_photo(side)
         ours = seconds(partial(tiled, photo, width=size, height=size))
         theirs = gmic_seconds(photo, command)
+        print(file=sys.stderr)  # G'MIC leaves its progress line open
         row(name, f"{ours:.2f} s", f"{theirs:.1f} s", f"{theirs / ours:.0f}×")
 
 

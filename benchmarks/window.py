@@ -26,7 +26,8 @@ def stalls(path: Path) -> tuple[float, float]:
     from texloom.engines.recipe import Recipe
     from texloom.engines.tiling.settings import TileSettings
     from texloom.operators.delivery import as_new_material
-    from texloom.operators.job import Job, Task
+    from texloom.operators.job import Job
+    from texloom.operators.task import Task
 
     recipe = Recipe("tile", TileSettings())
     deliver = as_new_material(bpy.context, path.stem, recipe, Placement())

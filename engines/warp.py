@@ -1,4 +1,4 @@
-"""Reading a map at other places than its pixels, as sharply as it can be done (Lanczos 4)."""
+"""Reading a map at other places than its pixels, as sharply as it can be done (a windowed sinc)."""
 
 from collections.abc import Callable
 
@@ -13,7 +13,7 @@ Places = Callable[[Pixels, Pixels], tuple[Pixels, Pixels]]
 
 _TAPS, _PHASES = 8, 128
 _OFFSETS = np.arange(_TAPS) - (_TAPS // 2 - 1) - np.arange(_PHASES)[:, None] / _PHASES
-_WEIGHTS = np.sinc(_OFFSETS) * np.sinc(_OFFSETS / (_TAPS // 2))
+_WEIGHTS = np.sinc(_OFFSETS) * np.sinc(_OFFSETS / 5)  # a wider window than Lanczos's: crisper
 _WEIGHTS = (_WEIGHTS / _WEIGHTS.sum(axis=1, keepdims=True)).astype(np.float32)
 
 

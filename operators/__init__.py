@@ -1,4 +1,7 @@
-"""Thin operators: gather input, start a job, and hand its result to `bridge`."""
+"""Thin operators: gather input, start a job, and hand its result to `bridge`.
+
+What only a job needs is imported when one starts, so that enabling the add-on stays instant.
+"""
 
 import bpy
 

@@ -1,33 +1,51 @@
-"""Turning a job's images into a new material on the selected objects."""
+"""What is done with a job's images: a new material, or new maps in an old one."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import bpy
 
-from ..bridge import images, objects, results
-from ..bridge.datablocks import Handle
+from ..bridge import images, materials, objects, placement, results
+from ..bridge.datablocks import Handle, is_editable
 from ..bridge.placement import Placement
 from ..engines.recipe import Recipe
+from .task import Deliver, Stopped
 
-Deliver = Callable[[dict[str, Any], dict[str, Any]], list[str]]
 
-
-def as_new_material(context: Any, name: str, recipe: Recipe, placement: Placement) -> Deliver:
+def as_new_material(context: Any, name: str, recipe: Recipe, placed: Placement) -> Deliver:
     """For the objects that are selected now, whatever is selected when the job ends."""
     targets = [Handle.of("objects", thing) for thing in objects.selected(context)]
     area = context.area.as_pointer() if context.area else 0
 
     def deliver(made: dict[str, Any], sources: dict[str, Any]) -> list[str]:
         things = [thing for handle in targets if (thing := handle.get())]
-        materials, notes = objects.dress(things, name, made, placement)
-        for material in materials:
+        dressed, notes = objects.dress(things, name, made, placed)
+        for material in dressed:
             results.set_recipe(material, recipe)
             results.set_sources(material, sources)
-        bpy.context.scene.texloom.last_result = materials[0].name
-        first = next(iter(results.images_of(materials[0]).values()))
+        bpy.context.scene.texloom.last_result = dressed[0].name
+        first = next(iter(results.images_of(dressed[0]).values()))
         images.show(first, area)
-        return [headline(materials[0]), *notes]
+        return [headline(dressed[0]), *notes]
+
+    return deliver
+
+
+def as_new_maps(context: Any, material: Any, recipe: Recipe) -> Deliver:
+    """In place of a result's old maps."""
+    family = [Handle.of("materials", member) for member in _family(context, material)]
+
+    def deliver(made: dict[str, Any], _: dict[str, Any]) -> list[str]:
+        members = [member for handle in family if (member := handle.get())]
+        if not members:
+            bpy.data.batch_remove(made.values())
+            raise Stopped(f'"{family[0].name}" was deleted, which stopped the job')
+        old = results.images_of(members[0])
+        for member in members:
+            _renew(member, made, recipe)
+        for role in old.keys() & made.keys():
+            images.supersede(old[role], made[role])
+        return [headline(members[0])]
 
     return deliver
 
@@ -35,3 +53,24 @@ def as_new_material(context: Any, name: str, recipe: Recipe, placement: Placemen
 def headline(material: Any) -> str:
     width, height = results.pixel_size(material)
     return f'Made "{material.name}", {width}×{height}'
+
+
+def _family(context: Any, material: Any) -> list[Any]:
+    """The material, and those of the selected objects that show the same images."""
+    worn = [slot.material for thing in objects.selected(context) for slot in thing.material_slots]
+    shown = results.images_of(material)
+    twins = [m for m in worn if is_editable(m) and results.images_of(m) == shown]
+    return list(dict.fromkeys([material, *twins]))
+
+
+def _renew(material: Any, made: dict[str, Any], recipe: Recipe) -> None:
+    before = results.pixel_size(material)[0]
+    materials.swap_images(material, made)
+    results.set_recipe(material, recipe)
+    # More pixels are more surface: the features keep their size on the object.
+    old = placement.stored(material)
+    size = min(
+        max(old.size * results.pixel_size(material)[0] / before, placement.LEAST_SIZE),
+        placement.MOST_SIZE,
+    )
+    materials.place(material, replace(old, size=size))

@@ -1,8 +1,7 @@
 """One engine call, from Blender's images to Blender's images, in steps that never wait."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,26 +9,12 @@ from ..bridge import images, results
 from ..bridge.datablocks import Handle
 from ..engines.errors import TexloomError
 from ..engines.progress import FIRST_RUN
-from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR, ROLES
 from ..worker.protocol import Input, Output
 from . import session
+from .task import Stopped, Task
 
 _SLOW = 4  # seconds from which a first run needs explaining
-
-
-class Stopped(TexloomError):
-    """The job was ended by something that the user did."""
-
-
-@dataclass(frozen=True)
-class Task:
-    recipe: Recipe
-    name: str  # of the new images
-    sources: Mapping[str, Any]  # images, by role
-    # Takes the new images and the sources by role, and returns the report: a headline, then notes.
-    deliver: Callable[[dict[str, Any], dict[str, Any]], list[str]]
-    notes: Sequence[str] = ()
 
 
 class Job:

@@ -7,7 +7,7 @@ import bpy
 
 from ..engines.errors import TexloomError
 from . import session
-from .job import Job, Stopped, Task
+from .task import Stopped, Task
 
 _TICK = 0.04  # seconds
 _REDRAW = 0.2
@@ -35,6 +35,8 @@ class JobOperator(NeedsIdleWorker):
         """Before an interactive run: take what the caller has not set from the panel."""
 
     def execute(self, context: Any) -> set[str]:
+        from .job import Job
+
         opened = set(bpy.data.images)
         try:
             job = Job(self.task(context))
@@ -49,6 +51,8 @@ class JobOperator(NeedsIdleWorker):
             return self._fail(error)
 
     def invoke(self, context: Any, event: Any) -> set[str]:
+        from .job import Job
+
         self.fill_from_panel(context)
         try:
             self._job = Job(self.task(context))

@@ -9,11 +9,10 @@ from ..engines.estimate.settings import MapSettings
 from ..engines.naming import stem_of
 from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR
-from .delivery import as_new_material
-from .job import Task
 from .job_operator import JobOperator
 from .properties import fill_unset, settings_from, with_properties
 from .sources import image_property, photo_of
+from .task import Task
 
 
 @with_properties(MapSettings, Placement)
@@ -32,6 +31,8 @@ class TEXLOOM_OT_maps(JobOperator, bpy.types.Operator):
             self.properties.image = panel.image.name
 
     def task(self, context: Any) -> Task:
+        from .delivery import as_new_material
+
         recipe = Recipe("maps", settings_from(self, MapSettings))
         photo = photo_of(context, self.image)
         name = f"{stem_of(photo.name)} PBR"

@@ -5,17 +5,16 @@ from typing import Any
 
 import bpy
 
-from ..bridge import images, materials, objects, placement, results
-from ..bridge.datablocks import Handle, is_editable
+from ..bridge import results
+from ..bridge.datablocks import is_editable
 from ..engines.errors import TexloomError
 from ..engines.limits import MAX_SIDE
 from ..engines.recipe import Recipe
 from ..engines.settings import MAX_SEED, About
-from .delivery import headline
-from .job import Stopped, Task
 from .job_operator import JobOperator
 from .properties import as_property
 from .target import material_property, named_result
+from .task import Task
 
 
 def _side(label: str) -> Any:
@@ -39,6 +38,8 @@ class TEXLOOM_OT_regenerate(JobOperator, bpy.types.Operator):
     }
 
     def task(self, context: Any) -> Task:
+        from .delivery import as_new_maps
+
         material = named_result(context, self.material)
         if not is_editable(material):
             raise TexloomError(
@@ -48,21 +49,7 @@ class TEXLOOM_OT_regenerate(JobOperator, bpy.types.Operator):
         if None in sources.values():
             raise TexloomError(f'The photo of "{material.name}" was deleted. Make the texture anew')
         recipe = self._changed(material, results.recipe_of(material))
-        family = [Handle.of("materials", member) for member in _family(context, material)]
-
-        def deliver(made: dict[str, Any], _: dict[str, Any]) -> list[str]:
-            members = [member for handle in family if (member := handle.get())]
-            if not members:
-                bpy.data.batch_remove(made.values())
-                raise Stopped(f'"{family[0].name}" was deleted, which stopped the job')
-            old = results.images_of(members[0])
-            for member in members:
-                _renew(member, made, recipe)
-            for role in old.keys() & made.keys():
-                images.supersede(old[role], made[role])
-            return [headline(members[0])]
-
-        return Task(recipe, material.name, sources, deliver)
+        return Task(recipe, material.name, sources, as_new_maps(context, material, recipe))
 
     def _changed(self, material: Any, recipe: Recipe) -> Recipe:
         names = [n for n in ("seed", "width", "height") if self.properties.is_property_set(n)]
@@ -73,24 +60,3 @@ class TEXLOOM_OT_regenerate(JobOperator, bpy.types.Operator):
             width, height = results.pixel_size(material)
             changes = {"width": width, "height": height, **changes}
         return replace(recipe, settings=replace(recipe.settings, **changes))
-
-
-def _family(context: Any, material: Any) -> list[Any]:
-    """The material, and those of the selected objects that show the same images."""
-    worn = [slot.material for thing in objects.selected(context) for slot in thing.material_slots]
-    shown = results.images_of(material)
-    twins = [m for m in worn if is_editable(m) and results.images_of(m) == shown]
-    return list(dict.fromkeys([material, *twins]))
-
-
-def _renew(material: Any, made: dict[str, Any], recipe: Recipe) -> None:
-    before = results.pixel_size(material)[0]
-    materials.swap_images(material, made)
-    results.set_recipe(material, recipe)
-    # More pixels are more surface: the features keep their size on the object.
-    old = placement.stored(material)
-    size = min(
-        max(old.size * results.pixel_size(material)[0] / before, placement.LEAST_SIZE),
-        placement.MOST_SIZE,
-    )
-    materials.place(material, replace(old, size=size))

@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ..worker.client import Worker
-
 if TYPE_CHECKING:
+    from ..worker.client import Worker
     from .job import Job
 
 
 @dataclass
 class State:
-    worker: Worker | None = None
+    worker: "Worker | None" = None
     job: "Job | None" = None
     report: list[str] = field(default_factory=list)
     report_level: str = "INFO"
@@ -24,7 +23,9 @@ class State:
 state = State()
 
 
-def worker() -> Worker:
+def worker() -> "Worker":
+    from ..worker.client import Worker
+
     if state.worker is None:
         state.worker = Worker(_user_folder())
     return state.worker

@@ -8,11 +8,10 @@ from ..bridge import images
 from ..bridge.placement import Placement
 from ..engines.recipe import Recipe
 from ..engines.tiling.settings import TileSettings
-from .delivery import as_new_material
-from .job import Task
 from .job_operator import JobOperator
 from .properties import fill_unset, settings_from, with_properties
 from .sources import gather, image_property, source_property, text_property
+from .task import Task
 
 
 @with_properties(TileSettings, Placement)
@@ -42,6 +41,8 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
                 setattr(own, name, getattr(panel, name).name)
 
     def task(self, context: Any) -> Task:
+        from .delivery import as_new_material
+
         recipe = Recipe("tile", settings_from(self, TileSettings))
         name, sources, notes = gather(context, self.source, self.image)
         if self.mask:

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy import props
 
-from ..bridge import materials, objects, placement, results, sets
+from ..bridge import placement, results, sets
 from ..bridge.placement import Placement
 from ..engines.errors import TexloomError
 from ..engines.limits import MAX_SIDE
@@ -77,6 +77,8 @@ def _live(name: str, default: Any, about: About) -> Any:
         return choices.index(value) if choices else value
 
     def write(self: Any, value: Any) -> None:
+        from ..bridge import materials, objects
+
         material = self.id_data
         if results.is_result(material):
             value = choices[value] if choices else value

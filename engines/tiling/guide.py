@@ -19,6 +19,9 @@ def make_guide(maps: Sequence[Map]) -> Flags:
     ranked = sorted(maps, key=lambda m: order.index(m.role) if m.role in order else len(order))
     # A map of unknown meaning is carried along, and has a say only if there is no other.
     ranked = [source for source in ranked if source.role != "other"] or ranked
+    # Each channel costs time, so one map of the surface's shape is enough beside the colour.
+    if len(ranked) > 2:
+        ranked = ranked[:2] + [source for source in ranked[2:] if source.role == "alpha"]
     parts: list[tuple[Pixels, bool, float]] = []
     for source in ranked:
         values = source.values[..., :2] if source.role == "normal" else source.values

@@ -16,7 +16,8 @@ from texloom.engines.recipe import Recipe
 from texloom.engines.tiling.settings import TileSettings
 from texloom.operators import session
 from texloom.operators.delivery import as_new_material
-from texloom.operators.job import Job, Task
+from texloom.operators.job import Job
+from texloom.operators.task import Task
 
 
 def start(photo_file, side):

@@ -35,7 +35,7 @@ def find_repeat(profiles: Pixels, rows: Pixels) -> Repeat | None:
             return pair
     if period and _explains(period, joints, length):
         return Repeat(period, span=_span(period, joints, length))
-    if len(joints) == 2 and (pair := _pair_of_courses(*joints, length)):
+    if len(joints) == 2 and (pair := _pair_of_courses(joints[0], joints[1], length)):
         return pair
     if len(joints) >= 2 and joints[-1] - joints[0] > length / 4:
         return Repeat((joints[-1] - joints[0]) / (len(joints) - 1), tuple(joints))
