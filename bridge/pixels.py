@@ -1,7 +1,7 @@
 """Reading an image's pixels as its file holds them."""
 
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,7 +33,7 @@ def reading(image_now: Callable[[], Any]) -> Generator[bool, None, Buffer]:
     image = image_now()
     colorspace = image.colorspace_settings.name
     # Blender makes a deep image linear as it loads it, which is slow and cannot be undone exactly.
-    if image.source == "FILE" and not image.is_dirty and (not image.has_data or image.is_float):
+    if image.source == "FILE" and not image.is_dirty and _may_be_deep(image):
         with _unconverted(image) as copy:
             if copy.size[0] and (not image.has_data or tuple(copy.size) == tuple(image.size)):
                 load(copy, image.name)
@@ -82,15 +82,30 @@ def shown(image: Any) -> Pixels:
     return full
 
 
-def _file_is_grey(image: Any) -> bool:
-    path = file_of(image)
+def _head(image: Any) -> bytes:
+    """The start of the image's file."""
     if image.packed_file:
-        head = image.packed_file.data[:_HEAD]
-    elif path and path.is_file():
-        with path.open("rb") as file:
-            head = file.read(_HEAD)
-    else:
-        return False
+        return image.packed_file.data[:_HEAD]
+    path = file_of(image)
+    with suppress(OSError):
+        if path and path.is_file():
+            with path.open("rb") as file:
+                return file.read(_HEAD)
+    return b""
+
+
+def _may_be_deep(image: Any) -> bool:
+    """Without having Blender decode it."""
+    if image.has_data:
+        return image.is_float
+    head = _head(image)
+    return (
+        head[24:25] == b"\x10" if head.startswith(b"\x89PNG") else not head.startswith(b"\xff\xd8")
+    )
+
+
+def _file_is_grey(image: Any) -> bool:
+    head = _head(image)
     if head.startswith(b"\x89PNG"):
         return head[25:26] in (b"\0", b"\4")
     _, found, rest = head.partition(b"channels\0chlist\0")

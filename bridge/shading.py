@@ -52,7 +52,7 @@ def add_shading(tree: Any, sampled: Mapping[str, Any], cut_out: bool) -> None:
     if "height" in maps:
         inputs = {"Height": maps["height"]}
         node = build.node("Displacement", inputs, name=_DISPLACEMENT_NODE, location=(-280, -460))
-        node.space = "WORLD"
+        node.space, node.label, node.width = "WORLD", "Displacement (muted at 0)", 200
         build.feed(find(output.inputs, "Displacement"), node.outputs[0])
 
 

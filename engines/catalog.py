@@ -14,11 +14,13 @@ from .tiling.settings import TileSettings
 class Engine:
     settings: type[Settings]
     run: str  # "module:function", taking maps by name, settings and progress, giving a Result
-    warm_up: str = ""  # compiles the kernels that a run needs last, for a second process to call
+    warm_ups: tuple[str, ...] = ()  # each compiles kernels that a run needs late, in a helper
 
 
 ENGINES = {
-    "tile": Engine(TileSettings, "tiling.pipeline:tile", "tiling.warm_up:warm_up"),
+    "tile": Engine(
+        TileSettings, "tiling.pipeline:tile", ("tiling.warm_up:cutting", "tiling.warm_up:pasting")
+    ),
     "maps": Engine(MapSettings, "estimate.pipeline:estimate"),
 }
 

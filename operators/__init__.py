@@ -10,7 +10,7 @@ from .cancel import TEXLOOM_OT_cancel
 from .export_maps import TEXLOOM_OT_export_maps
 from .maps import TEXLOOM_OT_maps
 from .paint_mask import TEXLOOM_OT_paint_mask
-from .pick_corners import TEXLOOM_OT_pick_corners
+from .pick_corners import TEXLOOM_OT_clear_corners, TEXLOOM_OT_pick_corners
 from .regenerate import TEXLOOM_OT_regenerate
 from .regenerate_dialog import TEXLOOM_OT_regenerate_dialog
 from .tile import TEXLOOM_OT_tile
@@ -19,6 +19,7 @@ _CLASSES = (
     TEXLOOM_OT_tile,
     TEXLOOM_OT_maps,
     TEXLOOM_OT_pick_corners,
+    TEXLOOM_OT_clear_corners,
     TEXLOOM_OT_paint_mask,
     TEXLOOM_OT_regenerate,
     TEXLOOM_OT_regenerate_dialog,

@@ -17,7 +17,6 @@ class State:
     job: "Job | None" = None
     report: list[str] = field(default_factory=list)
     report_level: str = "INFO"
-    lent_editor: str = ""  # what the area was before it was borrowed for painting
 
 
 state = State()

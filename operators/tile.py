@@ -24,9 +24,7 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
     __annotations__ = {
         "image": image_property(),
         "source": source_property(),
-        "mask": text_property(
-            "Mask", "An image's name or path. What is white or coloured is left out"
-        ),
+        "mask": text_property("Mask", "An image's name or path. What is white in it is left out"),
     }
 
     def fill_from_panel(self, context: Any) -> None:

@@ -48,8 +48,8 @@ def job_button(layout: Any, context: Any, operator: str, text: str, why_not: str
     row = layout.row(align=True)
     row.scale_y = 1.5
     if state.job:
-        row.progress(factor=state.job.run.fraction, text=state.job.run.headline)
-        row.operator("texloom.cancel", text="", icon="X")
+        row.operator("texloom.cancel", icon="X")
+        layout.progress(factor=state.job.run.fraction, text=state.job.run.headline)
         if state.job.run.compiling:
             paragraph(layout, context, FIRST_RUN, "TIME")
         return

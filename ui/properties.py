@@ -46,7 +46,7 @@ class TexloomTile(bpy.types.PropertyGroup):
         "mask": props.PointerProperty(
             type=bpy.types.Image,
             name="Mask",
-            description="What is white or coloured in this image is left out of the result",
+            description="What is white in this image is left out of the result",
         ),
         "mode": props.EnumProperty(
             name="Mode",

@@ -3,7 +3,6 @@
 from typing import Any
 
 from ..bridge import at_hand
-from ..operators.paint_mask import is_painting
 from .layout import SidebarPanel, job_button, paragraph
 
 
@@ -15,15 +14,6 @@ class TilePanel(SidebarPanel):
 
     def fill(self, layout: Any, context: Any) -> None:
         settings = context.scene.texloom.tile
-        if is_painting(context):
-            paragraph(
-                layout,
-                context,
-                "Paint over what you do not want, in white or any colour",
-                "BRUSH_DATA",
-            )
-            layout.operator("texloom.paint_mask", text="Done Painting", icon="CHECKMARK")
-            layout.separator()
         row = layout.row()
         row.use_property_split = False
         row.prop(settings, "source", expand=True)
@@ -88,12 +78,11 @@ class CorrectPanel(_SubPanel):
             icon="VIEW_PERSPECTIVE",
         )
         if slanted:
-            row.operator("texloom.pick_corners", text="", icon="X").clear = True
+            row.operator("texloom.clear_corners", text="", icon="X")
             layout.prop(settings, "aspect")
 
         layout.separator()
-        if not is_painting(context):
-            layout.operator("texloom.paint_mask", icon="BRUSH_DATA")
+        layout.operator("texloom.paint_mask", icon="BRUSH_DATA")
         layout.prop(settings, "mask")
         layout.prop(settings, "transparency")
         if settings.source != "PHOTO":

@@ -68,8 +68,8 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
 
         def compiling() -> None:
             events.tell(protocol.COMPILING)
-            if thread_count() > 1 and ENGINES[recipe.engine].warm_up:
-                helpers.enter_context(_start_helper(recipe.engine))
+            for warm_up in ENGINES[recipe.engine].warm_ups if thread_count() > 1 else ():
+                helpers.enter_context(_start_helper(warm_up))
 
         with on_first_compile(compiling):
             inputs = {name: read_input(Input(**item)) for name, item in order["inputs"].items()}
@@ -89,10 +89,10 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
     return {"outputs": outputs, "notes": result.notes}
 
 
-def _start_helper(engine: str) -> "subprocess.Popen[bytes]":
-    """A second compiler, which fills the same cache. It ends when its pipe is closed."""
+def _start_helper(warm_up: str) -> "subprocess.Popen[bytes]":
+    """Another compiler, which fills the same cache. It ends when its pipe is closed."""
     return subprocess.Popen(
-        [sys.executable, "-P", str(Path(__file__).with_name("start.py")), "warm-up", engine],
+        [sys.executable, "-P", str(Path(__file__).with_name("start.py")), "warm-up", warm_up],
         stdin=subprocess.PIPE,
         creationflags=QUIETLY,
     )

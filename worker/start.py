@@ -1,4 +1,4 @@
-"""The child's first lines: `python start.py serve FOLDER` or `python start.py warm-up ENGINE`.
+"""The child's first lines: `python start.py serve FOLDER` or `python start.py warm-up FUNCTION`.
 
 The add-on's folder may have any name, so the package is loaded by its path.
 """
@@ -56,7 +56,7 @@ def main(task: str, subject: str) -> None:
         importlib.import_module("texloom.worker.child").serve(orders)
     else:
         catalog = importlib.import_module("texloom.engines.catalog")
-        catalog.load(catalog.ENGINES[subject].warm_up)()
+        catalog.load(subject)()
 
 
 if __name__ == "__main__":

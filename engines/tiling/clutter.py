@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ..errors import TexloomError
 from ..filters import any_in_blocks, box_sums
 from ..maps import Map, Pixels
+from ..masks import painted
 from .canvas import Slot
 from .cut import Flags
 from .layout import Shape, Sizes
@@ -20,7 +21,11 @@ _LEAST_POSITIONS = 40
 def with_mask(maps: Maps, transparency: str, notes: list[str]) -> Maps:
     """The maps, with all that is unwanted gathered in one more, if there is any."""
     kept = {name: source for name, source in maps.items() if source.role != "mask"}
-    unwanted = [_painted(source) for source in maps.values() if source.role == "mask"]
+    unwanted = [
+        painted(m.values, m.pixels[..., -1] if m.has_alpha else None)
+        for m in maps.values()
+        if m.role == "mask"
+    ]
     if unwanted and not any(plane.any() for plane in unwanted):
         notes.append("Nothing is painted on the mask")
     for name, source in kept.items():
@@ -96,16 +101,6 @@ def hole_slots(holes: Flags, sizes: Sizes, wraps: tuple[bool, bool]) -> list[Slo
             slots.append(Slot(corner[0], corner[1], *sizes.patch))
             part[:] = False
     return slots
-
-
-def _painted(mask: Map) -> NDArray[np.bool_]:
-    """White or any colour, so that it may be painted on black or on a dim grey photo."""
-    values = mask.values
-    most = values.max(axis=2)
-    painted = (most > 0.6) | (most - values.min(axis=2) > 0.15)
-    if mask.has_alpha and mask.pixels[..., -1].min() < 0.5:
-        return mask.pixels[..., -1] > 0.25  # strokes on a clear layer
-    return painted
 
 
 def _looks_erased(alpha: Pixels) -> bool:

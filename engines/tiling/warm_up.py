@@ -1,18 +1,22 @@
-"""Compiling the second half of the engine, while a first job is still compiling the first."""
+"""Compiling the later stages in other processes, while a first job compiles its search."""
 
 import numpy as np
 
 from .blend import Layer, blend
 from .canvas import Canvas, Slot
-from .cut import Cutter
+from .cut import Cut, Cutter
+
+_SIDE = 64
+_SLOT = Slot(0, 0, _SIDE, _SIDE)
+_GUIDE, _KNOWN = np.zeros((1, _SIDE, _SIDE), np.uint8), np.ones((_SIDE, _SIDE), np.uint8)
 
 
-def warm_up() -> None:
-    side = 64
-    slot = Slot(0, 0, side, side)
-    guide, known = np.zeros((1, side, side), np.uint8), np.ones((side, side), np.uint8)
-    cutter = Cutter(guide, known, known.astype(np.int32))
-    cut = cutter.finish(cutter.draft(guide))
-    pixels = np.zeros((side, side, 1), np.float32)
-    blend([Layer(pixels, pixels, np.ones(1, np.float32))], slot, (0, 0), known, cut.taken)
-    Canvas(guide, known, (True, True)).paste(slot, guide, cut)
+def cutting() -> None:
+    cutter = Cutter(_GUIDE, _KNOWN, _KNOWN.astype(np.int32))
+    cutter.finish(cutter.draft(_GUIDE))
+
+
+def pasting() -> None:
+    Canvas(_GUIDE, _KNOWN, (True, True)).paste(_SLOT, _GUIDE, Cut(_KNOWN, _KNOWN.astype(np.int32)))
+    pixels = np.zeros((_SIDE, _SIDE, 1), np.float32)
+    blend([Layer(pixels, pixels, np.ones(1, np.float32))], _SLOT, (0, 0), _KNOWN, _KNOWN)

@@ -5,7 +5,7 @@ from PIL import Image
 from samples import hills, save, stones
 from scene import census, feeding, pixels_of, shader_of
 
-from texloom.bridge.masks import new_mask
+from texloom.bridge.masks import MaskPainting
 from texloom.bridge.results import images_of, sources_of
 
 
@@ -101,10 +101,11 @@ def test_a_stroke_on_the_mask_keeps_a_stain_out(cube, tmp_path):
     stained = stones(3, 200, 200)
     stained[60:90, 100:140] = (0, 0, 1)
     photo = bpy.data.images.load(str(save(tmp_path, "stained", stained)))
-    mask = new_mask(photo)
-    strokes = pixels_of(mask)
-    strokes[58:92, 98:142] = 1
-    mask.pixels.foreach_set(strokes[::-1].ravel())
+    painting = MaskPainting(photo)
+    painting.stroke((0.5, 0.625), (0.7, 0.625), 0.09)
+    painting = MaskPainting(photo, painting.keep(None))
+    painting.stroke((-3, -3), (-2, -2), 0.1)  # beside the image
+    mask = painting.keep(None)
     bpy.ops.texloom.tile(image=photo.name, mask=mask.name)
     for _ in range(2):
         made = pixels_of(images_of(cube.active_material)["basecolor"])

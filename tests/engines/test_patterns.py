@@ -60,7 +60,7 @@ def test_planks_of_unequal_width_wrap_at_a_joint():
     for joint in 40, 130, 270, 345, 460:
         wood[joint - 2 : joint + 3] = 0.1
     out, notes = run(wood)
-    assert "about 105 px down" in notes and out.shape[:2] == (420, 512)
+    assert "105 px or so down" in notes and out.shape[:2] == (420, 512)
     assert sorted(patterns.cells(-out.mean(axis=(1, 2)), 75).round()) == [75, 90, 115, 140]
     assert wrap_step(out, 0) <= 1.3
 

@@ -104,7 +104,7 @@ def describe(fit: Fit, repeats: Repeats) -> str:
     found = []
     for axis in (1, 0):
         if (repeat := repeats[axis]) is not None:
-            found.append(f"{'about ' * bool(repeat.joints)}{repeat.period:.0f} px {_NAMES[axis]}")
+            found.append(f"{repeat.period:.0f} px {'or so ' * bool(repeat.joints)}{_NAMES[axis]}")
     text = f"Found a pattern that repeats every {' and '.join(found)}"
     if counts := [f"{fit.counts[axis]} {_NAMES[axis]}" for axis in (1, 0) if fit.counts[axis]]:
         text += f". The result holds {' and '.join(counts)}"

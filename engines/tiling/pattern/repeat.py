@@ -17,8 +17,9 @@ _JOINT = 4.5  # times the usual strength of a line
 @dataclass(frozen=True)
 class Repeat:
     period: float  # for uneven joints, their mean distance
-    joints: tuple[int, ...] = ()  # only if they are uneven, or too few to tell
+    joints: tuple[int, ...] = ()  # if whole courses must be kept as they are
     span: tuple[int, int] | None = None  # the part of the photo that it holds for, if not all
+    even_joints: tuple[int, ...] = ()  # if the period has one joint each
     is_faint: bool = False  # too faint for patches to be lined up by
 
 
@@ -34,7 +35,8 @@ def find_repeat(profiles: Pixels, rows: Pixels) -> Repeat | None:
         if pair := _pair_of_courses(min(other, joints[0]), max(other, joints[0]), length):
             return pair
     if period and _explains(period, joints, length):
-        return Repeat(period, span=_span(period, joints, length))
+        span = _span(period, joints, length)
+        return Repeat(period, span=span, even_joints=_joint_in_each(lines, period))
     if len(joints) == 2 and (pair := _pair_of_courses(joints[0], joints[1], length)):
         return pair
     if len(joints) >= 2 and joints[-1] - joints[0] > length / 4:
@@ -148,6 +150,23 @@ def _joints(thin: Pixels) -> list[int]:
             joints.append(round(np.average(around, weights=strength[around] ** 2)))
         strength[max(at - gap, 0) : at + gap] = 0
     return sorted(joints)
+
+
+def _joint_in_each(thin: Pixels, period: float) -> tuple[int, ...]:
+    """The joints, if each period has one thin line that outshines the rest."""
+    line = np.median(merged(thin, 7), axis=1)
+    places = np.arange(line.shape[-1])
+    phases = (places % period).astype(int)
+    cell = np.stack([np.bincount(phases, plane) / np.bincount(phases) for plane in line])
+    energy = np.square(cell).sum(axis=0)
+    phase, reach = int(np.argmax(energy)), max(6, line.shape[-1] // 110)
+    is_near = np.abs((np.arange(len(energy)) - phase + period / 2) % period - period / 2) <= reach
+    if period < 3 * reach or energy[phase] < 2 * energy[~is_near].max():
+        return ()
+    match = smooth((line * cell[:, [phase]]).sum(axis=0), 2).astype(float)
+    due = np.arange(phase, line.shape[-1] - reach, period)
+    joints = tuple(round(summit(match, place, reach / 2)[0]) for place in due[due >= 2])
+    return joints if len(joints) > 3 else ()
 
 
 def _explains(period: float, joints: list[int], length: int) -> bool:

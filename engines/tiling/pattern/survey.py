@@ -125,7 +125,12 @@ def with_bond(guide: Flags, repeats: Repeats) -> Repeats:
 def _bonded(repeat: Repeat, lines: Pixels, crossing: Pixels) -> Repeat:
     """The first multiple of the period at which the lines of both directions come again."""
     length, count = lines.shape[-1], crossing.shape[1]
-    lags = [m * repeat.period for m in range(1, 5) if m == 1 or m * repeat.period < 0.75 * length]
+    # A longer repeat costs more of the photo, so it must show more often.
+    most = (1, 0.75, 0.25, 0.25)
+    lags = [
+        m * repeat.period for m, share in enumerate(most, 1) if m * repeat.period < share * length
+    ]
+    lags = lags or [repeat.period]
     own = self_likeness(lines)
     tests = [[summit(own, lag, 1 + 0.02 * lag)[1] for lag in lags]]
     step = repeat.period * count / length  # in bands
@@ -133,6 +138,9 @@ def _bonded(repeat: Repeat, lines: Pixels, crossing: Pixels) -> Repeat:
         long = smooth(crossing.swapaxes(1, 2), int(step / 5)).swapaxes(1, 2)
         gaps = [round(lag * count / length) for lag in lags]
         tests.append([likeness(long[:, gap:], long[:, : count - gap]) for gap in gaps])
+        # Planks, or bricks laid by eye: no course can stand in for another.
+        if repeat.even_joints and max(tests[1]) < 0.35 and repeat.span is None:
+            return Repeat(repeat.period, repeat.even_joints)
     telling = [scores for scores in tests if max(scores) > 0.12]
-    good = [m for m in range(len(lags)) if all(s[m] > 0.5 * max(s) for s in telling)]
+    good = [m for m in range(len(lags)) if all(s[m] > 0.4 * max(s) for s in telling)]
     return replace(repeat, period=lags[good[0] if good else 0], is_faint=max(tests[0]) < 0.3)

@@ -1,0 +1,117 @@
+"""Tools that work on the photo with the mouse. They borrow the area as an Image Editor."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+
+from ..bridge import sets
+from ..bridge.at_hand import active_material
+from ..engines.errors import TexloomError
+from .sources import photo_of
+
+Point = tuple[float, float]
+
+_COLOUR = (1.0, 0.6, 0.1, 1.0)
+_NAVIGATION = ("WHEEL", "MIDDLEMOUSE", "TRACKPAD", "NDOF", "HOME", "TIMER")
+
+
+class PhotoTool:
+    """A mixin. Enter or a right click ends the tool, and Esc cancels it."""
+
+    bl_options = {"UNDO", "INTERNAL"}
+    report: Any
+
+    def begin(self, panel: Any, photo: Any) -> Any:
+        """Returns the image to show."""
+        raise NotImplementedError
+
+    def handle(self, event: Any, mouse: Point) -> None:
+        raise NotImplementedError
+
+    def end(self, panel: Any, keep: bool) -> bool:
+        """Returns whether anything has changed."""
+        raise NotImplementedError
+
+    def prompt(self) -> str:
+        raise NotImplementedError
+
+    def outlines(self) -> Sequence[Sequence[Point]]:
+        """Closed lines to draw, in the region's pixels."""
+        raise NotImplementedError
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        panel = context.scene.texloom.tile
+        try:
+            if panel.source == "MATERIAL":
+                photo = next(iter(sets.from_material(active_material(context))[0].values()))
+            else:
+                # What is picked belongs to this photo, whichever is at hand later.
+                photo = panel.image or photo_of(context, "")
+                if panel.image is None:
+                    panel.image = photo
+            shown = self.begin(panel, photo)
+        except TexloomError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        self._area, self._editor = context.area, context.area.ui_type
+        if self._area.type != "IMAGE_EDITOR":
+            self._area.ui_type = "IMAGE_EDITOR"
+        self._image, self._area.spaces.active.image = self._area.spaces.active.image, shown
+        self._area.header_text_set(self.prompt())
+        self._drawing = bpy.types.SpaceImageEditor.draw_handler_add(
+            self._draw, (), "WINDOW", "POST_PIXEL"
+        )
+        # The new region has no size until it has been drawn once.
+        self._timer = context.window_manager.event_timer_add(0.1, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        if event.type == "TIMER" and self._timer:
+            self._stop_timer(context)
+            with context.temp_override(area=self._area, region=self.region()):
+                bpy.ops.image.view_all(fit_view=True)
+                bpy.ops.image.view_zoom_out()
+        if event.type.startswith(_NAVIGATION):
+            return {"PASS_THROUGH"}
+        if event.type in ("ESC", "RET", "NUMPAD_ENTER", "RIGHTMOUSE") and event.value == "PRESS":
+            self.cancel(context)
+            self._area.spaces.active.image = self._image
+            self._area.ui_type = self._editor
+            changed = self.end(context.scene.texloom.tile, event.type != "ESC")
+            return {"FINISHED" if changed else "CANCELLED"}
+        region = self.region()
+        self.handle(event, (event.mouse_x - region.x, event.mouse_y - region.y))
+        self._area.header_text_set(self.prompt())
+        region.tag_redraw()
+        return {"RUNNING_MODAL"}
+
+    def cancel(self, context: Any) -> None:
+        self._stop_timer(context)
+        bpy.types.SpaceImageEditor.draw_handler_remove(self._drawing, "WINDOW")
+        self._area.header_text_set(None)
+
+    def region(self) -> Any:
+        return next(region for region in self._area.regions if region.type == "WINDOW")
+
+    def _stop_timer(self, context: Any) -> None:
+        if self._timer:
+            context.window_manager.event_timer_remove(self._timer)
+        self._timer = None
+
+    def _draw(self) -> None:
+        import gpu
+        from gpu_extras.batch import batch_for_shader
+
+        loops = self.outlines() if bpy.context.area == self._area else ()
+        ends = [(*loop[n - back], 0) for loop in loops for n in range(len(loop)) for back in (1, 0)]
+        if not ends:
+            return
+        shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+        shader.uniform_float("lineWidth", 2)
+        shader.uniform_float("color", _COLOUR)
+        gpu.state.blend_set("ALPHA")
+        batch_for_shader(shader, "LINES", {"pos": ends}).draw(shader)
+        gpu.state.blend_set("NONE")

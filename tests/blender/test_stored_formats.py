@@ -1,0 +1,32 @@
+"""Files that earlier releases saved. They are never made anew: a new format gets a new file."""
+
+from pathlib import Path
+
+import bpy
+import pytest
+from scene import pixels_of, shader_of
+
+from texloom.bridge import results
+
+FORMATS = Path(__file__).parents[1] / "formats"
+
+
+def append(name):
+    with bpy.data.libraries.load(str(FORMATS / name)) as (stored, wanted):
+        wanted.materials = stored.materials
+    return wanted.materials[0]
+
+
+def test_format_1_reads_changes_and_regenerates():
+    material = append("format-1.blend")
+    settings, own = results.recipe_of(material).settings, material.texloom
+    assert (settings.seed, settings.width, settings.wrap, settings.estimate) == (7, 48, "x", True)
+    assert (own.size, own.projection, own.hide_repeats, own.turn) == (2.5, "BOX", True, 0.5)
+    assert (pixels_of(results.images_of(material)["basecolor"]) * 255).round().sum() == 1014587
+
+    own.hide_repeats, own.projection = False, "UV"
+    bpy.ops.texloom.regenerate(material=material.name, width=96)
+    assert results.pixel_size(material) == (96, 32) and own.size == pytest.approx(5)
+    assert all(
+        shader_of(material).inputs[n].is_linked for n in ("Base Color", "Roughness", "Normal")
+    )
