@@ -1,14 +1,14 @@
 """What every engine takes and returns: named maps."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .roles import BASE_COLOR, ROLES
 
-Pixels = NDArray[np.float32]
+Pixels = NDArray[np.floating[Any]]  # float32, which numpy's type hints cannot follow through sums
 Depth = Literal["8", "16", "half", "float"]
 
 

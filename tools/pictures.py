@@ -61,7 +61,7 @@ def before_after() -> None:
     ]
     cells: list[Cell] = [("Photo, 3 x 3", nine(crop)) for crop in crops]
     cells += [
-        ("Make Tileable", np.tile(tiled(c), (4, 4, 1))[: 3 * len(c), : 3 * len(c)]) for c in crops
+        ("Make Tileable", np.tile(tiled(c), (6, 6, 1))[: 3 * len(c), : 3 * len(c)]) for c in crops
     ]
     sheet("before-after", cells, 3, (360, 360))
 

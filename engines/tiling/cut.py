@@ -101,7 +101,7 @@ def _difference(old: Flags, new: Flags, state: Flags, cost: Grid) -> None:
 
     share, total = np.float32(1 / (8 * channels)), 0
     for i in range(len(flags)):
-        squares[i] = min(_LENGTH_COST + np.int32(np.float32(squares[i]) * share), _MOST_COST)
+        squares[i] = min(_LENGTH_COST + int(np.float32(squares[i]) * share), _MOST_COST)
         total += squares[i] * (flags[i] != EMPTY)
     typical = total // max(known, 1)
     for i in range(len(flags)):

@@ -16,8 +16,9 @@ def with_grain(guide: Flags, patch: int) -> Flags:
     channels, height, width = guide.shape
     step = max(1, min(height, width) // _WORKING_SIDE)
     small = [np.asarray(Image.fromarray(plane).reduce(step)) for plane in guide[:3]]
-    grey = np.mean(small, axis=0, dtype=np.float32)
-    down, across = np.gradient(box_blur(grey, 1))
+    grey = np.asarray(np.mean(small, axis=0, dtype=np.float32))
+    smooth = box_blur(grey, 1)
+    down, across = np.gradient(smooth, axis=0), np.gradient(smooth, axis=1)
     radius = max(4, patch // step // 16)
     tensor = (across**2 - down**2, 2 * across * down, across**2 + down**2)
     straight, diagonal, energy = (box_blur(box_blur(part, radius), radius) for part in tensor)

@@ -80,6 +80,6 @@ def _true_aspect(matrix: Points, photo: Shape) -> float:
     if np.abs(depths).min() > 0.05:
         square = -(sides[:, 0] @ sides[:, 1]) / depths.prod()
         if (0.3 * diagonal) ** 2 < square < (4 * diagonal) ** 2:
-            focus = square**0.5
+            focus = float(square) ** 0.5
     width, height = np.sqrt(np.square(sides).sum(axis=0) + np.square(focus * depths))
     return float(width / height)

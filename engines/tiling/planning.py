@@ -65,7 +65,7 @@ def _gapped(
 ) -> Flags:
     """The photo, less a gap along each seam. Larger features need a wider gap to turn in."""
     known = np.ones(shape, np.uint8)
-    for axis in np.flatnonzero(seams):
+    for axis in np.flatnonzero(seams).tolist():
         patch, overlap = sizes.patch[axis], sizes.overlap[axis]
         if settings.method == "average":
             open_gap(known, axis, patch // 2 - overlap, None, settings.seed)

@@ -149,7 +149,7 @@ def _bar(
 
 def _fine_detail(guide: Flags, scale: int) -> Pixels:
     """The squared steps between neighbours in each cell, with a mean of 1."""
-    energy = np.float32(0)
+    energy = np.zeros((1, 1), np.float32)
     for turned in (False, True):
         lines = (guide.swapaxes(1, 2) if turned else guide)[:3, ::scale].astype(np.float32)
         steps = np.square(np.diff(lines, append=lines[..., -1:])).sum(axis=0)

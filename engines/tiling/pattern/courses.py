@@ -31,7 +31,7 @@ def drift(profiles: Pixels, rows: Pixels, breadth: int) -> Pixels | None:
     middle = count // 2
     for order in (range(middle, count), range(middle - 1, -1, -1)):
         template = upright[:, max(middle - 2, 0) : middle + 2].mean(axis=1)
-        bend = np.zeros(length, np.float32)
+        bend: Pixels = np.zeros(length, np.float32)
         for band in order:
             bend = bend + _slip(template, lines[:, band], shifts[band] + bend)
             shifts[band] += bend

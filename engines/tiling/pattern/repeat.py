@@ -180,4 +180,4 @@ def _explains(period: float, joints: list[int], length: int) -> bool:
         return length > 3 * period or bool(len(moved) and np.mean(misses < 3 + 0.02 * period) > 0.6)
     steps = np.diff(joints) / period
     in_step = bool(np.all(np.abs(steps - steps.round()) < 0.04 + 2 / period))
-    return in_step and (len(joints) > 4 or steps.max() > 1.5)
+    return in_step and (len(joints) > 4 or bool(steps.max() > 1.5))
