@@ -109,7 +109,8 @@ def test_clutter_is_kept_out(by, options):
             pixels, leaf if by == "mask" else leaf.reshape(120, 2, 150, 2).any((1, 3)), **options
         )
     assert (out[..., 2] - out[..., 0]).max() < 0.1
-    assert detail_energy(out[70:110, 100:140, :3]) > 0.5 * detail_energy(stones(3, 240, 300))
+    least = 0.3 if options.get("method") == "average" else 0.6  # a mean of two has half the energy
+    assert detail_energy(out[70:110, 100:140, :3]) > least * detail_energy(stones(3, 240, 300))
 
 
 def test_transparency_can_be_kept():

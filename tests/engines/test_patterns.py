@@ -94,4 +94,4 @@ def test_the_search_can_be_turned_off():
 
 def test_a_slanted_wall_asks_for_corners_and_tiles_with_them():
     assert "four corners" in run(photo("brick"))[1]
-    assert "36 px across" in run(photo("brick"), corners=(78, 0, 440, 0, 511, 511, 0, 511))[1]
+    assert "36 px or so across" in run(photo("brick"), corners=(78, 0, 440, 0, 511, 511, 0, 511))[1]

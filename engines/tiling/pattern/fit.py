@@ -142,7 +142,7 @@ def _courses(view: Flags, repeat: Repeat) -> list[Rows]:
     # Each ends just past its joint: a cut through the middle of a thin one could lose it.
     past = min(max(3, view.shape[-1] // 200), view.shape[-1] - repeat.joints[-1])
     courses = [np.arange(a, b) + past for a, b in pairwise(repeat.joints)]
-    if len(courses) > 2:
+    if len(courses) > 2 and len(courses) % 2:
         first, second, last = (
             levelled(lines_of(bands(view[..., rows].swapaxes(1, 2), 24))).mean(axis=1)
             for rows in (courses[0], courses[1], courses[-1])
