@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 
+from . import results
 from .datablocks import is_editable
 from .materials import make_material
 from .placement import Placement, UVScale, measure_uvs, scale_of
@@ -22,6 +23,14 @@ def selected(context: Any) -> list[Any]:
 
 def wearers(material: Any) -> list[Any]:
     return [t for t in bpy.data.objects if any(s.material == material for s in t.material_slots)]
+
+
+def family(context: Any, material: Any) -> list[Any]:
+    """The material, and those of the selected objects that show the same images."""
+    worn = [slot.material for thing in selected(context) for slot in thing.material_slots]
+    shown = results.images_of(material)
+    twins = [m for m in worn if is_editable(m) and results.images_of(m) == shown]
+    return list(dict.fromkeys([material, *twins]))
 
 
 def dress(

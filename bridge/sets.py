@@ -6,7 +6,7 @@ from typing import Any
 
 from ..engines.errors import TexloomError
 from ..engines.naming import parse, set_around
-from ..engines.roles import BASE_COLOR
+from ..engines.roles import BASE_COLOR, ROLES
 from . import results
 from .images import file_of, find_or_open
 
@@ -44,55 +44,61 @@ def from_files(image: Any) -> dict[str, Any]:
     return {r: image if p == file_of(image) else find_or_open(str(p)) for r, p in files.items()}
 
 
-def from_material(material: Any) -> tuple[dict[str, Any], list[Any]]:
-    """The images by role, and those that were left over. A result gives what it was made from."""
+def from_material(material: Any) -> tuple[dict[str, Any], list[str]]:
+    """The images by role, and notes. "metallic:R" is the red channel of an image.
+
+    A result gives what it was made from.
+    """
     sources = results.sources_of(material) if material else {}
     if sources and all(sources.values()):
-        return {role: image for role, image in sources.items() if role != "mask"}, []
-    fed: dict[Any, list[str]] = {}
+        return {key: image for key, image in sources.items() if key != "mask"}, []
+    offers: dict[str, list[tuple[Any, str]]] = {}
     for node in material.node_tree.nodes if material and material.node_tree else ():
-        if node.type in ("BSDF_PRINCIPLED", "OUTPUT_MATERIAL"):
-            for socket in node.inputs:
-                if socket.name in _ROLE_OF_INPUT:
-                    for image, role in _upstream(socket, _ROLE_OF_INPUT[socket.name], set()):
-                        fed.setdefault(image, []).append(role)
-    if not fed:
+        for socket in node.inputs if node.type in ("BSDF_PRINCIPLED", "OUTPUT_MATERIAL") else ():
+            if socket.name in _ROLE_OF_INPUT:
+                for image, role, channel in _upstream(
+                    socket, _ROLE_OF_INPUT[socket.name], "", set()
+                ):
+                    # What is multiplied into the colour is the occlusion.
+                    is_shade = role == BASE_COLOR and (channel or parse(image.name).role == "ao")
+                    offers.setdefault("ao" if is_shade else role, []).append((image, channel))
+    if not offers:
         raise TexloomError("The active material has no images on a Principled BSDF. Pick another")
-    found: dict[str, Any] = {}
-    for image, roles in fed.items():
-        found.setdefault(_role(image, roles), image)
-    return found, [image for image in fed if image not in found.values()]
+
+    found, notes = {}, []
+    for role, images in offers.items():
+        image, channel = max(images, key=lambda offer: parse(offer[0].name).role == role)
+        found[f"{role}:{channel}" if channel else role] = image
+        spare = dict.fromkeys(other.name for other, _ in images if other != image)
+        notes += [
+            f'"{name}" was left out: {ROLES[role].label} has "{image.name}"' for name in spare
+        ]
+    return found, notes
 
 
-def _upstream(socket: Any, role: str, seen: set[Any]) -> Iterator[tuple[Any, str]]:
-    for node in (link.from_node for link in socket.links if not link.is_muted):
-        if node in seen:
+def _upstream(
+    socket: Any, role: str, channel: str, seen: set[Any]
+) -> Iterator[tuple[Any, str, str]]:
+    for output in (link.from_socket for link in socket.links if not link.is_muted):
+        node = output.node
+        if output in seen:
             continue
-        seen.add(node)
+        seen.add(output)
         if node.type == "TEX_IMAGE":
             if node.image:
-                yield node.image, role
+                yield node.image, role, "A" if output == node.outputs[1] else channel
             continue
         if node.type == "GROUP" and node.node_tree:
-            wanted = next(
-                link.from_socket.identifier for link in socket.links if link.from_node == node
-            )
             ends = [end for end in node.node_tree.nodes if end.type == "GROUP_OUTPUT"]
-            for inner in (s for end in ends for s in end.inputs if s.identifier == wanted):
-                yield from _upstream(inner, role, seen)
+            for inner in (
+                s for end in ends for s in end.inputs if s.identifier == output.identifier
+            ):
+                yield from _upstream(inner, role, channel, seen)
+        # A normal map is taken apart only to flip its green, and that is seen from its slopes.
+        splits = node.type in ("SEPARATE_COLOR", "SEPXYZ") and role != "normal"
+        part = "RGB"[list(node.outputs).index(output)] if splits else channel
         for source in node.inputs:
             is_height = node.type == "BUMP" and source.name == "Height"
             is_gloss = node.type == "INVERT" and role == "roughness"
-            yield from _upstream(
-                source, "height" if is_height else "gloss" if is_gloss else role, seen
-            )
-
-
-def _role(image: Any, inputs: list[str]) -> str:
-    """What it feeds decides, but for the maps that share an input with another."""
-    named = parse(image.name).role
-    if named in ("ao", "orm"):
-        return named
-    if BASE_COLOR in inputs:
-        return BASE_COLOR
-    return "orm" if {"roughness", "metallic"} <= set(inputs) else inputs[0]
+            meaning = "height" if is_height else "gloss" if is_gloss else role
+            yield from _upstream(source, meaning, part, seen)

@@ -67,3 +67,14 @@ def set_depths(material: Any, placement: Placement) -> None:
             link.is_muted = not placement.displacement
         # Never both: the normal map holds the same slopes already.
         material.displacement_method = "DISPLACEMENT" if placement.displacement else "BUMP"
+
+
+def copy_values(source: Any, material: Any) -> None:
+    """The Principled BSDF's plain values, such as Metallic or IOR, from one material to another."""
+    old, new = (
+        next((node for node in m.node_tree.nodes if node.type == "BSDF_PRINCIPLED"), None)
+        for m in (source, material)
+    )
+    for given, wanted in zip(old.inputs, new.inputs, strict=True) if old and new else ():
+        if not (given.is_linked or wanted.is_linked):
+            wanted.default_value = given.default_value

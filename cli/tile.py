@@ -1,6 +1,7 @@
 """Make a photo tileable, or grow a larger texture from it."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from ..engines.errors import TexloomError
@@ -30,6 +31,11 @@ def run(arguments: argparse.Namespace) -> None:
     settings = TileSettings(**flags.given(arguments, TileSettings))
     roles = roles_of([path.name for path in arguments.images])
     sources = {str(p): read_image(p, role) for p, role in zip(arguments.images, roles, strict=True)}
+    if len(roles) == 1 and roles != ["normal"]:
+        # "stone_rough.jpg" in colour is a photo, whatever its name says.
+        ((name, only),) = sources.items()
+        if (only.values[::8, ::8].std(axis=2) > 0.01).any():
+            sources[name] = replace(only, role="basecolor")
     outputs = {
         name: arguments.output / (Path(name).stem + suffix(m)) for name, m in sources.items()
     }
@@ -47,4 +53,5 @@ def run(arguments: argparse.Namespace) -> None:
         path = outputs.get(name, arguments.output / f"{photo.stem}_{name}.png")
         # A file keeps its name, and so its convention.
         files[path] = made.with_pixels(flip_green(made.pixels)) if made.was_directx else made
-    deliver(files, result.notes, inputs)
+    hint = ["The images were tiled as maps of one surface. For other photos, run once each"]
+    deliver(files, result.notes + hint * ("other" in roles), inputs)

@@ -28,7 +28,9 @@ def _png(source: Map) -> bytes:
     bits = int(source.depth)
 
     def deflate(rows: slice) -> tuple[bytes, int, int]:
-        scaled = source.pixels[rows].clip(0, 1) * np.float32(2**bits - 1) + np.float32(0.5)
+        scaled = source.pixels[rows].astype(np.float32).clip(0, 1) * np.float32(
+            2**bits - 1
+        ) + np.float32(0.5)
         plain = scaled.astype(f">u{bits // 8}", "C").reshape(len(scaled), -1).view(np.uint8)
         # Filter 1 (Sub) needs no other row, and Blender undoes it quickly.
         step = channels * bits // 8

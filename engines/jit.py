@@ -33,6 +33,13 @@ def subkernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A part of a kernel's inner loop, which can use the vector units only if it makes no calls."""
+    return cast(
+        Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
+    )
+
+
 def thread_count() -> int:
     """All the cores that this process may use, or `TEXLOOM_THREADS`."""
     asked = os.environ.get("TEXLOOM_THREADS", "")

@@ -42,13 +42,16 @@ def turn(pixels: Pixels, angle: Pixels) -> None:
 
 
 def from_height(
-    height: Pixels, steepness: float, wraps: tuple[bool, bool] = (True, True)
+    height: Pixels, steepness: float, wraps: tuple[bool, bool], out: Pixels | None = None
 ) -> Pixels:
     """`steepness` is how many pixel widths a height of 1 stands for."""
-    normals = np.empty((*height.shape, 3), np.float32)
+    normals = np.empty((*height.shape, 3), np.float32) if out is None else out
+    height = np.ascontiguousarray(height)
 
     def fill(rows: slice) -> None:
-        _slopes(height, rows.start, steepness, *wraps, normals[rows])
+        band = np.empty(normals[rows].shape, np.float32)
+        _slopes(height, rows.start, steepness, *wraps, band)
+        normals[rows] = band
 
     spread_rows(fill, *height.shape)
     return normals

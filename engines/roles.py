@@ -23,6 +23,7 @@ ROLES = {
     "specular": Role("Specular"),
     "emission": Role("Emission", is_data=False),
     "normal": Role("Normal"),
+    "cleavage": Role("Cleavage"),  # a normal map of the crystals under a polish
     "height": Role("Height"),
     "other": Role("Other"),  # tiled with its set, and no more
     "mask": Role("Mask"),  # an input only: what to keep out of the result

@@ -5,16 +5,19 @@ from typing import Any
 
 import bpy
 
-from ..bridge import images, materials, objects, placement, results
-from ..bridge.datablocks import Handle, is_editable
+from ..bridge import images, materials, objects, placement, results, shading
+from ..bridge.datablocks import Handle
 from ..bridge.placement import Placement
 from ..engines.recipe import Recipe
 from .task import Deliver, Stopped
 
 
-def as_new_material(context: Any, name: str, recipe: Recipe, placed: Placement) -> Deliver:
+def as_new_material(
+    context: Any, name: str, recipe: Recipe, placed: Placement, like: Any = None
+) -> Deliver:
     """For the objects that are selected now, whatever is selected when the job ends."""
     targets = [Handle.of("objects", thing) for thing in objects.selected(context)]
+    model = like and Handle.of("materials", like)
     area = context.area.as_pointer() if context.area else 0
 
     def deliver(made: dict[str, Any], sources: dict[str, Any]) -> list[str]:
@@ -23,6 +26,8 @@ def as_new_material(context: Any, name: str, recipe: Recipe, placed: Placement) 
         for material in dressed:
             results.set_recipe(material, recipe)
             results.set_sources(material, sources)
+            if model and model.get():
+                shading.copy_values(model.get(), material)
         bpy.context.scene.texloom.last_result = dressed[0].name
         first = next(iter(results.images_of(dressed[0]).values()))
         images.show(first, area)
@@ -33,7 +38,7 @@ def as_new_material(context: Any, name: str, recipe: Recipe, placed: Placement) 
 
 def as_new_maps(context: Any, material: Any, recipe: Recipe) -> Deliver:
     """In place of a result's old maps."""
-    family = [Handle.of("materials", member) for member in _family(context, material)]
+    family = [Handle.of("materials", member) for member in objects.family(context, material)]
 
     def deliver(made: dict[str, Any], _: dict[str, Any]) -> list[str]:
         members = [member for handle in family if (member := handle.get())]
@@ -53,14 +58,6 @@ def as_new_maps(context: Any, material: Any, recipe: Recipe) -> Deliver:
 def headline(material: Any) -> str:
     width, height = results.pixel_size(material)
     return f'Made "{material.name}", {width}×{height}'
-
-
-def _family(context: Any, material: Any) -> list[Any]:
-    """The material, and those of the selected objects that show the same images."""
-    worn = [slot.material for thing in objects.selected(context) for slot in thing.material_slots]
-    shown = results.images_of(material)
-    twins = [m for m in worn if is_editable(m) and results.images_of(m) == shown]
-    return list(dict.fromkeys([material, *twins]))
 
 
 def _renew(material: Any, made: dict[str, Any], recipe: Recipe) -> None:

@@ -11,6 +11,8 @@ from ..engines.files import safe_name, write_files
 from . import session
 from .target import material_property, named_result
 
+_RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
 
 class TEXLOOM_OT_export_maps(bpy.types.Operator):
     """Write the material's maps to a folder, at their own depth"""
@@ -20,7 +22,7 @@ class TEXLOOM_OT_export_maps(bpy.types.Operator):
 
     __annotations__ = {
         "directory": bpy.props.StringProperty(
-            name="Folder", description="Where the files go", subtype="DIR_PATH"
+            name="Folder", description="Where the files go", subtype="DIR_PATH", options=_RELATIVE
         ),
         "material": material_property(),
         "prefix": bpy.props.StringProperty(
@@ -47,7 +49,9 @@ class TEXLOOM_OT_export_maps(bpy.types.Operator):
 
     def _export(self, material: Any) -> str:
         if not self.directory or (self.directory.startswith("//") and not bpy.data.is_saved):
-            raise TexloomError("There is no folder to write to. Give a full path as the directory")
+            raise TexloomError(
+                "There is no folder to write to. Give a full path, or save the file first"
+            )
         folder = Path(bpy.path.abspath(self.directory))
         prefix = safe_name(self.prefix or material.name).replace(" ", "_")
         files = {}

@@ -87,13 +87,13 @@ class Job:
 
         from ..bridge import pixels
 
-        inputs = {}
+        inputs: dict[str, Input] = {}
         for role, handle in self._sources.items():
             self.run.stage = f"Reading {handle.name}"
             yield True
             buffer = yield from pixels.reading(handle.get)
             yield True
-            path = self.run.folder / f"in-{role}.npy"
+            path = self.run.folder / f"in-{len(inputs)}.npy"
             np.save(path, buffer.pixels)
             inputs[role] = Input(
                 str(path), handle.name, role, buffer.bits, buffer.grey, buffer.alpha

@@ -43,15 +43,13 @@ def photo_of(context: Any, name: str) -> Any:
 def gather(context: Any, source: str, image: str) -> tuple[str, dict[str, Any], list[str]]:
     """A name for the result, the images by role, and notes."""
     if source == "MATERIAL":
-        found, spare = sets.from_material(at_hand.active_material(context))
-        name = at_hand.active_material(context).name.partition(" Seamless")[0]
-        return (
-            name,
-            found,
-            [f'"{image.name}" was left out: its input has a map already' for image in spare],
-        )
+        material = at_hand.active_material(context)
+        found, notes = sets.from_material(material)
+        return material.name.partition(" Seamless")[0], found, notes
     photo = photo_of(context, image)
     if source == "SET":
         return parse(photo.name).material or stem_of(photo.name), sets.from_files(photo), []
-    role = lone_role(photo.name) if photo.colorspace_settings.is_data else BASE_COLOR
-    return stem_of(photo.name), {"normal" if lone_role(photo.name) == "normal" else role: photo}, []
+    # Blender opens every file as colour, so the name counts only where it cannot mislead.
+    role = lone_role(photo.name)
+    is_named = role == "normal" or photo.colorspace_settings.is_data
+    return stem_of(photo.name), {role if is_named else BASE_COLOR: photo}, []

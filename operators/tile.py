@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..bridge import images
+from ..bridge import at_hand, images
 from ..bridge.placement import Placement
 from ..engines.recipe import Recipe
 from ..engines.tiling.settings import TileSettings
@@ -46,5 +46,6 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
         if self.mask:
             sources["mask"] = images.find_or_open(self.mask)
         name = f"{name} Seamless"
-        deliver = as_new_material(context, name, recipe, settings_from(self, Placement))
+        like = at_hand.active_material(context) if self.source == "MATERIAL" else None
+        deliver = as_new_material(context, name, recipe, settings_from(self, Placement), like)
         return Task(recipe, name, sources, deliver, notes)

@@ -84,8 +84,12 @@ def _live(name: str, default: Any, about: About) -> Any:
             value = choices[value] if choices else value
             if isinstance(value, float):
                 value = min(max(value, about.low), about.high)
-            scale = placement.scale_of(objects.wearers(material))
-            materials.place(material, replace(placement.stored(material), **{name: value}), scale)
+            # A box-projected twin follows in all but its projection.
+            for member in (
+                [material] if name == "projection" else objects.family(bpy.context, material)
+            ):
+                scale = placement.scale_of(objects.wearers(member))
+                materials.place(member, replace(placement.stored(member), **{name: value}), scale)
 
     return as_property(default, about, get=read, set=write)
 

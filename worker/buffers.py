@@ -8,6 +8,10 @@ from .protocol import Input
 
 def read_input(item: Input) -> Map:
     buffer = np.load(item.file, mmap_mode="r", allow_pickle=False)[::-1]
+    role, _, channel = item.role.partition(":")
+    if channel:
+        plane = np.array(buffer[..., ["RGBA".index(channel)]], order="C")
+        return Map(plane, role, _depth(plane, item.bits), item.title)
     # A grey file may have been painted on in colour.
     grey = item.grey and all(np.array_equal(buffer[..., 0], buffer[..., c]) for c in (1, 2))
     if grey:

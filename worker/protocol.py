@@ -14,7 +14,7 @@ class Input:
 
     file: str
     title: str
-    role: str
+    role: str  # with ":R", ":G", ":B" or ":A" after it for one channel of the image
     bits: int  # 8, 16 if the file may be an integer one, or 32
     grey: bool
     alpha: bool

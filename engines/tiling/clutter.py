@@ -28,6 +28,8 @@ def with_mask(maps: Maps, transparency: str, notes: list[str]) -> Maps:
     ]
     if unwanted and not any(plane.any() for plane in unwanted):
         notes.append("Nothing is painted on the mask")
+    if transparency == "auto" and any(source.role == "alpha" for source in kept.values()):
+        transparency = "keep"  # a set with an opacity map means its holes
     for name, source in kept.items():
         if source.role != "basecolor" or not source.has_alpha or transparency == "keep":
             continue

@@ -1,6 +1,7 @@
 """Make Tileable and Grow, step by step."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,6 +32,7 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
     """
     notes: list[str] = []
     shape = common_shape(maps)
+    settings = _for_largest(settings, maps, shape)
     channels = sum(source.pixels.shape[2] for source in maps.values()) + 6 * settings.estimate
     check_memory((settings.height, settings.width) if settings.grows else shape, 4 * channels + 8)
 
@@ -46,6 +48,16 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
     if settings.estimate:
         made |= missing_maps(made, settings, settings.wraps, part(progress, 0.9, 1))
     return Result(made, notes)
+
+
+def _for_largest(settings: TileSettings, maps: Mapping[str, Map], largest: Shape) -> TileSettings:
+    """A size is asked for the colour map. One with more pixels than that stays as much larger."""
+    lead = next((m.shape for m in maps.values() if m.role == "basecolor"), largest)
+    height, width = (
+        round(n * largest[a] / lead[a]) for a, n in enumerate((settings.height, settings.width))
+    )
+    check_size("The set's largest map, once grown,", width, height)
+    return replace(settings, width=width, height=height)
 
 
 def _patched(sources: Maps, settings: TileSettings, notes: list[str], progress: Progress) -> Maps:
@@ -76,7 +88,10 @@ def _patched(sources: Maps, settings: TileSettings, notes: list[str], progress: 
 
 def _mirrored(sources: Maps, settings: TileSettings) -> Maps:
     if MASK in sources:
-        raise TexloomError("Mirroring cannot leave anything out. Use the Cut method, or no mask")
+        raise TexloomError(
+            "Mirroring cannot leave anything out. "
+            "Use the Cut method, or no mask and Transparency set to Keep"
+        )
     height, width = next(iter(sources.values())).shape
     doubled = height * (1 + settings.wraps[0]), width * (1 + settings.wraps[1])
     shape = (settings.height, settings.width) if settings.grows else doubled

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from samples import hills, save, stones
-from scene import census, feeding, pixels_of, shader_of
+from scene import census, pixels_of, shader_of
 
 from texloom.bridge.masks import MaskPainting
 from texloom.bridge.results import images_of, sources_of
@@ -47,7 +47,7 @@ def test_a_set_is_taken_from_the_nodes_whatever_its_names(cube, tmp_path):
             shader.inputs["Base Color"],
         ),
         (image_node(tree, save(tmp_path, "b", packed)), parts.inputs[0]),
-        (parts.outputs[1], shader.inputs["Roughness"]),
+        (parts.outputs[0], shader.inputs["Roughness"]),
         (parts.outputs[2], shader.inputs["Metallic"]),
         (image_node(tree, save(tmp_path, "c", maps["normal"])), normal.inputs["Color"]),
         (image_node(tree, save(tmp_path, "d", maps["height"])), bump.inputs["Height"]),
@@ -55,15 +55,22 @@ def test_a_set_is_taken_from_the_nodes_whatever_its_names(cube, tmp_path):
         (bump.outputs[0], shader.inputs["Normal"]),
     ):
         tree.links.new(source, target)
+    shader.inputs["IOR"].default_value = 2
     bpy.ops.texloom.tile(source="MATERIAL")
     names = {role: image.name for role, image in sources_of(cube.active_material).items()}
     assert names == {
         "basecolor": "rusty_metal.png",
-        "orm": "b.png",
+        "roughness:R": "b.png",
+        "metallic:B": "b.png",
         "normal": "c.png",
         "height": "d.png",
     }
-    assert feeding(cube.active_material, "Metallic").name == "Blue"
+    made = {
+        role: pixels_of(image)[..., 0] for role, image in images_of(cube.active_material).items()
+    }
+    np.testing.assert_allclose(made["roughness"], made["height"], atol=0.01)
+    assert set(np.unique(made["metallic"])) == {0, 1}
+    assert shader_of(cube.active_material).inputs["IOR"].default_value == 2
 
 
 def test_what_is_no_set_is_refused(photo_file):

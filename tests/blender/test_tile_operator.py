@@ -80,6 +80,8 @@ def test_an_object_without_uvs_gets_box_projection(cube, square_file):
     assert colour_node(cube.active_material).projection == "FLAT"
     assert colour_node(bare.active_material).projection == "BOX"
     assert text.active_material == bare.active_material
+    cube.active_material.texloom.size = 3
+    assert bare.active_material.texloom.size == 3
     assert colour_node(bare.active_material).image == colour_node(cube.active_material).image
 
 

@@ -95,3 +95,15 @@ def test_the_search_can_be_turned_off():
 def test_a_slanted_wall_asks_for_corners_and_tiles_with_them():
     assert "four corners" in run(photo("brick"))[1]
     assert "36 px or so across" in run(photo("brick"), corners=(78, 0, 440, 0, 511, 511, 0, 511))[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "crop", "found"),
+    [
+        ("wall", np.s_[130:387, 100:433], "holds 2 across"),
+        ("metal", np.s_[51:664, 37:738], "px down"),
+        ("tiles", np.s_[40:290, 30:400], "102 px down"),
+    ],
+)
+def test_two_repeats_are_enough(name, crop, found):
+    assert found in run(photo(name)[crop])[1]

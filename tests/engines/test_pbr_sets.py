@@ -122,3 +122,10 @@ def test_estimated_maps_tile_with_the_colour_and_agree_with_each_other():
     assert np.corrcoef(height.ravel(), made["ao"].pixels.ravel())[0, 1] > 0.6
     inverted = estimate(seamless, MapSettings(invert=True)).maps["height"].pixels
     np.testing.assert_allclose(inverted, 1 - height, atol=1e-5)
+
+
+def test_a_size_is_the_colour_maps():
+    level = hills()["height"]
+    maps = {"colour": Map(level[::2, ::2].copy()), "fine": Map(level, "height")}
+    made = tile(maps, TileSettings(width=101, height=77)).maps
+    assert (made["colour"].shape, made["fine"].shape) == ((77, 101), (154, 202))

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...maps import Pixels
-from .profiles import Curve, band_pass, levelled, lines_of, merged, self_likeness, smooth, summit
+from .profiles import (
+    Curve,
+    band_pass,
+    levelled,
+    likeness,
+    lines_of,
+    merged,
+    self_likeness,
+    smooth,
+    summit,
+)
 
 _LEAST_PERIOD = 4
 _MULTIPLES = 5  # of a period that are scored
@@ -82,7 +92,12 @@ def _period(profiles: Pixels, lines: Pixels, rows: Pixels) -> float | None:
         (band_pass(merged(profiles, 24), length // 200, length // 20), _PLAIN),
         (np.diff(smooth(wide, rim))[..., rim:-rim], 0.7),  # soft waves
     )
-    found = [_comb(self_likeness(view), plain) for view, plain in views]
+    curves = [self_likeness(view) for view, _ in views]
+    found = [_comb(curve, plain) for curve, (_, plain) in zip(curves, views, strict=True)]
+    # Two ribs of a sheet are little to go by, but lines that run right across are no accident.
+    if likeness(long[:, :3].mean(axis=1), long[:, 3:].mean(axis=1)) > 0.6:
+        shortest = len(curves[-1])
+        found.append(_comb(np.mean([curves[n][:shortest] for n in (0, 1, 3, 4)], axis=0), 0.28))
     return max(found)[1] or None
 
 
@@ -139,8 +154,9 @@ def _joints(thin: Pixels) -> list[int]:
     floor = max(float(np.median(strength)), 0.1 * float(lines.std()), 0.005)
     bar = max(_JOINT * floor, 0.3 * float(strength.max()))
     gap = max(12 * unit, length // 40)
-    joints = []
-    while strength.max() > bar:
+    joints: list[int] = []
+    # Once there is one joint, a second is the more likely.
+    while strength.max() > bar * (0.8 if joints else 1):
         at = int(np.argmax(strength))
         near = lines[..., max(at - 4 * unit, 0) : at + 4 * unit + 1]
         shown = (near * np.median(near, axis=1, keepdims=True)).sum(axis=(0, 2))
@@ -163,6 +179,11 @@ def _joint_in_each(thin: Pixels, period: float) -> tuple[int, ...]:
     is_near = np.abs((np.arange(len(energy)) - phase + period / 2) % period - period / 2) <= reach
     if period < 3 * reach or energy[phase] < 2 * energy[~is_near].max():
         return ()
+    # The butt joints of a bond show in every other course only.
+    at_joints = np.abs((places - phase + period / 2) % period - period / 2) <= reach
+    shown = (merged(thin, 7) * line[:, None])[..., at_joints].sum(axis=(0, 2))
+    if shown.min() < 0.6 * np.median(shown):
+        return ()
     match = smooth((line * cell[:, [phase]]).sum(axis=0), 2).astype(float)
     due = np.arange(phase, line.shape[-1] - reach, period)
     joints = tuple(round(summit(match, place, reach / 2)[0]) for place in due[due >= 2])
@@ -172,6 +193,8 @@ def _joint_in_each(thin: Pixels, period: float) -> tuple[int, ...]:
 def _explains(period: float, joints: list[int], length: int) -> bool:
     """Whether the period can be trusted over the joints themselves."""
     if period < length / 8 or len(joints) < 2:
+        return True
+    if length > 4 * period and joints[-1] - joints[0] < length / 2:
         return True
     if len(joints) > length / period + 1.5:
         # Several lines to a period, as in a corrugated sheet.

@@ -138,6 +138,13 @@ def _bonded(repeat: Repeat, lines: Pixels, crossing: Pixels) -> Repeat:
         long = smooth(crossing.swapaxes(1, 2), int(step / 5)).swapaxes(1, 2)
         gaps = [round(lag * count / length) for lag in lags]
         tests.append([likeness(long[:, gap:], long[:, : count - gap]) for gap in gaps])
+        half = round(step / 2)
+        if (
+            repeat.span
+            and len(lags) == 1
+            and likeness(long[:, half:], long[:, : count - half]) > 0.5
+        ):
+            return replace(repeat, period=repeat.period / 2)  # a pair of courses that are alike
         # Planks, or bricks laid by eye: no course can stand in for another.
         if repeat.even_joints and max(tests[1]) < 0.35 and repeat.span is None:
             return Repeat(repeat.period, repeat.even_joints)
