@@ -5,7 +5,18 @@ import subprocess
 import sys
 from pathlib import Path
 
-PARTS = ("speed", "scaling", "quality", "patterns", "light", "sets", "estimates", "window")
+PARTS = (
+    "speed",
+    "scaling",
+    "quality",
+    "patterns",
+    "light",
+    "sets",
+    "estimates",
+    "window",
+    "granite",
+    "matching",
+)
 
 
 def main() -> None:

@@ -30,7 +30,7 @@ def stalls(path: Path) -> tuple[float, float]:
     from texloom.operators.task import Task
 
     recipe = Recipe("tile", TileSettings())
-    deliver = as_new_material(bpy.context, path.stem, recipe, Placement())
+    deliver = as_new_material(bpy.context, path.stem, Placement())
     task = Task(recipe, path.stem, {"basecolor": bpy.data.images.load(str(path))}, deliver)
     longest, job = timed(lambda: Job(task))
     done = False

@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..engines.roles import ROLES
+from ..engines.roles import NORMAL_ROLES, ROLES
 from . import results
 from .nodes import Group, find, shared_group
 
@@ -85,7 +85,7 @@ def scattered(
             for copy in copies
         ]
         samples, mean = [node.outputs["Color"] for node in nodes], results.mean_of(image)
-        if role == "normal":
+        if role in NORMAL_ROLES:
             samples = [_turned_back(group, s, c) for s, c in zip(samples, copies, strict=True)]
             mean = (0.5, 0.5, mean[2], 1)
         sockets[role] = blended(samples, mean[:3])

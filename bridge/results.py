@@ -15,6 +15,7 @@ from ..engines.roles import ROLES
 _RECIPE = "texloom_recipe"  # on materials and images: JSON, with its format's version
 _SOURCES = "texloom_sources"  # on materials: {name: image}, which also keeps them in the file
 _IMAGES = "texloom_images"  # on materials: {role: image}
+_BAKED = "texloom_baked"  # on materials that belong to one object's UV layout
 _FACTS = "texloom_map"  # on images, so that they need not be decoded: width, height, alpha, mean
 
 
@@ -30,6 +31,14 @@ def recipe_of(block: Any) -> Recipe:
 
 def set_recipe(block: Any, recipe: Recipe) -> None:
     block[_RECIPE] = recipe.to_text()
+
+
+def is_baked(material: Any) -> bool:
+    return _BAKED in material
+
+
+def set_baked(material: Any) -> None:
+    material[_BAKED] = True
 
 
 def sources_of(material: Any) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 
-from ..engines.roles import ROLES
+from ..engines.roles import NORMAL_ROLES, ROLES
 from . import placement as placing
 from . import results
 from .box import box_blend, box_normal, box_sides
@@ -54,11 +54,13 @@ def add_sampling(material: Any) -> dict[str, Any]:
             node[OWNED] = {role: "Color", **({"cutout": "Alpha"} if role == "basecolor" else {})}
             _put(node, frame, _LEFT + 260, ROW * (1 - row))
 
-    if "normal" in images and not boxed:
-        colour = sampled_sockets(build.tree)["normal"]
-        del colour.node[OWNED]["normal"]
-        node = build.node("NormalMap", {"Color": colour}, location=(_LEFT + 620, -ROW))
-        node[OWNED] = {"normal": "Normal"}
+    for row, role in enumerate(role for role in NORMAL_ROLES if role in images and not boxed):
+        colour = sampled_sockets(build.tree)[role]
+        del colour.node[OWNED][role]
+        node = build.node(
+            "NormalMap", {"Color": colour}, location=(_LEFT + 620, -ROW * (1 + 0.7 * row))
+        )
+        node[OWNED] = {role: "Normal"}
     for node in build.added:
         if OWNED not in node:
             node[OWNED] = {}
@@ -140,7 +142,7 @@ def _boxed(name: str, sampler: Any, aspect: float) -> Any:
     extra = {"Turn": group.input("Turn", "float")} if "Turn" in sampler.interface.items_tree else {}
     samples = {side: group.group(sampler, {"Vector": sides[side], **extra}) for side in "XYZ"}
     for label in samples["X"].outputs.keys():  # noqa: SIM118 (a Blender collection yields values)
-        is_normal = label == _label("normal")
+        is_normal = label in map(_label, NORMAL_ROLES)
         inputs = {side: node.outputs[label] for side, node in samples.items()}
         blend = group.group(
             box_normal() if is_normal else box_blend(), {**inputs, "Weights": sides["Weights"]}

@@ -3,12 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .nodes import Builder, find
+from .nodes import Builder, Group, find, shared_group
 from .placement import Placement
 
 _ROUGHNESS = 0.7  # with no map: most photographed surfaces are duller than Blender's 0.5
 _BUMP = 0.01  # of the material's size
 _BUMP_NODE, _DISPLACEMENT_NODE = "Texloom Bump", "Texloom Displacement"
+_POLISH = {
+    "Coat Weight": 1.0,
+    "Coat Roughness": 0.025,
+    "Coat IOR": 1.54,
+    "Specular IOR Level": 0.08,
+}
 _INPUTS = {
     "basecolor": "Base Color",
     "metallic": "Metallic",
@@ -17,7 +23,14 @@ _INPUTS = {
     "specular": "Specular IOR Level",
     "emission": "Emission Color",
     "normal": "Normal",
+    "coat": "Coat Normal",
 }
+
+
+@shared_group("glTF Material Output")
+def _gltf_output(group: Group) -> None:
+    """Where Blender's glTF exporter looks for the occlusion map."""
+    group.input("Occlusion", "float")
 
 
 def add_shading(tree: Any, sampled: Mapping[str, Any], cut_out: bool) -> None:
@@ -43,9 +56,18 @@ def add_shading(tree: Any, sampled: Mapping[str, Any], cut_out: bool) -> None:
         )
         maps["normal"] = bump.outputs[0]
 
+    if "cleavage" in maps:
+        # The polish is flat, and the crystals beneath it each lie their own way.
+        maps["coat"], maps["normal"] = maps.get("normal"), maps["cleavage"]
+
     shader = build.node("BsdfPrincipled", {"Roughness": _ROUGHNESS}, location=(-360, 300))
     for role in _INPUTS.keys() & maps.keys():
         build.feed(find(shader.inputs, _INPUTS[role]), maps[role])
+    if "cleavage" in maps:
+        for name, value in _POLISH.items():
+            build.feed(find(shader.inputs, name), value)
+    if "ao" in sampled:
+        build.group(_gltf_output(), {"Occlusion": sampled["ao"]}).location = (-20, 80)
     if "emission" in maps:
         build.feed(find(shader.inputs, "Emission Strength"), 1)
     output = build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))

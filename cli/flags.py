@@ -2,12 +2,15 @@
 
 import argparse
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from ..engines.settings import Settings
 
 
-def add_flags(parser: argparse.ArgumentParser, kind: type[Settings]) -> None:
+def add_flags(
+    parser: argparse.ArgumentParser, kind: type[Settings], renamed: Mapping[str, str] | None = None
+) -> None:
     """One flag a setting, but a single `--size` for the width and the height."""
     for name, default, about in kind.describe():
         if name in ("width", "height"):
@@ -18,11 +21,12 @@ def add_flags(parser: argparse.ArgumentParser, kind: type[Settings]) -> None:
         elif isinstance(default, bool):
             options = {"action": argparse.BooleanOptionalAction}
         elif isinstance(default, tuple):
-            options = {"type": numbers, "metavar": "X,Y,..."}
+            options = {"type": numbers, "metavar": "R,G,B" if about.unit == "color" else "X,Y,..."}
         else:
             options = {"type": type(default), "metavar": "N"}
         text = about.help if isinstance(default, tuple) else f"{about.help} (default: {default})"
-        parser.add_argument(f"--{name.replace('_', '-')}", help=text.replace("%", "%%"), **options)
+        flag = (renamed or {}).get(name, name).replace("_", "-")
+        parser.add_argument(f"--{flag}", dest=name, help=text.replace("%", "%%"), **options)
 
 
 def size(text: str) -> tuple[int, int]:
@@ -42,6 +46,6 @@ def numbers(text: str) -> tuple[float, ...]:
 def given(arguments: argparse.Namespace, kind: type[Settings]) -> dict[str, Any]:
     """The settings that the user has named."""
     values = {name: getattr(arguments, name, None) for name, _, _ in kind.describe()}
-    if getattr(arguments, "size", None):
-        values["width"], values["height"] = arguments.size
+    if getattr(arguments, "pixels", None):
+        values["width"], values["height"] = arguments.pixels
     return {name: value for name, value in values.items() if value is not None}

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from ..engines.errors import TexloomError
-from . import maps, tile
+from . import granite, maps, tile
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="texloom", description="Make seamless textures.", allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"texloom {version('texloom')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, command in {"tile": tile, "maps": maps}.items():
+    for name, command in {"tile": tile, "maps": maps, "granite": granite}.items():
         text = command.__doc__
         own = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         command.add_arguments(own)

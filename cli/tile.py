@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("images", nargs="+", type=Path, metavar="IMAGE", help="one photo, or a set")
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR")
     parser.add_argument(
-        "--size", type=flags.size, metavar="WxH", help="grow a texture of this size"
+        "--size", type=flags.size, dest="pixels", metavar="WxH", help="grow a texture of this size"
     )
     parser.add_argument("--mask", type=Path, metavar="IMAGE", help="white where to leave out")
     flags.add_flags(parser, TileSettings)
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     # These take half a second to load, which `--help` need not wait for.
     from ..engines.encode import suffix
-    from ..engines.normals import flip_green
+    from ..engines.packing import flip_green
     from .images import read_image
     from .session import deliver, run_engine
 

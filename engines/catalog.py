@@ -6,6 +6,8 @@ from importlib import import_module
 from typing import Any
 
 from .estimate.settings import MapSettings
+from .granite.settings import GraniteSettings
+from .layout.settings import LayoutSettings
 from .settings import Settings
 from .tiling.settings import TileSettings
 
@@ -22,6 +24,10 @@ ENGINES = {
         TileSettings, "tiling.pipeline:tile", ("tiling.warm_up:cutting", "tiling.warm_up:pasting")
     ),
     "maps": Engine(MapSettings, "estimate.pipeline:estimate"),
+    "granite": Engine(GraniteSettings, "granite.pipeline:granite"),
+    "granite_match": Engine(GraniteSettings, "granite.pipeline:match"),
+    "granite_preview": Engine(GraniteSettings, "granite.pipeline:preview"),
+    "layout": Engine(LayoutSettings, "layout.pipeline:into_layout"),
 }
 
 

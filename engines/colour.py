@@ -5,6 +5,7 @@ import numpy as np
 from .maps import Map, Pixels
 
 _REC_709 = np.array([0.2126, 0.7152, 0.0722], np.float32)
+_TO_XYZ = np.array([[0.4339, 0.3762, 0.1899], _REC_709, [0.0177, 0.1095, 0.8728]])  # over white's
 
 
 def to_linear(encoded: Pixels) -> Pixels:
@@ -38,3 +39,19 @@ def mean_colour(source: Map) -> list[float]:
     values = sample.values if source.is_float or source.is_data else to_linear(sample.values)
     alpha = sample.pixels[..., -1].mean(dtype=float) if source.has_alpha else 1
     return [*map(float, np.resize(values.mean(axis=(0, 1), dtype=float), 3)), float(alpha)]
+
+
+def to_lab(encoded: Pixels) -> Pixels:
+    """sRGB to CIE L*a*b*, under D65."""
+    white = np.einsum("...c,kc->...k", to_linear(encoded), _TO_XYZ)
+    x, y, z = np.moveaxis(
+        np.where(white > 0.008856, np.cbrt(white), 7.787 * white + 16 / 116), -1, 0
+    )
+    return np.stack([116 * y - 16, 500 * (x - y), 200 * (y - z)], axis=-1)
+
+
+def from_lab(lab: Pixels) -> Pixels:
+    y = (lab[..., 0] + 16) / 116
+    roots = np.stack([y + lab[..., 1] / 500, y, y - lab[..., 2] / 200], axis=-1)
+    white = np.where(roots > 0.2069, roots**3, (roots - 16 / 116) / 7.787)
+    return to_encoded(np.einsum("...k,ck->...c", white, np.linalg.inv(_TO_XYZ)))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .roles import BASE_COLOR, ROLES
+from .settings import Settings
 
 Pixels = NDArray[np.floating[Any]]  # float32, which numpy's type hints cannot follow through sums
 Depth = Literal["8", "16", "half", "float"]
@@ -67,3 +68,4 @@ class Result:
 
     maps: dict[str, Map]
     notes: list[str] = field(default_factory=list)
+    settings: Settings | None = None  # those that were used, if the engine has changed them

@@ -23,12 +23,6 @@ def is_directx(pixels: Pixels) -> bool:
     return bool((red_down * green_across).sum() > 0.1 * scale)
 
 
-def flip_green(pixels: Pixels) -> Pixels:
-    flipped = pixels.copy()
-    flipped[..., 1] = 1 - flipped[..., 1]
-    return flipped
-
-
 def normalise(pixels: Pixels) -> None:
     """Back to unit length, in place."""
     spread_rows(lambda rows: _normalise(pixels[rows]), *pixels.shape[:2])

@@ -10,6 +10,7 @@ class Role:
 
 
 BASE_COLOR = "basecolor"
+NORMAL_ROLES = ("normal", "cleavage")
 
 # The keys end exported files' names. The order is that of the Principled BSDF's inputs.
 ROLES = {

@@ -20,7 +20,7 @@ class About:
     low: float = -math.inf
     high: float = math.inf
     choices: tuple[tuple[str, str, str], ...] = ()  # value, label, help
-    unit: str = ""  # "pixels", "metres", "share" or none
+    unit: str = ""  # "pixels", "metres", "share", "color" or none
 
 
 def setting(default: Value, label: str, help: str, **limits: Any) -> Value:

@@ -38,6 +38,13 @@ def warp(source: Map, shape: tuple[int, int], places: Places, wraps: bool = Fals
     return source.with_pixels(out)
 
 
+def sample(pixels: Pixels, y: Pixels, x: Pixels) -> Pixels:
+    """(points, channels) of an image that wraps, read bilinearly."""
+    out = np.empty((len(y), pixels.shape[2]), np.float32)
+    _bilinear(pixels, y.astype(np.float32), x.astype(np.float32), out)
+    return out
+
+
 def turn_normals(warped: Map, places: Places) -> None:
     """Turn a warped normal map's vectors as its picture was turned, in place."""
     across = np.arange(warped.shape[1], dtype=np.float32)[None]
@@ -106,3 +113,17 @@ def _sample(pixels: Pixels, places: Pixels, weights: Pixels, wraps: bool, out: P
             out[y, x, 0] = first
             if channels > 2:
                 out[y, x, 1], out[y, x, 2] = second, third
+
+
+@kernel
+def _bilinear(pixels: Pixels, ys: Pixels, xs: Pixels, out: Pixels) -> None:
+    height, width, channels = pixels.shape
+    for n in range(len(out)):
+        y, x = int(np.floor(ys[n])), int(np.floor(xs[n]))
+        down, across = ys[n] - y, xs[n] - x
+        upper, lower = pixels[_inside(y, height, True)], pixels[_inside(y + 1, height, True)]
+        left, right = _inside(x, width, True), _inside(x + 1, width, True)
+        for c in range(channels):
+            above = upper[left, c] + across * (upper[right, c] - upper[left, c])
+            below = lower[left, c] + across * (lower[right, c] - lower[left, c])
+            out[n, c] = above + down * (below - above)

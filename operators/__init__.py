@@ -6,8 +6,10 @@ What only a job needs is imported when one starts, so that enabling the add-on s
 import bpy
 
 from . import session
+from .bake_to_object import TEXLOOM_OT_bake_to_object
 from .cancel import TEXLOOM_OT_cancel
 from .export_maps import TEXLOOM_OT_export_maps
+from .granite import TEXLOOM_OT_granite, TEXLOOM_OT_match_granite
 from .maps import TEXLOOM_OT_maps
 from .paint_mask import TEXLOOM_OT_paint_mask
 from .pick_corners import TEXLOOM_OT_clear_corners, TEXLOOM_OT_pick_corners
@@ -21,6 +23,9 @@ _CLASSES = (
     TEXLOOM_OT_pick_corners,
     TEXLOOM_OT_clear_corners,
     TEXLOOM_OT_paint_mask,
+    TEXLOOM_OT_granite,
+    TEXLOOM_OT_match_granite,
+    TEXLOOM_OT_bake_to_object,
     TEXLOOM_OT_regenerate,
     TEXLOOM_OT_regenerate_dialog,
     TEXLOOM_OT_export_maps,

@@ -9,23 +9,21 @@ from ..bridge import images, materials, objects, placement, results, shading
 from ..bridge.datablocks import Handle
 from ..bridge.placement import Placement
 from ..engines.recipe import Recipe
-from .task import Deliver, Stopped
+from .task import Deliver, Made, Stopped
 
 
-def as_new_material(
-    context: Any, name: str, recipe: Recipe, placed: Placement, like: Any = None
-) -> Deliver:
+def as_new_material(context: Any, name: str, placed: Placement, like: Any = None) -> Deliver:
     """For the objects that are selected now, whatever is selected when the job ends."""
     targets = [Handle.of("objects", thing) for thing in objects.selected(context)]
     model = like and Handle.of("materials", like)
     area = context.area.as_pointer() if context.area else 0
 
-    def deliver(made: dict[str, Any], sources: dict[str, Any]) -> list[str]:
+    def deliver(made: Made) -> list[str]:
         things = [thing for handle in targets if (thing := handle.get())]
-        dressed, notes = objects.dress(things, name, made, placed)
+        dressed, notes = objects.dress(things, name, made.images, placed)
         for material in dressed:
-            results.set_recipe(material, recipe)
-            results.set_sources(material, sources)
+            results.set_recipe(material, made.recipe)
+            results.set_sources(material, made.sources)
             if model and model.get():
                 shading.copy_values(model.get(), material)
         bpy.context.scene.texloom.last_result = dressed[0].name
@@ -36,21 +34,43 @@ def as_new_material(
     return deliver
 
 
-def as_new_maps(context: Any, material: Any, recipe: Recipe) -> Deliver:
+def as_new_maps(context: Any, material: Any) -> Deliver:
     """In place of a result's old maps."""
     family = [Handle.of("materials", member) for member in objects.family(context, material)]
 
-    def deliver(made: dict[str, Any], _: dict[str, Any]) -> list[str]:
+    def deliver(made: Made) -> list[str]:
         members = [member for handle in family if (member := handle.get())]
         if not members:
-            bpy.data.batch_remove(made.values())
+            bpy.data.batch_remove(made.images.values())
             raise Stopped(f'"{family[0].name}" was deleted, which stopped the job')
         old = results.images_of(members[0])
         for member in members:
-            _renew(member, made, recipe)
-        for role in old.keys() & made.keys():
-            images.supersede(old[role], made[role])
+            _renew(member, made.images, made.recipe)
+        for role in old.keys() & made.images.keys():
+            images.supersede(old[role], made.images[role])
         return [headline(members[0])]
+
+    return deliver
+
+
+def as_baked_material(thing: Any, material: Any, name: str) -> Deliver:
+    """In place of `material` on one object, through the object's UVs as they are."""
+    wearer, model = Handle.of("objects", thing), Handle.of("materials", material)
+
+    def deliver(made: Made) -> list[str]:
+        thing, material = wearer.get(), model.get()
+        if thing is None or material is None:
+            bpy.data.batch_remove(made.images.values())
+            raise Stopped("The object or its material was deleted, which stopped the job")
+        baked = materials.make_material(name, made.images, Placement(), placement.UVScale())
+        shading.copy_values(material, baked)
+        results.set_recipe(baked, made.recipe)
+        results.set_baked(baked)
+        material.use_fake_user = True  # to bake again, after the mesh has changed
+        for slot in thing.material_slots:
+            if slot.material == material:
+                slot.material = baked
+        return [headline(baked)]
 
     return deliver
 
@@ -64,6 +84,8 @@ def _renew(material: Any, made: dict[str, Any], recipe: Recipe) -> None:
     before = results.pixel_size(material)[0]
     materials.swap_images(material, made)
     results.set_recipe(material, recipe)
+    if recipe.engine != "tile":
+        return
     # More pixels are more surface: the features keep their size on the object.
     old = placement.stored(material)
     size = min(

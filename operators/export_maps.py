@@ -8,7 +8,9 @@ import bpy
 from ..bridge import images, results
 from ..engines.errors import TexloomError
 from ..engines.files import safe_name, write_files
+from ..engines.settings import About
 from . import session
+from .properties import as_property
 from .target import material_property, named_result
 
 _RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
@@ -30,6 +32,10 @@ class TEXLOOM_OT_export_maps(bpy.types.Operator):
             description="The start of each file's name. Empty takes the material's name",
             options={"SKIP_SAVE"},
         ),
+        "directx": as_property(False, About("DirectX Normal", "Flip the normal map's green")),
+        "orm": as_property(
+            False, About("Packed ORM", "Also write occlusion, roughness and metallic as one")
+        ),
     }
 
     def invoke(self, context: Any, event: Any) -> set[str]:
@@ -37,6 +43,7 @@ class TEXLOOM_OT_export_maps(bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def execute(self, context: Any) -> set[str]:
+        session.state.reporter = self.bl_idname
         try:
             report = self._export(named_result(context, self.material))
         except TexloomError as error:
@@ -48,16 +55,16 @@ class TEXLOOM_OT_export_maps(bpy.types.Operator):
         return {"FINISHED"}
 
     def _export(self, material: Any) -> str:
+        from ..bridge.exports import files_of
+
         if not self.directory or (self.directory.startswith("//") and not bpy.data.is_saved):
             raise TexloomError(
                 "There is no folder to write to. Give a full path, or save the file first"
             )
         folder = Path(bpy.path.abspath(self.directory))
         prefix = safe_name(self.prefix or material.name).replace(" ", "_")
-        files = {}
-        for role, image in results.images_of(material).items():
-            data, suffix = images.encoded(image)
-            files[folder / f"{prefix}_{role}{suffix}"] = data
+        made = files_of(material, self.directx, self.orm)
+        files = {folder / f"{prefix}_{ending}": data for ending, data in made.items()}
         in_use = [images.file_of(i) for i in bpy.data.images if not results.is_result(i)]
         write_files(files, [path for path in in_use if path])
         what = next(iter(files)).name if len(files) == 1 else f"{len(files)} maps"

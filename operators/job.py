@@ -12,7 +12,7 @@ from ..engines.progress import FIRST_RUN
 from ..engines.roles import BASE_COLOR, ROLES
 from ..worker.protocol import Input, Output
 from . import session
-from .task import Stopped, Task
+from .task import Made, Stopped, Task
 
 _SLOW = 4  # seconds from which a first run needs explaining
 
@@ -23,6 +23,7 @@ class Job:
             raise TexloomError("Another Texloom job is running. Wait for it, or cancel it")
         self._recipe, self._name, self._deliver = task.recipe, task.name, task.deliver
         self._sources = {role: Handle.of("images", image) for role, image in task.sources.items()}
+        self._arrays = task.arrays
         self._colorspaces: dict[str, str] = {}
         self._notes, self._stopped, self._began = task.notes, "", time.monotonic()
         self._worker = session.worker()
@@ -52,9 +53,10 @@ class Job:
     def finish(self) -> list[str]:
         """Bring the result into Blender, and return the report."""
         assert self.run.outputs is not None
+        self._recipe = self.run.recipe or self._recipe
         try:
             made = {o.role: self._pack(name, o) for name, o in self.run.outputs.items()}
-            headline, *notes = self._deliver(made, self._live_sources())
+            headline, *notes = self._deliver(Made(made, self._live_sources(), self._recipe))
             if self.run.compiling and time.monotonic() - self._began > _SLOW:
                 notes.append(FIRST_RUN)
             return [headline, *self._notes, *self.run.notes, *notes]
@@ -88,6 +90,9 @@ class Job:
         from ..bridge import pixels
 
         inputs: dict[str, Input] = {}
+        for role, array in self._arrays.items():
+            inputs[role] = Input(str(self.run.folder / f"in-{role}.npy"), role, role)
+            np.save(inputs[role].file, array)
         for role, handle in self._sources.items():
             self.run.stage = f"Reading {handle.name}"
             yield True

@@ -26,6 +26,7 @@ class JobOperator(NeedsIdleWorker):
     """A mixin. The operator gives `task`, and may give `fill_from_panel`."""
 
     bl_options = {"UNDO"}
+    bl_idname: str
     report: Any
 
     def task(self, context: Any) -> Task:
@@ -37,6 +38,7 @@ class JobOperator(NeedsIdleWorker):
     def execute(self, context: Any) -> set[str]:
         from .job import Job
 
+        session.state.reporter = self.bl_idname
         opened = set(bpy.data.images)
         try:
             job = Job(self.task(context))
@@ -53,6 +55,7 @@ class JobOperator(NeedsIdleWorker):
     def invoke(self, context: Any, event: Any) -> set[str]:
         from .job import Job
 
+        session.state.reporter = self.bl_idname
         self.fill_from_panel(context)
         try:
             self._job = Job(self.task(context))

@@ -36,5 +36,5 @@ class TEXLOOM_OT_maps(JobOperator, bpy.types.Operator):
         recipe = Recipe("maps", settings_from(self, MapSettings))
         photo = photo_of(context, self.image)
         name = f"{stem_of(photo.name)} PBR"
-        deliver = as_new_material(context, name, recipe, settings_from(self, Placement))
+        deliver = as_new_material(context, name, settings_from(self, Placement))
         return Task(recipe, name, {BASE_COLOR: photo}, deliver)

@@ -26,7 +26,8 @@ def as_property(default: Any, about: About, **extra: Any) -> Any:
     if isinstance(default, int):
         return props.IntProperty(subtype=subtype, **common)
     if isinstance(default, tuple):
-        return props.FloatVectorProperty(size=len(default), **common)
+        subtype = "COLOR_GAMMA" if about.unit == "color" else "NONE"
+        return props.FloatVectorProperty(size=len(default), subtype=subtype, **common)
     return props.FloatProperty(
         subtype=subtype, precision=3 if about.unit == "metres" else 2, **common
     )
@@ -47,10 +48,21 @@ def values_of(holder: Any, kind: type[Settings]) -> dict[str, Any]:
     values = {}
     for name, default, about in kind.describe():
         value = getattr(holder, name)
-        if isinstance(default, float):
-            value = float(f"{value:.7g}")  # Blender's floats are single: 0.1 would not be 0.1
+        if isinstance(default, float | tuple):
+            value = tuple(map(_as_typed, value)) if isinstance(default, tuple) else _as_typed(value)
         values[name] = value.lower() if about.choices else type(default)(value)
     return values
+
+
+def _as_typed(value: float) -> float:
+    """Blender's floats are single: 0.1 would not be 0.1."""
+    return float(f"{value:.7g}")
+
+
+def assign(holder: Any, settings: Settings) -> None:
+    for name, _, about in settings.describe():
+        value = getattr(settings, name)
+        setattr(holder, name, value.upper() if about.choices else value)
 
 
 def settings_from(holder: Any, kind: type[Kind]) -> Kind:

@@ -45,11 +45,15 @@ class TEXLOOM_OT_regenerate(JobOperator, bpy.types.Operator):
             raise TexloomError(
                 f'"{material.name}" is linked from another file. Make it local first'
             )
+        if results.is_baked(material):
+            raise TexloomError(
+                "A baked material cannot be regenerated. Bake the seamless one again"
+            )
         sources = results.sources_of(material)
         if None in sources.values():
             raise TexloomError(f'The photo of "{material.name}" was deleted. Make the texture anew')
         recipe = self._changed(material, results.recipe_of(material))
-        return Task(recipe, material.name, sources, as_new_maps(context, material, recipe))
+        return Task(recipe, material.name, sources, as_new_maps(context, material))
 
     def _changed(self, material: Any, recipe: Recipe) -> Recipe:
         names = [n for n in ("seed", "width", "height") if self.properties.is_property_set(n)]

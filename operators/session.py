@@ -17,6 +17,7 @@ class State:
     job: "Job | None" = None
     report: list[str] = field(default_factory=list)
     report_level: str = "INFO"
+    reporter: str = ""  # the operator that ran last, whose panel shows progress and report
 
 
 state = State()

@@ -1,14 +1,21 @@
 """What an operator asks for, and how the answer is to be delivered."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
 
-# Takes the new images and the sources by role, and returns the report: a headline, then notes.
-Deliver = Callable[[dict[str, Any], dict[str, Any]], list[str]]
+
+@dataclass(frozen=True)
+class Made:
+    images: dict[str, Any]  # by role
+    sources: dict[str, Any]
+    recipe: Recipe
+
+
+Deliver = Callable[[Made], list[str]]  # returns the report: a headline, then notes
 
 
 class Stopped(TexloomError):
@@ -22,3 +29,4 @@ class Task:
     sources: Mapping[str, Any]  # images, by role
     deliver: Deliver
     notes: Sequence[str] = ()
+    arrays: Mapping[str, Any] = field(default_factory=dict)  # inputs that are no images

@@ -47,5 +47,5 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
             sources["mask"] = images.find_or_open(self.mask)
         name = f"{name} Seamless"
         like = at_hand.active_material(context) if self.source == "MATERIAL" else None
-        deliver = as_new_material(context, name, recipe, settings_from(self, Placement), like)
+        deliver = as_new_material(context, name, settings_from(self, Placement), like)
         return Task(recipe, name, sources, deliver, notes)

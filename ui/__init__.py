@@ -2,13 +2,14 @@
 
 import bpy
 
-from . import properties
+from . import granite_presets, properties
 from .panels import panel_classes
 
 _PANELS = panel_classes()
 
 
 def register() -> None:
+    granite_presets.register()
     properties.register()
     for panel in _PANELS:
         bpy.utils.register_class(panel)
@@ -18,3 +19,4 @@ def unregister() -> None:
     for panel in reversed(_PANELS):
         bpy.utils.unregister_class(panel)
     properties.unregister()
+    granite_presets.unregister()

@@ -44,18 +44,32 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
 
 
 def job_button(layout: Any, context: Any, operator: str, text: str, why_not: str = "") -> None:
-    """A panel's main button and the last report, or the progress bar while a job runs."""
+    """A panel's main button, which becomes Cancel while its job runs."""
     row = layout.row(align=True)
     row.scale_y = 1.5
-    if state.job:
+    if state.job and _ran_last(operator):
         row.operator("texloom.cancel", icon="X")
+    else:
+        row.enabled = not why_not
+        row.operator(operator, text=text, icon="TEXTURE")
+        if why_not:
+            paragraph(layout, context, why_not, "INFO")
+    job_status(layout, context, operator, cancel=False)
+
+
+def job_status(layout: Any, context: Any, *operators: str, cancel: bool = True) -> None:
+    """The progress bar or the report, if one of these operators ran last."""
+    if not any(map(_ran_last, operators)):
+        return
+    if state.job:
         layout.progress(factor=state.job.run.fraction, text=state.job.run.headline)
+        if cancel:
+            layout.operator("texloom.cancel", icon="X")
         if state.job.run.compiling:
             paragraph(layout, context, FIRST_RUN, "TIME")
-        return
-    row.enabled = not why_not
-    row.operator(operator, text=text, icon="TEXTURE")
-    if why_not:
-        paragraph(layout, context, why_not, "INFO")
-    for number, line in enumerate(state.report):
+    for number, line in enumerate(() if state.job else state.report):
         paragraph(layout, context, line, "DOT" if number else _ICONS[state.report_level])
+
+
+def _ran_last(operator: str) -> bool:
+    return state.reporter in (operator, operator.replace("texloom.", "TEXLOOM_OT_"))

@@ -4,11 +4,23 @@ from typing import Any
 
 import bpy
 
-from .result_panel import ResultPanel
+from .granite_panel import GranitePanel, MatchPanel, MineralsPanel, StructurePanel
+from .result_panel import BakePanel, ResultPanel
 from .tile_panel import CorrectPanel, MapsPanel, PatchesPanel, TilePanel
 
 _EDITORS = {"VIEW_3D": "view", "IMAGE_EDITOR": "image", "NODE_EDITOR": "shader"}
-_PANELS = (TilePanel, CorrectPanel, MapsPanel, PatchesPanel, ResultPanel)
+_PANELS = (
+    TilePanel,
+    CorrectPanel,
+    MapsPanel,
+    PatchesPanel,
+    GranitePanel,
+    MineralsPanel,
+    StructurePanel,
+    MatchPanel,
+    ResultPanel,
+    BakePanel,
+)
 
 
 def panel_classes() -> list[type]:

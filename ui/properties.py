@@ -9,12 +9,16 @@ from bpy import props
 from ..bridge import placement, results, sets
 from ..bridge.placement import Placement
 from ..engines.errors import TexloomError
+from ..engines.granite.settings import MINERALS, GraniteSettings
+from ..engines.layout.settings import LayoutSettings
 from ..engines.limits import MAX_SIDE
 from ..engines.roles import ROLES
 from ..engines.settings import About
 from ..engines.tiling.settings import MIN_SIDE, TileSettings
+from ..operators.granite import load_preset
 from ..operators.properties import as_property, with_properties
 from ..operators.sources import source_property
+from . import granite_presets
 
 
 def _side(label: str, text: str, **extra: Any) -> Any:
@@ -61,9 +65,36 @@ class TexloomTile(bpy.types.PropertyGroup):
     }
 
 
+@with_properties(GraniteSettings)
+class TexloomGranite(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "preset": props.EnumProperty(
+            name="Preset",
+            description="Start from this stone",
+            items=granite_presets.items,
+            update=lambda self, _: load_preset(self, self.preset),
+        ),
+        "mineral": props.EnumProperty(
+            name="Mineral",
+            description="The mineral to edit",
+            items=[(name.upper(), name.title(), f"Edit the {name} crystals") for name in MINERALS],
+        ),
+        "photo": props.PointerProperty(
+            type=bpy.types.Image, name="Photo", description="A photo of a slab, taken straight on"
+        ),
+    }
+
+
+@with_properties(LayoutSettings)
+class TexloomLayout(bpy.types.PropertyGroup):
+    pass
+
+
 class TexloomScene(bpy.types.PropertyGroup):
     __annotations__ = {
         "tile": props.PointerProperty(type=TexloomTile),
+        "granite": props.PointerProperty(type=TexloomGranite),
+        "layout": props.PointerProperty(type=TexloomLayout),
         "last_result": props.StringProperty(description="The material that was made last"),
     }
 
@@ -100,7 +131,7 @@ class TexloomMaterial(bpy.types.PropertyGroup):
     }
 
 
-_CLASSES = (TexloomTile, TexloomScene, TexloomMaterial)
+_CLASSES = (TexloomTile, TexloomGranite, TexloomLayout, TexloomScene, TexloomMaterial)
 
 
 def register() -> None:

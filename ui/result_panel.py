@@ -3,8 +3,9 @@
 from typing import Any
 
 from ..bridge import results
+from ..operators.bake_to_object import why_not_bakeable
 from ..operators.target import result_at_hand
-from .layout import SidebarPanel
+from .layout import SidebarPanel, job_button, job_status
 
 
 class ResultPanel(SidebarPanel):
@@ -25,19 +26,39 @@ class ResultPanel(SidebarPanel):
                 "wm.context_set_enum", text="Show in Viewport", icon="SHADING_TEXTURE"
             )
             show.data_path, show.value = "space_data.shading.type", "MATERIAL"
-        own = material.texloom
-        layout.prop(own, "size")
-        layout.row().prop(own, "projection", expand=True)
-        layout.prop(own, "hide_repeats")
-        if own.hide_repeats:
-            layout.prop(own, "turn")
-        if "height" in results.images_of(material):
-            layout.prop(own, "displacement")
-        layout.separator()
-        row = layout.row(align=True)
-        row.operator(
-            "texloom.regenerate_dialog", text="Regenerate...", icon="FILE_REFRESH"
-        ).material = material.name
-        layout.operator(
-            "texloom.export_maps", text="Export Maps...", icon="EXPORT"
-        ).material = material.name
+        if not results.is_baked(material):
+            _placement(layout, material)
+            again = layout.operator(
+                "texloom.regenerate_dialog", text="Regenerate...", icon="FILE_REFRESH"
+            )
+            again.material = material.name
+        export = layout.operator("texloom.export_maps", text="Export Maps...", icon="EXPORT")
+        export.material = material.name
+        job_status(layout, context, "texloom.regenerate", "texloom.export_maps")
+
+
+class BakePanel(SidebarPanel):
+    """Write the material into the object's own UV layout, for export"""
+
+    bl_label = "Bake to Object"
+    bl_options = {"DEFAULT_CLOSED"}
+    key = "layout"
+    parent = "result"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        layout.prop(context.scene.texloom.layout, "resolution")
+        layout.prop(context.scene.texloom.layout, "margin")
+        why_not = why_not_bakeable(context.view_layer.objects.active)
+        job_button(layout, context, "texloom.bake_to_object", "Bake to Object", why_not)
+
+
+def _placement(layout: Any, material: Any) -> None:
+    own = material.texloom
+    layout.prop(own, "size")
+    layout.row().prop(own, "projection", expand=True)
+    layout.prop(own, "hide_repeats")
+    if own.hide_repeats:
+        layout.prop(own, "turn")
+    if "height" in results.images_of(material):
+        layout.prop(own, "displacement")
+    layout.separator()

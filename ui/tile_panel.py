@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..bridge import at_hand
-from .layout import SidebarPanel, job_button, paragraph
+from .layout import SidebarPanel, job_button, job_status, paragraph
 
 
 class TilePanel(SidebarPanel):
@@ -102,6 +102,7 @@ class MapsPanel(_SubPanel):
         for name in ("relief", "detail", "invert", "roughness", "variation", "occlusion"):
             layout.prop(context.scene.texloom.tile, name)
         layout.operator("texloom.maps", icon="NORMALS_FACE")
+        job_status(layout, context, "texloom.maps")
 
 
 class PatchesPanel(_SubPanel):

@@ -7,6 +7,8 @@ from .protocol import Input
 
 
 def read_input(item: Input) -> Map:
+    if not item.bits:
+        return Map(np.load(item.file, allow_pickle=False), item.role, "float", item.title)
     buffer = np.load(item.file, mmap_mode="r", allow_pickle=False)[::-1]
     role, _, channel = item.role.partition(":")
     if channel:

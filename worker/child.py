@@ -7,7 +7,7 @@ import sys
 import time
 import traceback
 from contextlib import ExitStack
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -86,7 +86,8 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
         outputs[name] = asdict(
             Output(str(path), made.role, width, height, made.has_alpha, mean_colour(made))
         )
-    return {"outputs": outputs, "notes": result.notes}
+    used = replace(recipe, settings=result.settings or recipe.settings)
+    return {"outputs": outputs, "notes": result.notes, "recipe": used.to_text()}
 
 
 def _start_helper(warm_up: str) -> "subprocess.Popen[bytes]":

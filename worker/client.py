@@ -30,6 +30,7 @@ class Run:
     compiling: bool = False
     outputs: dict[str, Output] | None = None  # set when it is done
     notes: list[str] = field(default_factory=list)
+    recipe: Recipe | None = None  # as the engine used it
     heard: int = 0  # bytes of the events file
 
     @property
@@ -69,8 +70,7 @@ class Worker:
 
     def poll(self, run: Run) -> None:
         """Bring `run` up to date, or raise why it has failed. This never waits."""
-        assert self._child
-        exit_code = self._child.poll()
+        exit_code = self._child.poll() if self._child else -1
         for event in _new_events(run):
             if event["kind"] == protocol.FAILED:
                 print(event["details"], end="", file=sys.stderr)
@@ -81,7 +81,7 @@ class Worker:
                 run.compiling = True
             else:
                 run.outputs = {name: Output(**item) for name, item in event["outputs"].items()}
-                run.notes = event["notes"]
+                run.notes, run.recipe = event["notes"], Recipe.from_text(event["recipe"])
         if run.outputs is None and (exit_code is not None or not run.folder.exists()):
             raise TexloomError(self._obituary(exit_code))
 

@@ -15,9 +15,9 @@ class Input:
     file: str
     title: str
     role: str  # with ":R", ":G", ":B" or ":A" after it for one channel of the image
-    bits: int  # 8, 16 if the file may be an integer one, or 32
-    grey: bool
-    alpha: bool
+    bits: int = 0  # 8, 16 if the file may be an integer one, or 32; 0 for an array that is no image
+    grey: bool = False
+    alpha: bool = False
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from .. import normals
 from ..errors import TexloomError
 from ..maps import Map
 from ..naming import parse
+from ..packing import flip_green
 from ..warp import rescale
 from .layout import Shape
 from .settings import MIN_SIDE
@@ -45,7 +46,7 @@ def aligned(maps: Mapping[str, Map], shape: Shape, convention: str, notes: list[
             source = replace(source, role="other")
         if source.role == "normal" and _is_directx(source, convention):
             notes.append(f"{source.title} is a DirectX normal map")
-            source = replace(source, pixels=normals.flip_green(source.pixels), was_directx=True)
+            source = replace(source, pixels=flip_green(source.pixels), was_directx=True)
         ready[name] = rescale(source, shape)
     return ready
 

@@ -26,7 +26,7 @@ def start(photo_file, side):
     for message in "one", "two":
         bpy.ops.ed.undo_push(message=message)
     recipe = Recipe("tile", TileSettings(width=side, height=side))
-    deliver = as_new_material(bpy.context, "made", recipe, Placement())
+    deliver = as_new_material(bpy.context, "made", Placement())
     return Job(Task(recipe, "made", {"basecolor": image}, deliver))
 
 

@@ -98,5 +98,5 @@ def test_switching_back_and_forth_leaves_no_groups_of_its_own(cube, set_folder):
         bpy.ops.texloom.regenerate(seed=len(before[2]))
         assert census() == before
         own.hide_repeats, own.projection = False, "UV"
-    assert all(name.startswith("Texloom") for name in bpy.data.node_groups.keys())  # noqa: SIM118
+    assert all(name.startswith(("Texloom", "glTF")) for name in bpy.data.node_groups.keys())  # noqa: SIM118
     assert feeding(cube.active_material, "Normal").node.type == "NORMAL_MAP"

@@ -9,6 +9,7 @@ from texloom.engines.blur import blur
 from texloom.engines.estimate.pipeline import estimate
 from texloom.engines.estimate.settings import MapSettings
 from texloom.engines.maps import Map
+from texloom.engines.packing import flip_green
 from texloom.engines.tiling.pipeline import tile
 from texloom.engines.tiling.settings import TileSettings
 
@@ -20,7 +21,7 @@ MODES = [{}, {"width": 400, "height": 300}, {"method": "mirror"}, {"method": "av
 def test_a_set_stays_in_register_with_true_normals(options, directx):
     maps = {role: Map(pixels, role) for role, pixels in hills().items()}
     if directx:
-        maps["normal"] = Map(normals.flip_green(maps["normal"].pixels), "normal")
+        maps["normal"] = Map(flip_green(maps["normal"].pixels), "normal")
     made = tile(maps, TileSettings(**options)).maps
     np.testing.assert_allclose(made["roughness"].pixels, 1 - made["height"].pixels, atol=1e-5)
     vectors = 2 * made["normal"].pixels - 1
@@ -53,7 +54,7 @@ def test_a_smaller_map_stays_smaller_and_in_register(factor, options):
 )
 def test_real_normal_maps_show_their_convention(file):
     assert not normals.is_directx(photo(file))
-    assert normals.is_directx(normals.flip_green(photo(file)))
+    assert normals.is_directx(flip_green(photo(file)))
 
 
 @pytest.mark.parametrize(

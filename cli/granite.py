@@ -1,0 +1,52 @@
+"""Bake the maps of a granite."""
+
+import argparse
+from pathlib import Path
+
+from ..engines.files import safe_name
+from ..engines.granite.presets import DEFAULT, PRESETS, from_preset
+from ..engines.granite.settings import GraniteSettings
+from . import flags
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR")
+    parser.add_argument(
+        "--preset", metavar="NAME", help=f"{', '.join(PRESETS)}; it gives the defaults"
+    )
+    parser.add_argument(
+        "--size", type=flags.size, dest="pixels", metavar="WxH", help="default: 2048x2048"
+    )
+    parser.add_argument("--like", type=Path, metavar="PHOTO", help="match a photo of a slab")
+    parser.add_argument(
+        "--name", help="the start of the files' names (default: the preset, or granite)"
+    )
+    parser.add_argument("--directx", action="store_true", help="write a DirectX normal map")
+    parser.add_argument(
+        "--orm", action="store_true", help="also pack occlusion, roughness and metallic"
+    )
+    flags.add_flags(parser, GraniteSettings, renamed={"size": "metres"})
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ..engines.maps import Map
+    from ..engines.packing import flip_green, pack_orm
+    from .images import read_image
+    from .session import deliver, run_engine
+
+    settings = from_preset(arguments.preset or DEFAULT, **flags.given(arguments, GraniteSettings))
+    photos = [arguments.like] if arguments.like else []
+    result = run_engine("granite", {str(path): read_image(path) for path in photos}, settings)
+    maps = dict(result.maps)
+    if arguments.directx:
+        maps["normal_dx"] = Map(flip_green(maps.pop("normal").pixels), "normal")
+    if arguments.orm:
+        maps["orm"] = Map(
+            pack_orm(*(maps[r].pixels for r in ("ao", "roughness", "metallic"))), "orm"
+        )
+    name = safe_name(arguments.name or arguments.preset or "granite")
+    deliver(
+        {arguments.output / f"{name}_{role}.png": m for role, m in maps.items()},
+        result.notes,
+        photos,
+    )

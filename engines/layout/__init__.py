@@ -1,0 +1,1 @@
+"""Baking a seamless material into an object's own UV layout."""

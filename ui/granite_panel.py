@@ -1,0 +1,89 @@
+"""The Granite panel and its sub-panels."""
+
+from typing import Any
+
+from ..engines.granite.settings import TRAITS
+from ..operators.preview import preview
+from .layout import SidebarPanel, job_button, paragraph
+
+
+class GranitePanel(SidebarPanel):
+    """Bake a granite material"""
+
+    bl_label = "Granite"
+    bl_options = {"DEFAULT_CLOSED"}
+    key = "granite"
+
+    def draw_header_preset(self, context: Any) -> None:
+        self.layout.emboss = "NONE"
+        self.layout.popover("TEXLOOM_PT_presets", icon="PRESET", text="")
+
+    def fill(self, layout: Any, context: Any) -> None:
+        stone = context.scene.texloom.granite
+        preview.refresh()
+        row = layout.row()
+        row.use_property_split = False
+        row.template_icon_view(stone, "preset", show_labels=True, scale=2, scale_popup=5)
+        row.prop(stone, "preset", text="")
+        if preview.icon:
+            layout.template_icon(icon_value=preview.icon, scale=9)
+        else:
+            paragraph(layout, context, "Preparing the preview", "TIME")
+        for name in ("finish", "scale", "seed", "size"):
+            layout.prop(stone, name)
+        column = layout.column(align=True)
+        column.prop(stone, "width")
+        column.prop(stone, "height")
+        job_button(layout, context, "texloom.granite", "Bake Granite")
+
+
+class _SubPanel(SidebarPanel):
+    bl_options = {"DEFAULT_CLOSED"}
+    parent = "granite"
+
+
+class MineralsPanel(_SubPanel):
+    """What the stone is made of"""
+
+    bl_label = "Minerals"
+    key = "minerals"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        stone = context.scene.texloom.granite
+        row = layout.row()
+        row.use_property_split = False
+        row.prop(stone, "mineral", expand=True)
+        for trait in TRAITS:
+            layout.prop(stone, f"{stone.mineral.lower()}_{trait}")
+
+
+class StructurePanel(_SubPanel):
+    """How the crystals lie, and what has happened to them"""
+
+    bl_label = "Structure"
+    key = "structure"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        for group in (
+            ("clustering", "cluster_size", "ragged"),
+            ("flow", "veins", "flow_angle"),
+            ("cracks", "glint", "stain", "stain_color"),
+            ("shards", "shard_size", "shard_color"),
+        ):
+            column = layout.column(align=True)
+            for name in group:
+                column.prop(context.scene.texloom.granite, name)
+
+
+class MatchPanel(_SubPanel):
+    """Fit the stone to a photo of a slab"""
+
+    bl_label = "Match a Photo"
+    key = "match"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        stone = context.scene.texloom.granite
+        layout.template_ID(stone, "photo", open="image.open")
+        layout.prop(stone, "photo_size")
+        why_not = "" if stone.photo else "Open a photo of a slab first"
+        job_button(layout, context, "texloom.match_granite", "Match Photo", why_not)
