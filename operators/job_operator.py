@@ -18,7 +18,8 @@ _GESTURES = ("TRANSFORM_OT", "PAINT_OT", "SCULPT_OT", "NODE_OT_link")
 class NeedsIdleWorker:
     @classmethod
     def poll(cls, context: Any) -> bool:
-        cls.poll_message_set("Another Texloom job is running")  # type: ignore[attr-defined]
+        if session.state.job:
+            cls.poll_message_set("Another Texloom job is running")  # type: ignore[attr-defined]
         return session.state.job is None
 
 

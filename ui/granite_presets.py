@@ -35,9 +35,11 @@ class TEXLOOM_OT_add_granite_preset(AddPresetBase, bpy.types.Operator):
     bl_label = "Add Granite Preset"
     preset_menu = "TEXLOOM_PT_presets"
     preset_subdir = _FOLDER
-    preset_defines = ["stone = bpy.context.scene.texloom.granite"]
+    # Whole paths: Blender 4 under Python 3.13 loses the names in `preset_defines`.
     preset_values = [
-        f"stone.{name}" for name, _, _ in GraniteSettings.describe() if name not in SLAB
+        f"bpy.context.scene.texloom.granite.{name}"
+        for name, _, _ in GraniteSettings.describe()
+        if name not in SLAB
     ]
 
 

@@ -10,7 +10,7 @@ from ..chance import uniforms
 from ..hashing import byte, hashed, stepped
 from ..jit import kernel
 from ..maps import Pixels
-from ..noise import Torus, ridged
+from ..noise import Torus
 from .settings import MINERALS, GraniteSettings
 
 Names = NDArray[np.uint32]  # a crystal's random bits; the lowest two are its mineral
@@ -122,13 +122,14 @@ class Rock:
             uniforms(_SHARE_POINTS, 0, k).astype(np.float32) * side
             for k, side in (("x", exact.width), ("y", exact.height))
         )
+        x, y, _ = self._roughened(exact, x, y)
         times = []
         for number, lead in zip(self._present, self._clusters(exact, x, y), strict=True):
             alone = Crystals.empty(len(x))
             self._grow(number, x, y, lead, alone)
             times.append(alone.places[0])
         leads = np.zeros(len(times), np.float32)
-        for _ in range(6 if len(times) > 1 else 0):
+        for _ in range(10 if len(times) > 1 else 0):
             for own, number in enumerate(self._present):
                 others = np.min([t - leads[n] for n, t in enumerate(times) if n != own], axis=0)
                 rank = min(int(self._minerals[number].share * len(x)), len(x) - 1)
@@ -138,12 +139,17 @@ class Rock:
 
 def veins(torus: Torus, x: Pixels, y: Pixels, size: float, angle: float) -> Pixels:
     """Winding bands that swell and fade, from 0 to about 1."""
-    sway = np.float32(0.7 * size) * torus.octaves("sway", x, y, 4 * size, 4, 0.45)
-    x, y = x - np.float32(math.sin(angle)) * sway, y + np.float32(math.cos(angle)) * sway
-    strength = (0.8 + 0.25 * torus.noise("vein strength", x, y, 4 * size, 2, angle)).clip(0.2)
-    broad = ridged(torus.noise("vein", x, y, 7 * size, 4, angle), 0.55)
-    thin = ridged(torus.noise("thin vein", x, y, 3.5 * size, 6, angle + 0.15), 0.3)
-    return strength * (broad * broad + 0.6 * thin)
+    total = np.zeros(len(x), np.float32)
+    for key, spacing, width, pull in (("vein", 13, 0.34, 1.1), ("thin vein", 7, 0.2, 0.75)):
+        # A whole number of bands each way round the torus, bent by noise.
+        across = round(-math.sin(angle) * torus.width / (spacing * size))
+        down = round(math.cos(angle) * torus.height / (spacing * size)) or int(not across)
+        phase = np.float32(across / torus.width) * x + np.float32(down / torus.height) * y
+        phase += 0.13 * torus.octaves(key, x, y, 6 * size, 4, 0.42, 1.8, angle)
+        swell = torus.octaves(f"{key} swell", x, y, 4 * size, 2, 0.6, 2, angle)
+        away = np.abs(phase % 1 - 0.5) * np.float32(2 / width) * np.exp(-0.3 * swell)
+        total = np.maximum(total, pull * (1 - away) * (0.9 + 0.15 * swell))
+    return total
 
 
 def _grid(torus: Torus, grain: float) -> tuple[int, int, float, float]:

@@ -64,10 +64,14 @@ def matched(photo: Map, settings: GraniteSettings, progress: Progress) -> Granit
 
     colours, values = _first_guess(lab)
     grain, clustering = 2.2 * wanted.grain * 1000 * size * pixel_share, 0.3
+    # Where the photo barely resolves its grain, what it shows are clusters of smaller crystals.
+    fineness = float(np.clip(wanted.grain / 4, 0.42, 1))
+    clustering = least_clustering = max(clustering, 1.7 * (1 - fineness))
+    cluster = (1 + 1.5 * fineness**2) * grain
     best = (np.inf, settings)
     for done in range(_ROUNDS):
         progress(done / _ROUNDS, "Matching the photo")
-        stone = _stone(settings, values, colours, grain, clustering)
+        stone = _stone(settings, values, colours, fineness * grain, cluster, clustering)
         trial = bake(replace(stone, size=size), shape=shape, window=window, most_samples=_SAMPLES)
         got = look_of(to_lab(trial["basecolor"].pixels), wanted.grain)
         contrast, coarseness = wanted.spread / got.spread, wanted.grain / got.grain
@@ -78,11 +82,16 @@ def matched(photo: Map, settings: GraniteSettings, progress: Progress) -> Granit
         colours = wanted.mean + (colours - got.mean) * np.clip(contrast, 0.5, 2)
         colours = to_lab(from_lab(colours).clip(0.03, 0.97))
         for name in [name for name in values if name.endswith(("_spread", "cracks"))]:
-            values[name] = min(values[name] * float(np.clip(contrast, 0.5, 1.2)), 1)
+            values[name] = min(values[name] * float(np.clip(contrast, 0.8, 1.5)), 1)
         if done < _ROUNDS - 3:
-            grain *= float(np.clip(coarseness, 0.5, 2)) ** 0.9
+            change = float(np.clip(coarseness, 0.5, 2))
+            grain, cluster = grain * change ** (0.9 * fineness**1.5), cluster * change**0.9
             clustering = float(
-                np.clip(clustering + 1.2 * (wanted.patchiness - got.patchiness), 0, 0.8)
+                np.clip(
+                    clustering + 1.2 * (wanted.patchiness - got.patchiness),
+                    least_clustering - 0.2,
+                    0.9,
+                )
             )
     return best[1]
 
@@ -126,7 +135,7 @@ def _first_guess(lab: Pixels) -> tuple[Pixels, dict[str, float]]:
         MINERALS, (*groups, groups[2]), (1, 1, 0.35, 0.65), strict=True
     ):
         values[f"{mineral}_share"] = part * len(group) / len(points)
-        values[f"{mineral}_spread"] = float(np.clip(group[:, 0].std() / 18, 0.05, 0.6))
+        values[f"{mineral}_spread"] = float(np.clip(group[:, 0].std() / 12, 0.1, 0.6))
     # A warm stone whose pale crystals differ in warmth is stained.
     values["stain"] = float(np.clip((groups[0][:, 2].std() - 2) / 14, 0, 0.5)) * bool(
         centres[0, 2] > 8
@@ -139,6 +148,7 @@ def _stone(
     values: dict[str, float],
     colours: Pixels,
     grain: float,
+    cluster: float,
     clustering: float,
 ) -> GraniteSettings:
     def length(value: float) -> float:
@@ -146,7 +156,7 @@ def _stone(
 
     changes: dict[str, Any] = {
         "clustering": clustering,
-        "cluster_size": length(2.5 * grain),
+        "cluster_size": length(cluster),
         **values,
     }
     for mineral, colour, times in zip(MINERALS, from_lab(colours).clip(0, 1), _GRAINS, strict=True):

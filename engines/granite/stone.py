@@ -52,6 +52,8 @@ class Stone:
         lines = self._cleavage_lines(found) * cleaves
         fractures = self._fractures(x, y)
         cloud = torus.octaves("cloud", x, y, grain / 1.3, 4, 0.72)
+        # Sugary detail that only a close view resolves, and only a close view pays for.
+        cloud += 0.9 * torus.octaves("sugar", x, y, grain / 24, 3, 0.8)
         specks = shards.specks(torus, x, y, grain / 12)
 
         mottle = cloud + 0.9 * luck(fine.names[0], 3)
@@ -131,7 +133,12 @@ class Stone:
         lines = ridged(torus.octaves("fracture", x, y, size, 4, 0.42), width) * np.float32(
             0.07 / width
         )
-        return 2.2 * lines * ramp(torus.noise("fracture patches", x, y, size), 0, 1.3)
+        patches = torus.noise("fracture patches", x, y, size)
+        lines *= 2.2 * ramp(patches, -0.3, 1.2)
+        if seen := torus.visible(size / 40):
+            crazing = ridged(torus.octaves("crazing", x, y, size / 4, 3, 0.5), 0.22)
+            lines += seen * 0.9 * crazing * ramp(patches, 0.2, -1.2)
+        return lines
 
     def _rust(
         self,

@@ -118,7 +118,7 @@ def _projected(
             name: sample(m.pixels, -v % 1 * m.shape[0] - 0.5, u % 1 * m.shape[1] - 0.5)
             for name, m in sources.items()
         }
-        tone = luma(lead.with_pixels(next(iter(seen.values()))).values).clip(0, 1)
+        tone = luma(next(iter(seen.values()))[:, : lead.values.shape[2]]).clip(0, 1)
         weight = ((facing[some, axis] - 0.002) * np.exp(5 * tone)) ** 3
         total[some] += weight
         sides.append((some, weight, right, _UP[axis], seen))

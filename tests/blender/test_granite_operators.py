@@ -108,7 +108,9 @@ def test_a_bake_looks_like_the_box_projection_with_true_normals(ball, tmp_path):
         photograph(baked, feeding(baked, name), tmp_path, **view)
         for name in ("Base Color", "Height", "Normal")
     )
-    assert min(slope_agreement(height[..., 0], normal)) > 0.6
+    curve = baked.node_tree.nodes.new("ShaderNodeNewGeometry").outputs["Normal"]
+    bumps = normal - photograph(baked, curve, tmp_path, **view)
+    assert min(slope_agreement(height[..., 0], bumps)) > 0.6
     ball.active_material = seamless
     boxed = photograph(seamless, feeding(seamless, "Base Color"), tmp_path, **view)
     assert np.corrcoef(colour.ravel(), boxed.ravel())[0, 1] > 0.97

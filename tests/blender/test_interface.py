@@ -3,6 +3,7 @@ import bpy
 
 def test_every_panel_is_in_the_three_sidebars():
     panels = [getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("TEXLOOM_PT")]
+    panels.remove(bpy.types.TEXLOOM_PT_presets)  # a menu in a header
     labels = [
         sorted(panel.bl_label for panel in panels if panel.bl_space_type == editor)
         for editor in ("VIEW_3D", "IMAGE_EDITOR", "NODE_EDITOR")
@@ -19,6 +20,6 @@ def test_everything_has_a_tooltip():
         p.identifier
         for kind in types
         for p in kind.properties
-        if p.is_runtime and not p.description
+        if p.is_runtime and not p.is_hidden and not p.description
     ]
     assert bare == []

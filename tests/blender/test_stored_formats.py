@@ -30,3 +30,12 @@ def test_format_1_reads_changes_and_regenerates():
     assert all(
         shader_of(material).inputs[n].is_linked for n in ("Base Color", "Roughness", "Normal")
     )
+
+
+def test_format_1_granite_reads_and_regenerates():
+    material = append("format-1-granite.blend")
+    stone = results.recipe_of(material).settings
+    assert (stone.seed, stone.size, stone.feldspar_grain, stone.mica_share) == (3, 0.1, 12, 0.09)
+    bpy.ops.texloom.regenerate(material=material.name, width=32, height=32)
+    assert results.pixel_size(material) == (32, 32)
+    assert shader_of(material).inputs["Coat Normal"].is_linked

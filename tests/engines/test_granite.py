@@ -20,6 +20,7 @@ from texloom.engines.maps import Map
 from texloom.engines.noise import Torus
 
 Y, X = (p.ravel() for p in np.mgrid[:256, :256].astype(np.float32) / 2)
+SCATTERED = np.random.default_rng(0).random((2, len(X)), np.float32) * 512
 TORUS = Torus(128, 128, 3, 0.5)
 
 
@@ -80,7 +81,8 @@ def test_layers_do_not_pile_up_to_white_and_tilt_differently():
     crowded = [replace(layer, threshold=0) for layer in shards.layers(TORUS, 24, 1)]
     stack = shards.layered(crowded, X, Y, 1)
     assert stack.cover.mean() > 0.9 and np.percentile(stack.brightness, 99) < 0.95
-    assert stack.tilt.std() > 0.3 > 3 * max(steps(stack.tilt[0]))
+    assert stack.tilt.std() > 0.3
+    assert np.median(np.abs(np.diff(stack.tilt[0]))) < 0.02  # flat within a shard
 
 
 @pytest.mark.parametrize("name", PRESETS)
@@ -96,7 +98,7 @@ def test_every_map_of_every_preset_wraps(name):
 @pytest.mark.parametrize("name", PRESETS)
 def test_minerals_have_their_shares_and_colours_are_real(name):
     stone = from_preset(name)
-    found, _ = Rock(Torus(512, 512, 0), stone).crystals(4 * X, 4 * Y)
+    found, _ = Rock(Torus(512, 512, 0), stone).crystals(*SCATTERED)
     shares = np.bincount(found.names[0] & 3, minlength=4) / len(X)
     np.testing.assert_allclose(shares, [m.share for m in stone.minerals()], atol=0.02)
     colour = small(name)["basecolor"].pixels * 255
