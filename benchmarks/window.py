@@ -67,6 +67,13 @@ def main() -> None:
         (folder / "16-bit.png").write_bytes(encode(Map(photo, depth="16")))
         (folder / "float.exr").write_bytes(encode(Map(photo, depth="float")))
         cold = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "kernels")}
+        # Python compiles the add-on's source once; each later start of Blender reads the result.
+        cold |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
+        script = (
+            "import bpy, time, texloom; t = time.time(); texloom.register(); print(time.time() - t)"
+        )
+        first = float(subprocess.check_output([sys.executable, "-c", script], env=cold))
+        print(f"| Enabling for the first time | {first:.3f} s |")
         output = subprocess.check_output([sys.executable, __file__, name], env=cold, text=True)
     print(*(line for line in output.splitlines() if line.startswith("|")), sep="\n")
 

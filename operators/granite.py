@@ -80,7 +80,7 @@ class TEXLOOM_OT_match_granite(JobOperator, bpy.types.Operator):
 
         def deliver(made: Made) -> list[str]:
             assign(bpy.context.scene.texloom.granite, made.recipe.settings)
-            return [f'Matched "{title}". Bake to see it']
+            return [f'Matched "{title}"']
 
         recipe = Recipe("granite_match", settings_from(panel, GraniteSettings))
         return Task(recipe, title, {BASE_COLOR: photo}, deliver)

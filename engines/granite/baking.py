@@ -15,7 +15,7 @@ from .finishes import FINISHES
 from .settings import GraniteSettings
 from .stone import Stone
 
-_BLOCK = 1 << 16  # points that are worked out together
+_BLOCK = 1 << 17  # points that are worked out together
 _SAMPLES = 2048**2  # small maps are sampled several times a pixel, up to this many points
 _LARGE = 4096**2  # from here on, maps that are saved in 8 bits are held as half floats
 _TILT = 0.42  # the steepest cleavage plane's slope
@@ -90,5 +90,5 @@ def _pixels(values: Pixels, width: int, samples: int) -> Pixels:
 
 def _batches(height: int, rows: int) -> Iterator[tuple[float, list[slice]]]:
     bands = [slice(y, min(y + rows, height)) for y in range(0, height, rows)]
-    for first in range(0, len(bands), 32):
-        yield min((first + 32) / len(bands), 1), bands[first : first + 32]
+    for first in range(0, len(bands), 8):
+        yield min((first + 8) / len(bands), 1), bands[first : first + 8]

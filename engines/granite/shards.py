@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..chance import uniforms
 from ..maps import Pixels
@@ -11,8 +12,12 @@ from ..noise import Torus, ramp, ridged
 
 LAYERS = 20
 
-_SOBEL = ((-1, -1, 1), (0, -1, 2), (1, -1, 1), (-1, 1, -1), (0, 1, -2), (1, 1, -1))  # x, y, weight
-_REACH = 0.4  # the most that the finer octaves are taken to add to the first
+_RING = np.array([(x, y) for y in (-1, 0, 1) for x in (-1, 0, 1) if x or y], np.float32)
+_SOBEL = np.array([(-1, 0, 1, -2, 2, -1, 0, 1), (-1, -2, -1, 0, 0, 1, 2, 1)], np.float32)
+_STRETCH = 1.25
+_RUN = 8  # neighbouring points that are ruled out of a layer together
+_STEEPEST = 9.5  # a bound on the noise's slope, over its size
+_REACH = 0.33  # the most that the finer octaves are taken to add to the first
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ def layers(torus: Torus, size: float, amount: float) -> list[Layer]:
 def outline(layer: Layer, x: Pixels, y: Pixels) -> Pixels:
     """Above 0 inside a shard. Higher octaves are stretched more, which makes the ends jagged."""
     noise = layer.torus.noise
-    height = noise(layer.key, x, y, layer.size, 1.25, layer.angle) - np.float32(layer.threshold)
+    height = noise(layer.key, x, y, layer.size, _STRETCH, layer.angle) - np.float32(layer.threshold)
     near = np.flatnonzero(height > -_REACH)
     x, y, finer = x[near], y[near], np.zeros(len(near), np.float32)
     for octave, (stretch, weight) in enumerate(((1.2, 0.2), (2.2, 0.1), (4, 0.055)), 1):
@@ -67,8 +72,7 @@ def outline(layer: Layer, x: Pixels, y: Pixels) -> Pixels:
 
 
 def silhouettes(layer: Layer, x: Pixels, y: Pixels) -> Pixels:
-    """The thresholded outline, with an edge one pixel soft."""
-    return ramp(outline(layer, x, y), 0, 1e-4 + 3 * layer.torus.pixel / layer.size)
+    return _thresholded(layer, outline(layer, x, y))
 
 
 def long_cracks(layer: Layer, x: Pixels, y: Pixels) -> Pixels:
@@ -95,16 +99,17 @@ def cross_scratches(layer: Layer, x: Pixels, y: Pixels) -> Pixels:
     return layer.torus.visible(size) * ramp(lines, 1.5, 2.3)
 
 
-def chipped_edges(layer: Layer, x: Pixels, y: Pixels) -> Pixels:
+def chipped_edges(layer: Layer, x: Pixels, y: Pixels, depth: Pixels | None = None) -> Pixels:
     """For points inside shards: ridged noise along the edge that the Sobel gradient finds."""
+    depth = outline(layer, x, y) if depth is None else depth
     chipped, step = np.zeros(len(x), np.float32), np.float32(layer.size / 26)
-    near = np.flatnonzero(outline(layer, x, y) < 0.3)
+    near = np.flatnonzero(depth < 0.25)
     x, y = x[near], y[near]
-    ring = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
-    beside = (np.concatenate([p + o[axis] * step for o in ring]) for axis, p in enumerate((x, y)))
-    around = dict(zip(ring, silhouettes(layer, *beside).reshape(8, len(x)), strict=True))
-    down = sum(weight * around[i, j] for i, j, weight in _SOBEL)
-    across = sum(weight * around[j, i] for i, j, weight in _SOBEL)
+    # The silhouette at the eight neighbours, from the outline's slope: two samples, not eight.
+    beside = outline(layer, np.concatenate([x + step, x]), np.concatenate([y, y + step]))
+    slopes = beside.reshape(2, len(x)) - depth[near]
+    around = ramp(depth[near] + _RING[:, :1] * slopes[0] + _RING[:, 1:] * slopes[1], 0, 0.03)
+    across, down = ((around * weights[:, None]).sum(axis=0) for weights in _SOBEL)
     # The noise has one dimension, the gradient's direction, so its ridges run straight inward.
     heading = np.arctan2(down, across) * np.float32(layer.size / 3)
     chips = layer.torus.noise(f"{layer.key} chips", heading, np.zeros_like(x), layer.size / 6)
@@ -112,13 +117,15 @@ def chipped_edges(layer: Layer, x: Pixels, y: Pixels) -> Pixels:
     return chipped
 
 
-def textured(layer: Layer, x: Pixels, y: Pixels, cracks: float) -> Pixels:
+def textured(
+    layer: Layer, x: Pixels, y: Pixels, cracks: float, depth: Pixels | None = None
+) -> Pixels:
     """The brightness inside a layer's shards."""
     tone = 0.4 + 0.15 * layer.torus.octaves(
         f"{layer.key} tone", x, y, layer.size / 1.5, 4, 0.75, 2.5, layer.angle
     )
     marks = 0.3 * long_cracks(layer, x, y) + 0.3 * fine_cracks(layer, x, y)
-    marks += 0.4 * cross_scratches(layer, x, y) + 0.4 * chipped_edges(layer, x, y)
+    marks += 0.4 * cross_scratches(layer, x, y) + 0.4 * chipped_edges(layer, x, y, depth)
     # Cracks come in patches: even ones look drawn.
     return (tone + np.float32(cracks) * marks * ramp(tone, 0.15, 0.6)).clip(0, 1.3)
 
@@ -127,16 +134,17 @@ def layered(sheets: list[Layer], x: Pixels, y: Pixels, cracks: float) -> Stack:
     """Ever more opaque toward the top, and each masked by the brightness that is there already."""
     cover, brightness, most = (np.zeros(len(x), np.float32) for _ in range(3))
     tilt = np.zeros((2, len(x)), np.float32)
-    for depth, layer in enumerate(sheets):
-        shape = silhouettes(layer, x, y)
-        at = np.flatnonzero(shape)
+    runs = _Runs(x, y)
+    for number, layer in enumerate(sheets, 1):
+        at = runs.near(layer)
+        depth = outline(layer, x[at], y[at])
+        at, depth = at[depth > 0], depth[depth > 0]
         if not len(at):
             continue
-        opacity = 0.3 + 0.7 * (depth + 1) / len(sheets)
-        alpha = np.float32(opacity) * shape[at] * ramp(brightness[at], 0.9, 0.3)
-        brightness[at] += alpha * (
-            opacity * textured(layer, x[at], y[at], cracks) - 0.6 * brightness[at]
-        )
+        opacity, below = 0.3 + 0.7 * number / len(sheets), brightness[at]
+        alpha = np.float32(opacity) * _thresholded(layer, depth) * ramp(below, 0.9, 0.3)
+        own = opacity * textured(layer, x[at], y[at], cracks, depth)
+        brightness[at] = below + alpha * (own - 0.6 * below)
         cover[at] += alpha * (1 - cover[at])
         top = at[alpha > 0.6 * most[at]]
         most[at] = np.maximum(most[at], alpha)
@@ -157,6 +165,28 @@ def specks(torus: Torus, x: Pixels, y: Pixels, size: float) -> Pixels:
     """Fine noise at two thresholds: 0.4 for a dim speck, and 1 for a bright one."""
     fine = torus.noise("specks", x, y, size) + 0.45 * torus.noise("speck patches", x, y, 5 * size)
     return torus.visible(size) * (0.4 * ramp(fine, 1.9, 2.1) + 0.6 * ramp(fine, 2.35, 2.55))
+
+
+class _Runs:
+    """Most points lie far from any shard of a layer, which one sample a run can show."""
+
+    def __init__(self, x: Pixels, y: Pixels) -> None:
+        self._points = np.minimum(np.arange(-(-len(x) // _RUN) * _RUN), len(x) - 1).reshape(
+            -1, _RUN
+        )
+        xs, ys = x[self._points], y[self._points]
+        self._x, self._y = xs.mean(axis=1), ys.mean(axis=1)
+        self._radius = np.sqrt(((xs.T - self._x) ** 2 + (ys.T - self._y) ** 2).max(axis=0))
+
+    def near(self, layer: Layer) -> NDArray[np.intp]:
+        middle = layer.torus.noise(layer.key, self._x, self._y, layer.size, _STRETCH, layer.angle)
+        highest = middle + self._radius * np.float32(_STEEPEST / layer.size)
+        return self._points[highest > layer.threshold - _REACH].reshape(-1)
+
+
+def _thresholded(layer: Layer, depth: Pixels) -> Pixels:
+    """With an edge one pixel soft."""
+    return ramp(depth, 0, 1e-4 + 3 * layer.torus.pixel / layer.size)
 
 
 def _thin_lines(lines: Pixels, width: float, blur: float) -> Pixels:

@@ -184,3 +184,9 @@ def test_bad_input_names_its_cause():
     for side, cause in (64, "flat"), (8, "too small"):
         with pytest.raises(TexloomError, match=cause):
             granite({"a": Map(np.ones((side, side, 3), np.float32))}, from_preset())
+
+
+def test_ruling_points_out_early_loses_no_shard():
+    sheets = shards.layers(TORUS, 14, 0.7)
+    covered = np.any([shards.silhouettes(layer, X, Y) > 0 for layer in sheets], axis=0)
+    assert np.array_equal(shards.layered(sheets, X, Y, 1).cover > 0, covered)
