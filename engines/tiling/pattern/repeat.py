@@ -95,7 +95,7 @@ def _period(profiles: Pixels, lines: Pixels, rows: Pixels) -> float | None:
     curves = [self_likeness(view) for view, _ in views]
     found = [_comb(curve, plain) for curve, (_, plain) in zip(curves, views, strict=True)]
     # Two ribs of a sheet are little to go by, but lines that run right across are no accident.
-    if likeness(long[:, :3].mean(axis=1), long[:, 3:].mean(axis=1)) > 0.6:
+    if not max(found)[0] and likeness(long[:, :3].mean(axis=1), long[:, 3:].mean(axis=1)) > 0.6:
         shortest = len(curves[-1])
         found.append(_comb(np.mean([curves[n][:shortest] for n in (0, 1, 3, 4)], axis=0), 0.28))
     return max(found)[1] or None
