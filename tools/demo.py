@@ -24,7 +24,7 @@ def main() -> None:
     texloom.register()
     studio.empty_scene()
     studio.floor_and_ball()
-    print("Making it tileable. The first run compiles the engine, which takes about 10 s.")
+    print("Making it tileable. The first run compiles the engine, which takes about 15 s.")
     try:
         bpy.ops.texloom.tile(image=str(arguments.photo.resolve()))
         bpy.ops.texloom.export_maps(directory=str(folder))
