@@ -113,7 +113,7 @@ class GraniteSettings(Settings):
     dark_hardness: float = _hardness(0.55)
 
     clustering: float = _amount(0.35, "Clustering", "How much each mineral gathers in patches")
-    cluster_size: float = _length(12.0, "Cluster Size", "The size of those patches")
+    cluster_size: float = _length(12.0, "Cluster", "The size of those patches")
     ragged: float = _amount(0.5, "Ragged", "From straight crystal faces to crumbled borders")
     flow: float = _amount(0.0, "Flow", "Draws crystals and clusters out in one direction")
     flow_angle: float = setting(
@@ -127,7 +127,7 @@ class GraniteSettings(Settings):
     )
     glint: float = _amount(0.5, "Glint", "How strongly mica and shards flash in the light")
     shards: float = _amount(0.0, "Shards", "Layers of large, cracked shards over the crystals")
-    shard_size: float = _length(12.0, "Shard Size", "The width of a shard")
+    shard_size: float = _length(12.0, "Shard", "The width of a shard")
     shard_color: tuple[float, ...] = _color(
         (0.6, 0.62, 0.65), "Shard Color", "The colour of the brightest shards"
     )
