@@ -19,9 +19,8 @@ class Preview:
         self.icons: Any = None  # Blender's collection of previews, while the add-on is enabled
         self._run: Any = None
         self._asked: GraniteSettings | None = None
-        self._timer = (
-            self.step
-        )  # timers are known by identity, and each `self.step` is a new object
+        # Timers are known by identity, and each `self.step` is a new object.
+        self._timer = self.step
 
     @property
     def icon(self) -> int:

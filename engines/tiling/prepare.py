@@ -50,13 +50,14 @@ def fitted(maps: Maps, settings: TileSettings, notes: list[str]) -> tuple[Fit, F
         if MASK not in maps:
             return _plain(maps, seams, settings), guide
     else:
-        whole = maps
-        if any(field is not None for field in drift):
+        drifts = any(field is not None for field in drift)
+        if drifts:
             maps = set_upright(maps, drift)
-            repeats, _ = survey(guide_of(maps), False)
-        maps = within_spans(maps, repeats)
-        if maps is not whole or any(repeats):
-            guide = guide if maps is whole else guide_of(maps)
+            guide = guide_of(maps)
+            repeats, _ = survey(guide, False)
+        if (trimmed := within_spans(maps, repeats)) is not maps:
+            maps, guide = trimmed, guide_of(trimmed)
+        if drifts or any(repeats):
             seams = [not settings.grows and wraps for wraps in settings.wraps]
     fit = _plain(maps, seams, settings)
     if any(repeats):
