@@ -10,6 +10,7 @@ from .granite.settings import GraniteSettings
 from .layout.settings import LayoutSettings
 from .settings import Settings
 from .tiling.settings import TileSettings
+from .watermark.settings import MarkSettings, ReadSettings
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ ENGINES = {
     "granite_match": Engine(GraniteSettings, "granite.pipeline:match"),
     "granite_preview": Engine(GraniteSettings, "granite.pipeline:preview"),
     "layout": Engine(LayoutSettings, "layout.pipeline:into_layout"),
+    "mark": Engine(MarkSettings, "watermark.pipeline:mark"),
+    "read": Engine(ReadSettings, "watermark.pipeline:read"),
 }
 
 

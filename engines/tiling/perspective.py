@@ -1,25 +1,26 @@
 """Straightening a photo taken at an angle, from the four corners of a rectangle in it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import TexloomError
 from ..limits import check_size
-from ..maps import Pixels
+from ..quads import Points, clockwise, from_unit_square, places_in
 from ..warp import turn_normals, warp
 from .layout import Shape
 from .sets import Maps
 from .settings import MIN_SIDE
-
-Points = NDArray[np.float64]
 
 _USUAL_FOCUS = 0.85  # diagonals of the photo: a 37 mm lens
 
 
 def straighten(maps: Maps, photo: Shape, corners: tuple[float, ...], aspect: float) -> Maps:
     """`corners` are x, y pairs in pixels from the top left, in any order."""
-    points = _clockwise(np.reshape(corners, (4, 2)).astype(float), photo)
-    matrix = _from_unit_square(points)
+    points = clockwise(corners)
+    if np.any(points < -1) or np.any(points > np.add(photo[::-1], 1)):
+        raise TexloomError(
+            f"A corner lies outside the {photo[1]}×{photo[0]} photo. Pick them again"
+        )
+    matrix = from_unit_square(points)
     aspect = max(aspect or _true_aspect(matrix, photo), 1e-3)
     top, right, bottom, left = np.linalg.norm(np.roll(points, -1, axis=0) - points, axis=1)
     # Between the near and the far edges: the far part would only be blurred by more pixels.
@@ -32,43 +33,11 @@ def straighten(maps: Maps, photo: Shape, corners: tuple[float, ...], aspect: flo
             f"The corners enclose too little: {shape[1]}×{shape[0]}. Move them apart"
         )
 
-    def places(down: Pixels, across: Pixels) -> tuple[Pixels, Pixels]:
-        u, v = (across + 0.5) / shape[1], (down + 0.5) / shape[0]
-        x, y, w = (float(a) * u + (float(b) * v + float(c)) for a, b, c in matrix)
-        return y / w - 0.5, x / w - 0.5
-
+    places = places_in(matrix, shape)
     straight = {name: warp(source, shape, places) for name, source in maps.items()}
     for made in straight.values():
         turn_normals(made, places)
     return straight
-
-
-def _clockwise(points: Points, photo: Shape) -> Points:
-    """From the top left."""
-    if np.any(points < -1) or np.any(points > np.add(photo[::-1], 1)):
-        raise TexloomError(
-            f"A corner lies outside the {photo[1]}×{photo[0]} photo. Pick them again"
-        )
-    offsets = points - points.mean(axis=0)
-    points = points[np.argsort(np.arctan2(offsets[:, 1], offsets[:, 0]))]
-    edges = np.roll(points, -1, axis=0) - points
-    following = np.roll(edges, -1, axis=0)
-    lengths = np.linalg.norm(edges, axis=1)
-    sines = edges[:, 0] * following[:, 1] - edges[:, 1] * following[:, 0]
-    if np.any(sines <= 0.02 * lengths * np.roll(lengths, -1)):
-        raise TexloomError(
-            "The corners are not those of a rectangle seen at an angle. Pick them again"
-        )
-    # The top edge is the one that, with its opposite, runs most to the right.
-    heading = edges[:, 0] / lengths
-    return np.roll(points, -int(np.argmax(heading - np.roll(heading, 2))), axis=0)
-
-
-def _from_unit_square(points: Points) -> Points:
-    rows = []
-    for (u, v), (x, y) in zip(((0, 0), (1, 0), (1, 1), (0, 1)), points, strict=True):
-        rows += [[u, v, 1, 0, 0, 0, -u * x, -v * x], [0, 0, 0, u, v, 1, -u * y, -v * y]]
-    return np.append(np.linalg.solve(rows, points.ravel()), 1).reshape(3, 3)
 
 
 def _true_aspect(matrix: Points, photo: Shape) -> float:

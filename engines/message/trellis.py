@@ -1,0 +1,71 @@
+"""Error correction: a tail-biting convolutional code of rate 1/3, decoded from soft decisions."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..jit import kernel
+
+RATE = 3  # symbols a bit
+_MEMORY = 12
+_GENERATORS = (0o10533, 0o17661, 0o10675)  # Larsen (1973): free distance 24
+_RUN_IN = 6 * _MEMORY  # steps round the circle before and after, since no state is known
+
+# For each pair of states that share their successors, the symbols of the branch from 0 to 0.
+_BRANCHES = np.array(
+    [
+        [1 - 2 * ((2 * state & taps).bit_count() & 1) for state in range(2 ** (_MEMORY - 1))]
+        for taps in _GENERATORS
+    ],
+    np.float32,
+)
+
+
+def encode(data: bytes) -> NDArray[np.uint8]:
+    """`RATE` bits for each bit of `data`."""
+    bits = np.unpackbits(np.frombuffer(data, np.uint8))
+    coded = np.zeros((len(bits), RATE), np.uint8)
+    for column, taps in enumerate(_GENERATORS):
+        for delay in range(_MEMORY + 1):
+            if taps >> delay & 1:
+                coded[:, column] ^= np.roll(bits, delay)
+    return coded.ravel()
+
+
+def decode(leanings: NDArray[Any]) -> bytes:
+    """The likeliest data. A leaning is positive for a 0, negative for a 1, and 0 if unknown."""
+    steps = leanings.reshape(-1, RATE)
+    around = np.arange(-_RUN_IN, len(steps) + _RUN_IN)
+    unrolled = np.take(steps, around, axis=0, mode="wrap").astype(np.float32)
+    choices = np.empty((len(unrolled), 2, _BRANCHES.shape[1]), np.bool_)
+    bits = np.empty(len(unrolled), np.uint8)
+    _viterbi(unrolled, _BRANCHES, np.zeros((2, 2**_MEMORY), np.float32), choices, bits)
+    return np.packbits(bits[_RUN_IN:-_RUN_IN]).tobytes()
+
+
+@kernel
+def _viterbi(
+    steps: NDArray[np.float32],
+    branches: NDArray[np.float32],
+    scores: NDArray[np.float32],
+    choices: NDArray[np.bool_],
+    bits: NDArray[np.uint8],
+) -> None:
+    half = branches.shape[1]
+    for t in range(len(steps)):
+        low, high, new = scores[t & 1, :half], scores[t & 1, half:], scores[1 - (t & 1)]
+        a, b, c = steps[t, 0], steps[t, 1], steps[t, 2]
+        for state in range(half):
+            gain = a * branches[0, state] + b * branches[1, state] + c * branches[2, state]
+            zero, zero_high = low[state] + gain, high[state] - gain
+            one, one_high = low[state] - gain, high[state] + gain
+            new[2 * state], new[2 * state + 1] = max(zero, zero_high), max(one, one_high)
+            choices[t, 0, state], choices[t, 1, state] = zero_high > zero, one_high > one
+    last, state = scores[len(steps) & 1], 0
+    for other in range(2 * half):
+        if last[other] > last[state]:
+            state = other
+    for t in range(len(steps) - 1, -1, -1):
+        bits[t] = state & 1
+        state = (state >> 1) + half * choices[t, state & 1, state >> 1]

@@ -1,0 +1,74 @@
+"""Choosing a tile's waves for one texture, whose own detail is the reader's worst noise."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..maps import Pixels
+from . import folding
+from .carriers import COARSE, CYCLES, RINGS, TILE, Carriers, Reals, Waves, held_by, moved, tile_of
+
+_COARSE_SHARE = 0.72  # of the energy
+_PILOT = 0.8  # of the loudness of its neighbours
+_CANCELLED = 0.75  # of the texture's say; not all, since a crop brings it back
+
+
+def waves_for(
+    host: Pixels, allowed: Pixels, period: folding.Period, carriers: Carriers, message: str
+) -> Waves:
+    """For planes at the tile's scale. The waves add up to a root mean square of 1."""
+    size, symbols = carriers.symbols_of(message)
+    before = folding.fold(folding.evened(host))
+    weights = folding.waves_of(folding.weights_for(before))
+    own = folding.waves_of(before) * weights
+    shift = _kindest_shift(own, carriers)
+    loudness = _loudness(carriers) * held_by((min(period), min(period)))
+
+    def waves(coarse: Reals, fine: Reals) -> Waves:
+        parts = np.where(COARSE, carriers.spread(size, coarse), carriers.spread(size, fine))
+        parts[carriers.pilots] = carriers.pilot_waves
+        parts *= loudness * shift
+        return parts / np.sqrt(2 * np.square(np.abs(parts)).sum())
+
+    # Try the plain mark, to learn how loud the reader hears it.
+    plain = waves(symbols, symbols)
+    counts = (len(host) // TILE, host.shape[1] // TILE)
+    after = folding.fold(folding.evened(host + allowed * np.tile(tile_of(plain), counts)))
+    heard = (folding.waves_of(after - before) * plain.conj()).real
+    gains = np.bincount(RINGS, heard) / np.bincount(RINGS, np.abs(plain) ** 2).clip(1e-30)
+    response = weights * gains[RINGS].clip(0) * np.abs(plain) / np.sqrt(2)
+
+    def pushes(band: NDArray[np.bool_]) -> Reals:
+        agreement = symbols * carriers.gather(size, own * band * shift.conj())
+        return symbols * _pushes(agreement / carriers.totals(size, response * band).clip(1e-9))
+
+    # Each band on its own, since a copy may keep either.
+    return waves(pushes(COARSE), pushes(~COARSE))
+
+
+def _loudness(carriers: Carriers) -> Reals:
+    """Rising within each band, as the texture's own waves fall."""
+    loudness = CYCLES ** np.where(COARSE, 1.25, 0.5)
+    for band, share in ((COARSE, _COARSE_SHARE), (~COARSE, 1 - _COARSE_SHARE)):
+        loudness[band] *= np.sqrt(share / np.square(loudness[band]).sum())
+    loudness[carriers.pilots] *= _PILOT
+    return loudness
+
+
+def _kindest_shift(host: Waves, carriers: Carriers) -> Waves:
+    """Lay the tile where the texture happens to agree with the pilots."""
+    agreement = np.zeros_like(host)
+    agreement[carriers.pilots] = host[carriers.pilots] * carriers.pilot_waves.conj()
+    scores = tile_of(agreement * np.where(COARSE, 1, 0.3))
+    return moved(*map(float, np.unravel_index(np.argmax(scores), scores.shape)))
+
+
+def _pushes(agreement: Reals) -> Reals:
+    """Hardest where the texture disagrees (Malvar and Florêncio, 2003), with a mean square of 1."""
+    agreement = agreement.clip(-10, 10)
+    against = -_CANCELLED * agreement / max(float(agreement.std()), 1)
+    low, high = -5.0, 5.0
+    for _ in range(20):
+        level = (low + high) / 2
+        pushes = np.maximum(level + against, 0)
+        low, high = (level, high) if np.square(pushes).mean() < 1 else (low, level)
+    return pushes

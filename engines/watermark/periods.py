@@ -1,0 +1,101 @@
+"""How large the tile is: what the marker chooses, and what a reader should suspect."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from ..maps import Pixels
+from . import folding
+from .carriers import HIGHEST, LOWEST, TILE, Reals
+from .folding import Period
+
+Shape = tuple[int, int]
+
+USUAL = 256  # pixels
+SMALLEST = 40  # below this, too few waves are left
+_MOST_TILES = 8  # a side. A larger texture gets larger tiles, and so survives more shrinking
+_FINER = 8  # lags a sample
+
+
+def counts_for(shape: tuple[float, float]) -> Shape:
+    """Whole tiles down and across, so that a seamless texture stays seamless."""
+    period = min(max(USUAL, math.sqrt(shape[0] * shape[1]) / _MOST_TILES), *shape)
+    return int(shape[0] / period + 0.35), int(shape[1] / period + 0.35)
+
+
+def second_choice(counts: Shape) -> Shape:
+    """For a texture that itself repeats in step with the first."""
+    return counts[0] + 1, counts[1] + 1
+
+
+def period_of(shape: tuple[int, ...], counts: Shape) -> Period:
+    return shape[0] / counts[0], shape[1] / counts[1]
+
+
+def unchanged(shape: Shape) -> list[Period]:
+    counts = counts_for(shape)
+    return [period_of(shape, counts), period_of(shape, second_choice(counts))]
+
+
+def resized(shape: Shape) -> list[Period]:
+    """Of a whole texture that had another size, or other proportions; the likeliest first."""
+    factors = sorted(2 ** np.linspace(-3, 4, 113), key=lambda factor: abs(math.log(factor / 1.4)))
+    firsts = [counts_for((shape[0] * factor, shape[1] * factor)) for factor in factors]
+    counts = [*firsts, *map(second_choice, firsts), *product((4, 8, 2, 1), repeat=2)]
+    periods = [period_of(shape, (down, across)) for down, across in dict.fromkeys(counts)]
+    return [period for period in periods if min(period) >= SMALLEST]
+
+
+def swept(shape: Shape) -> Iterator[Period]:
+    """Square tiles, in steps that cannot miss one, from 0.6 to 5 of them across the picture."""
+    side = math.sqrt(shape[0] * shape[1])
+    step = 0.022 * side / max(shape)
+    for tiles in np.arange(0.6, 5, max(step, 0.012)):
+        if side / tiles >= SMALLEST:
+            yield side / tiles, side / tiles
+
+
+def echoes(evened: Pixels, nominal: float) -> list[Period]:
+    """Periods near `nominal` at which a plane of that scale resembles itself."""
+    shape = [64 * math.ceil((length + 1.7 * TILE) / 64) for length in evened.shape]
+    power = np.abs(np.fft.fft2(evened, shape)) ** 2
+    cycles = np.hypot(*np.meshgrid(*(np.fft.fftfreq(n, 1 / TILE) for n in shape), indexing="ij"))
+    near = np.fft.ifftshift(_broad(np.fft.fftshift(power)))
+    # Clipped, so that the texture's own repeats do not drown the mark's.
+    white = np.minimum(power / (near + 1e-30), 8) * ((cycles > 1.5 * LOWEST) & (cycles < HIGHEST))
+    lags = np.arange(int(0.62 * TILE * _FINER), int(1.6 * TILE * _FINER))
+    down, across = (_likeness(white.sum(axis=1 - a), evened.shape[a], lags) for a in (0, 1))
+    pairs = [(n, n) for n in _peaks(down + across, 3)]
+    pairs += product(_peaks(down, 2), _peaks(across, 2))
+    scale = nominal / TILE / _FINER
+    return [(lags[a] * scale, lags[b] * scale) for a, b in pairs]
+
+
+def _broad(power: Reals) -> Reals:
+    """The mean in blocks of 16."""
+    means = power.reshape(len(power) // 16, 16, -1, 16).mean(axis=(1, 3))
+    return means.repeat(16, axis=0).repeat(16, axis=1)
+
+
+def _likeness(power: Reals, length: int, lags: Reals) -> Reals:
+    """The autocorrelation along one axis, summed over each lag's multiples."""
+    curve = np.fft.irfft(power[: len(power) // 2], len(power) * _FINER)
+    total = np.zeros(len(lags))
+    for times in (1, 2, 3):
+        at = lags * times
+        total += np.take(curve, at, mode="wrap") * (at < min(length * _FINER, len(curve) / 2))
+    return total
+
+
+def _peaks(values: Reals, count: int) -> list[int]:
+    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
+    return list(tops[np.argsort(-values[tops])[:count]])
+
+
+def in_step(plane: Pixels, counts: Shape) -> float:
+    """1 if the picture's own detail adds up by chance in a fold, and more if it repeats."""
+    evened = folding.evened(folding.at_tile_scale(plane, period_of(plane.shape, counts)))
+    folded = np.square(np.abs(folding.fold(evened))).mean()
+    return float(folded / (np.square(evened).sum(dtype=float) + 1e-30))

@@ -1,0 +1,152 @@
+"""Looking for a mark: the likely tile sizes first, and then all the others."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..jit import spread
+from ..maps import Pixels
+from ..progress import Progress, silent
+from ..quads import UNIT_SQUARE, from_unit_square
+from . import folding, periods
+from .carriers import TILE, Carriers, Reals
+from .folding import Matrix, Period
+from .locking import Folded, Lock
+from .settings import SIZES
+
+# Each try passes the tag by chance once in 2³², so one picture does less than once in 4 million.
+MAX_TRIES = 1024
+_WORTH_A_TRY, _PROMISING = 5.0, 6.2  # scores of a lock
+_FINE = 0.6
+_BATCH = 8
+_MOST_SAMPLES = 100 * TILE**2
+
+
+@dataclass(frozen=True)
+class Find:
+    message: str
+    margin: float  # each symbol's signal over its noise; reading fails below about 1.1
+
+
+@dataclass(frozen=True)
+class _Guess:
+    period: Period
+    lock: Lock
+
+
+class Search:
+    def __init__(self, plane: Pixels, carriers: Carriers) -> None:
+        self._plane, self._carriers = plane, carriers
+        self._shape = (plane.shape[0], plane.shape[1])
+        self._levels: dict[Period, Pixels] = {}
+        self.tries = 0
+
+    def as_marked(self, likely: Iterable[Period] = ()) -> Find | None:
+        """In a texture of the size that it was marked at, however shifted or turned."""
+        for period in likely or periods.unchanged(self._shape):
+            if found := self._read(self._evened(period), None, period):
+                return found
+        return None
+
+    def anywhere(self, progress: Progress = silent, slanted: bool = False) -> Find | None:
+        """`slanted` also corrects corners that were picked a little off."""
+        if found := self.as_marked():
+            return found
+        others: list[_Guess] = []
+        for share, batch in self._suspects(slanted):
+            progress(share, "Searching")
+            for period in batch:
+                self._level(period)
+            guesses = sorted(spread(self._guess, batch), key=lambda guess: -guess.lock.score)
+            promising = guesses[0].lock.score > _PROMISING
+            if promising and (found := self._pursue(guesses[0], slanted)):
+                return found
+            others += guesses[promising:]
+        for guess in sorted(others, key=lambda guess: -guess.lock.score)[:4]:
+            if found := self._pursue(guess, slanted):
+                return found
+        return None
+
+    def _suspects(self, slanted: bool) -> Iterator[tuple[float, list[Period]]]:
+        whole = periods.resized(self._shape)
+        yield from _batches([(periods.USUAL, periods.USUAL), *whole], 0, 0.2)
+        if slanted:
+            off = 1 + 0.005 * np.array([0, -1, 1, -2, 2])
+            near = [(y * a, x * b) for y, x in whole[:6] for a in off for b in off]
+            yield from _batches(near, 0.2, 0.3)
+        nominal = 64
+        while nominal < max(self._shape) / 1.2:
+            level = self._level((nominal, nominal))[1][: 6 * TILE, : 6 * TILE]
+            yield from _batches(periods.echoes(level, nominal), 0.3, 0.3)
+            nominal *= 2
+        yield from _batches(list(periods.swept(self._shape)), 0.4, 0.95)
+
+    def _guess(self, period: Period) -> _Guess:
+        nominal, level = self._level(period)
+        matrix = np.diag([nominal[1] / period[1], nominal[0] / period[0], 1])
+        folded = Folded(folding.fold(level, matrix), period, self._carriers)
+        # A copy that is not enlarged much may have lost its fine waves, or kept them.
+        return _Guess(period, folded.lock(_FINE if min(period) > 90 else 0))
+
+    def _pursue(self, guess: _Guess, slanted: bool) -> Find | None:
+        """Nudge the picture's corners for as long as the lock gets firmer, and then read."""
+        if self.tries >= MAX_TRIES:
+            return None
+        period, plane = guess.period, self._evened(guess.period)
+        if found := self._read(plane, None, period):
+            return found
+        size = np.array(plane.shape[::-1])
+        to_square = np.diag([*(1 / size), 1])
+        moves = list(np.eye(8).reshape(8, 4, 2)) if slanted else []
+        moves += [(UNIT_SQUARE - 0.5) * axes for axes in ((2, 0), (0, 2))]
+
+        def firmness(corners: Reals) -> float:
+            spectrum = folding.fold(plane, from_unit_square(corners) @ to_square)
+            return Folded(spectrum, period, self._carriers).lock(_FINE, (guess.lock.turn,)).score
+
+        corners = UNIT_SQUARE * size
+        best = firmness(corners)
+        for step in (1.2, 1.2, 0.6, 0.6, 0.3) if slanted else (0.6, 0.3):
+            for move in moves:
+                trials = [corners + step * move, corners - step * move]
+                for trial, score in zip(trials, spread(firmness, trials), strict=True):
+                    if score > best:
+                        best, corners = score, trial
+        return self._read(plane, from_unit_square(corners) @ to_square, period)
+
+    def _read(self, plane: Pixels, matrix: Matrix | None, period: Period) -> Find | None:
+        folded = Folded(folding.fold(plane, matrix), period, self._carriers)
+        lock = max(map(folded.lock, (_FINE, 0)), key=lambda lock: lock.score)
+        if lock.score < _WORTH_A_TRY:
+            return None
+        for fine in (1, 0.45, 0):
+            waves = folded.waves(lock, fine)
+            for size in SIZES[: MAX_TRIES - self.tries]:
+                self.tries += 1
+                leanings = self._carriers.gather(size, waves)
+                if message := self._carriers.message_in(leanings):
+                    agreed = leanings * self._carriers.symbols_of(message)[1]
+                    return Find(message, float(agreed.mean() / agreed.std()))
+        return None
+
+    def _level(self, period: Period) -> tuple[Period, Pixels]:
+        """The plane at the nearest of a few scales, which many guesses share."""
+        down, across = (2 ** (round(2 * math.log2(length)) / 2) for length in period)
+        if (down, across) not in self._levels:
+            self._levels[down, across] = self._evened((down, across))
+        return (down, across), self._levels[down, across]
+
+    def _evened(self, period: Period) -> Pixels:
+        """Of the middle, where more tiles would only cost time."""
+        tiles = np.divide(self._shape, period)
+        kept = np.minimum(tiles, _MOST_SAMPLES / TILE**2 / min(*tiles, 10))
+        top, left = ((tiles - kept) * period / 2).astype(int)
+        middle = self._plane[top : self._shape[0] - top, left : self._shape[1] - left]
+        return folding.evened(folding.at_tile_scale(middle, period))
+
+
+def _batches(all_: list[Period], start: float, end: float) -> Iterator[tuple[float, list[Period]]]:
+    for first in range(0, len(all_), _BATCH):
+        yield start + (end - start) * first / len(all_), all_[first : first + _BATCH]
