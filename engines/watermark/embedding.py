@@ -13,11 +13,15 @@ _CANCELLED = 0.75  # of the texture's say; not all, since a crop brings it back
 
 
 def waves_for(
-    host: Pixels, allowed: Pixels, period: folding.Period, carriers: Carriers, message: str
+    scales: folding.Scales,
+    allowed: Pixels,
+    period: folding.Period,
+    carriers: Carriers,
+    message: str,
 ) -> Waves:
-    """For planes at the tile's scale. The waves add up to a root mean square of 1."""
+    """`allowed` is at the tile's scale. The waves add up to a root mean square of 1."""
     size, symbols = carriers.symbols_of(message)
-    before = folding.fold(folding.evened(host))
+    host, before = scales.plain(period), folding.fold(scales.evened(period))
     weights = folding.waves_of(folding.weights_for(before))
     own = folding.waves_of(before) * weights
     shift = _kindest_shift(own, carriers)

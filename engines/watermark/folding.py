@@ -14,12 +14,38 @@ from .carriers import ACROSS, CYCLES, DOWN, RINGS, SPLIT, TILE, Reals, Waves
 Period = tuple[float, float]  # the height and width of a tile, in pixels
 Matrix = NDArray[np.float64]  # takes x, y, 1 in a plane to x, y, w in samples of the tile
 
+_MOST_TILES = 100
 _EDGES = (False, False)
 _RADII = np.hypot(*np.meshgrid(*[np.fft.fftfreq(TILE, 1 / TILE)] * 2))
 _RING_SIZES = np.bincount(RINGS)
 _RING_MIDDLES = np.bincount(RINGS, CYCLES) / _RING_SIZES
 # Textures are loudest in their longest waves, and the mark is faintest there.
 _TRUST = np.minimum(_RADII / (SPLIT - 2), 1) ** 1.4
+
+
+class Scales:
+    """A plane at the scales that are asked for, each made once."""
+
+    def __init__(self, plane: Pixels) -> None:
+        self.plane, self.shape = plane, (plane.shape[0], plane.shape[1])
+        self._made: dict[Period, tuple[Pixels, Pixels]] = {}
+
+    def plain(self, period: Period) -> Pixels:
+        return self._both(period)[0]
+
+    def evened(self, period: Period) -> Pixels:
+        return self._both(period)[1]
+
+    def _both(self, period: Period) -> tuple[Pixels, Pixels]:
+        if period not in self._made:
+            # The middle will do, where more tiles would only cost time.
+            tiles = np.divide(self.shape, period)
+            kept = np.minimum(tiles, _MOST_TILES / min(*tiles, _MOST_TILES**0.5))
+            top, left = ((tiles - kept) * period / 2).astype(int)
+            middle = self.plane[top : self.shape[0] - top, left : self.shape[1] - left]
+            plain = at_tile_scale(middle, period)
+            self._made[period] = plain, evened(plain)
+        return self._made[period]
 
 
 def at_tile_scale(plane: Pixels, period: Period, side: int = TILE) -> Pixels:

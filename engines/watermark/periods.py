@@ -16,13 +16,16 @@ Shape = tuple[int, int]
 USUAL = 256  # pixels
 SMALLEST = 40  # below this, too few waves are left
 _MOST_TILES = 8  # a side. A larger texture gets larger tiles, and so survives more shrinking
+_LONGEST = 48  # tiles along a strip, so that a reader folds them all
+_IN_STEP = 1.6
 _FINER = 8  # lags a sample
 
 
 def counts_for(shape: tuple[float, float]) -> Shape:
     """Whole tiles down and across, so that a seamless texture stays seamless."""
     period = min(max(USUAL, math.sqrt(shape[0] * shape[1]) / _MOST_TILES), *shape)
-    return int(shape[0] / period + 0.35), int(shape[1] / period + 0.35)
+    down, across = (min(int(length / period + 0.35), _LONGEST) for length in shape)
+    return down, across
 
 
 def second_choice(counts: Shape) -> Shape:
@@ -94,8 +97,17 @@ def _peaks(values: Reals, count: int) -> list[int]:
     return list(tops[np.argsort(-values[tops])[:count]])
 
 
-def in_step(plane: Pixels, counts: Shape) -> float:
+def choose(scales: folding.Scales) -> Shape:
+    """The tiles down and across for marking a plane."""
+    first = counts_for(scales.shape)
+    second, repeats = second_choice(first), _in_step(scales, first)
+    if repeats > _IN_STEP and min(period_of(scales.shape, second)) >= TILE:
+        return second if _in_step(scales, second) * _IN_STEP < repeats else first
+    return first
+
+
+def _in_step(scales: folding.Scales, counts: Shape) -> float:
     """1 if the picture's own detail adds up by chance in a fold, and more if it repeats."""
-    evened = folding.evened(folding.at_tile_scale(plane, period_of(plane.shape, counts)))
+    evened = scales.evened(period_of(scales.shape, counts))
     folded = np.square(np.abs(folding.fold(evened))).mean()
     return float(folded / (np.square(evened).sum(dtype=float) + 1e-30))

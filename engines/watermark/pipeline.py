@@ -5,19 +5,19 @@ from collections.abc import Mapping
 from .. import quads
 from ..errors import TexloomError
 from ..limits import check_memory
-from ..maps import Map, Pixels, Result
+from ..maps import Map, Result
 from ..message.frames import text_bytes
 from ..message.keys import PUBLIC, Key
 from ..progress import Progress, silent
-from . import canvas, embedding, folding, periods, shaping, traces
+from . import canvas, embedding, periods, shaping, traces
 from .carriers import TILE, Carriers, tile_of
+from .folding import Scales, at_tile_scale
 from .search import Search
 from .settings import SIZES, MarkSettings, ReadSettings, size_for
 
 MIN_SIDE = 64
 _LEAST_PSNR = 40.05
 _THIN_MARGIN = 2.0
-_IN_STEP = 1.6
 _DRAWN = 4 * TILE  # samples a side, so many that straight lines between them will do
 
 
@@ -35,25 +35,24 @@ def mark(
         raise TexloomError(f"{source.title} is too flat to hide a mark. Mark a map with detail")
 
     progress(0.1, "Looking for a mark")
-    notes, is_done = _earlier_marks(source, plane, carriers, key, settings.message)
-    if is_done:
-        return Result({name: source}, notes, facts={"unchanged": True})
+    scales = Scales(plane)
+    if found := Search(scales, carriers).as_marked():
+        return _marked_already(name, source, found.message, settings.message)
+    notes = _other_marks(source, scales, key)
 
     progress(0.3, "Marking")
-    counts = _tile_counts(plane)
+    counts = periods.choose(scales)
     period = periods.period_of(plane.shape, counts)
-    work = plane if max(period) <= 2 * TILE else folding.at_tile_scale(plane, period, 2 * TILE)
-    allowed = shaping.allowance(work, settings.strength)
-    host = folding.at_tile_scale(plane, period)
-    small = folding.at_tile_scale(allowed, periods.period_of(work.shape, counts))
-    tile = tile_of(embedding.waves_for(host, small, period, carriers, settings.message), _DRAWN)
+    work = plane if min(period) <= 3 * TILE else at_tile_scale(plane, period, 2 * TILE)
+    allowed = shaping.allowance(work, (counts[0] * TILE, counts[1] * TILE), settings.strength)
+    tile = tile_of(embedding.waves_for(scales, allowed, period, carriers, settings.message), _DRAWN)
     marked, psnr = canvas.overlaid(source, tile, counts, allowed)
     while psnr < _LEAST_PSNR and settings.strength <= 1 and allowed.any():
         allowed *= 10 ** ((psnr - _LEAST_PSNR - 0.1) / 20)
         marked, psnr = canvas.overlaid(source, tile, counts, allowed)
 
     progress(0.8, "Reading it back")
-    found = Search(canvas.plane_of(marked), carriers).as_marked([period])
+    found = Search(Scales(canvas.plane_of(marked)), carriers).as_marked([period])
     remedy = ("Shorten the message, raise" if length > SIZES[0] else "Raise") + " the strength"
     if found is None or found.message != settings.message:
         is_flat = float(allowed.mean()) < shaping.LEVEL / 3
@@ -78,7 +77,7 @@ def read(
         plane = quads.squared(plane[..., None], quads.clockwise(settings.corners), 2048)[..., 0]
     found = None
     if min(plane.shape) >= periods.SMALLEST and plane.max() > plane.min():
-        found = Search(plane, Carriers(key)).anywhere(progress, slanted)
+        found = Search(Scales(plane), Carriers(key)).anywhere(progress, slanted)
     return Result({}, facts={"message": found and found.message})
 
 
@@ -92,28 +91,18 @@ def _check(source: Map) -> None:
     check_memory(source.shape, 16 + 4 * source.pixels.shape[2])
 
 
-def _earlier_marks(
-    source: Map, plane: Pixels, carriers: Carriers, key: Key, message: str
-) -> tuple[list[str], bool]:
-    """Notes, and whether this very mark is there already."""
-    search = Search(plane, carriers)
-    if found := search.as_marked():
-        already = f'{source.title} is already marked with "{found.message}"'
-        if found.message == message:
-            return [f"{already}, and stays as it is"], True
+def _marked_already(name: str, source: Map, found: str, wanted: str) -> Result:
+    already = f'{source.title} is already marked with "{found}"'
+    if found != wanted:
         # Either could come out of a damaged copy, and name the wrong buyer.
-        raise TexloomError(f"{already} under this password. Mark the unmarked original")
-    if traces.seems_marked(plane):
-        return [
-            f"{source.title} seems already marked under another password. Both marks stay"
-        ], False
-    return [], False
+        raise TexloomError(f"{already}. Mark the unmarked original instead")
+    return Result({name: source}, [f"{already}, and stays as it is"], facts={"unchanged": True})
 
 
-def _tile_counts(plane: Pixels) -> periods.Shape:
-    first = periods.counts_for((plane.shape[0], plane.shape[1]))
-    second = periods.second_choice(first)
-    repeats = periods.in_step(plane, first)
-    if repeats > _IN_STEP and min(periods.period_of(plane.shape, second)) >= 2 * MIN_SIDE:
-        return second if periods.in_step(plane, second) * _IN_STEP < repeats else first
-    return first
+def _other_marks(source: Map, scales: Scales, key: Key) -> list[str]:
+    usual = periods.unchanged(scales.shape)[:1]
+    if key != PUBLIC and (found := Search(scales, Carriers(PUBLIC)).as_marked(usual)):
+        return [f'{source.title} is already marked with "{found.message}", with no password']
+    if traces.seems_marked(scales):
+        return [f"{source.title} seems to be already marked, under another password"]
+    return []

@@ -21,7 +21,6 @@ MAX_TRIES = 1024
 _WORTH_A_TRY, _PROMISING = 5.0, 6.2  # scores of a lock
 _FINE = 0.6
 _BATCH = 8
-_MOST_SAMPLES = 100 * TILE**2
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,8 @@ class _Guess:
 
 
 class Search:
-    def __init__(self, plane: Pixels, carriers: Carriers) -> None:
-        self._plane, self._carriers = plane, carriers
-        self._shape = (plane.shape[0], plane.shape[1])
-        self._levels: dict[Period, Pixels] = {}
+    def __init__(self, scales: folding.Scales, carriers: Carriers) -> None:
+        self._shape, self._evened, self._carriers = scales.shape, scales.evened, carriers
         self.tries = 0
 
     def as_marked(self, likely: Iterable[Period] = ()) -> Find | None:
@@ -134,17 +131,7 @@ class Search:
     def _level(self, period: Period) -> tuple[Period, Pixels]:
         """The plane at the nearest of a few scales, which many guesses share."""
         down, across = (2 ** (round(2 * math.log2(length)) / 2) for length in period)
-        if (down, across) not in self._levels:
-            self._levels[down, across] = self._evened((down, across))
-        return (down, across), self._levels[down, across]
-
-    def _evened(self, period: Period) -> Pixels:
-        """Of the middle, where more tiles would only cost time."""
-        tiles = np.divide(self._shape, period)
-        kept = np.minimum(tiles, _MOST_SAMPLES / TILE**2 / min(*tiles, 10))
-        top, left = ((tiles - kept) * period / 2).astype(int)
-        middle = self._plane[top : self._shape[0] - top, left : self._shape[1] - left]
-        return folding.evened(folding.at_tile_scale(middle, period))
+        return (down, across), self._evened((down, across))
 
 
 def _batches(all_: list[Period], start: float, end: float) -> Iterator[tuple[float, list[Period]]]:

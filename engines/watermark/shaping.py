@@ -5,31 +5,38 @@ import math
 import numpy as np
 
 from ..blur import blur
+from ..filters import resize
 from ..maps import Pixels
 
 LEVEL = 1 / 255
 _PSNR, _SSIM = 40.4, 0.987  # aimed at, with room for what the forecasts miss
-_IN_THE_SMOOTH = 0.4 * LEVEL
-_OF_CONTRAST = 0.35
+_IN_THE_SMOOTH = 0.45 * LEVEL
+_OF_CONTRAST = 0.75
+_QUIET = 0.3 * LEVEL
 _SSIM_FLOOR = 0.03**2  # that measure's own constant
 
 
-def allowance(plane: Pixels, strength: float) -> Pixels:
-    """The mark's root mean square at each pixel of a plane that runs from 0 to 1."""
-    mean = blur(plane, 1.5)
-    square = np.square(plane - mean)
-    # A geometric mean is low beside an edge, where the mark would show as a halo.
-    contrast = np.exp(0.5 * blur(np.log(blur(square, 0.9).clip(0) + (0.3 * LEVEL) ** 2), 3))
-    allowed = np.float32(_IN_THE_SMOOTH) + np.float32(_OF_CONTRAST) * contrast
+def allowance(plane: Pixels, shape: tuple[int, int], strength: float) -> Pixels:
+    """The mark's root mean square at each place of `shape`, for a plane from 0 to 1."""
+    smooth = blur(plane, 1.5)
+    mean, square = (
+        resize(part[..., None], shape, "BOX")[..., 0]
+        for part in (smooth, np.square(plane - smooth))
+    )
+    # The least nearby, and a geometric mean: beside an edge, the mark would show as a halo.
+    calmest = blur(square, 0.6)
+    for axis in (0, 1):
+        calmest = np.minimum(np.roll(calmest, 1, axis), np.roll(calmest, -1, axis))
+    contrast = np.exp(0.5 * blur(np.log(calmest.clip(0) + np.float32(_QUIET**2)), 1.5)) - _QUIET
+    contrast = contrast.clip(0)
+    hidden = _OF_CONTRAST * contrast * (contrast + 0.5 * LEVEL) / (contrast + 2 * LEVEL)
     # Flat black and white stay as they are: they often mean "no light" or "no metal".
     headroom = np.abs(np.minimum(mean, np.abs(1 - mean)))
-    np.minimum(allowed, 0.25 * headroom + 0.2 * (contrast - 0.3 * LEVEL).clip(0), out=allowed)
+    allowed = np.minimum(_IN_THE_SMOOTH + hidden, 0.25 * headroom + 0.3 * contrast)
 
-    sample = slice(None, None, 1 + len(plane) // 256)
-    variance = blur(square, 1.5)[sample, sample]
-    few = allowed[sample, sample]
-    cap, gain = _limits(few, variance)
-    return np.minimum(allowed, np.float32(cap)) * np.float32(gain * strength)
+    few = slice(None, None, 1 + min(shape) // 200)
+    cap, gain = _limits(allowed[few, few], blur(square, 1)[few, few])
+    return (np.minimum(allowed, cap) * (gain * strength)).astype(np.float32)
 
 
 def _limits(allowed: Pixels, variance: Pixels) -> tuple[float, float]:
