@@ -16,6 +16,9 @@ PARTS = (
     "window",
     "granite",
     "matching",
+    "watermark",
+    "marked_scenes",
+    "false_reads",
 )
 
 

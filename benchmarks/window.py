@@ -26,13 +26,13 @@ def stalls(path: Path) -> tuple[float, float]:
     from texloom.engines.recipe import Recipe
     from texloom.engines.tiling.settings import TileSettings
     from texloom.operators.delivery import as_new_material
-    from texloom.operators.job import Job
+    from texloom.operators.job import start
     from texloom.operators.task import Task
 
     recipe = Recipe("tile", TileSettings())
     deliver = as_new_material(bpy.context, path.stem, Placement())
     task = Task(recipe, path.stem, {"basecolor": bpy.data.images.load(str(path))}, deliver)
-    longest, job = timed(lambda: Job(task))
+    longest, job = timed(lambda: start(task))
     done = False
     while not done:
         taken, done = timed(job.step)

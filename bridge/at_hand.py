@@ -5,13 +5,18 @@ from typing import Any
 from . import results
 
 
+def image(context: Any) -> Any:
+    """The editor's image, or the active material's."""
+    return _shown_image(context) or _material_image(active_material(context))
+
+
 def source_image(context: Any) -> Any:
-    """The editor's image, or the active material's. For a result, the photo it was made from."""
-    image = _shown_image(context) or _material_image(active_material(context))
-    material = results.material_of(image)
+    """The image at hand, or for a result the photo that it was made from."""
+    shown = image(context)
+    material = results.material_of(shown)
     if material is not None:
-        return next((source for source in results.sources_of(material).values() if source), image)
-    return image
+        return next((source for source in results.sources_of(material).values() if source), shown)
+    return shown
 
 
 def result_material(context: Any) -> Any:

@@ -1,11 +1,14 @@
 """Finding, opening and packing images."""
 
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
 import bpy
 
 from ..engines.errors import TexloomError
+from .datablocks import Handle
 
 
 def find_or_open(name: str) -> Any:
@@ -51,8 +54,11 @@ def encoded(image: Any) -> tuple[bytes, str]:
         data = path.read_bytes()
     else:
         raise TexloomError(f'The file of "{image.name}" is missing. Regenerate the texture')
-    known = {b"\x89PNG": ".png", b"v/1\x01": ".exr"}
-    return data, known.get(data[:4], path.suffix if path else "")
+    return data, suffix_of(data) or (path.suffix if path else "")
+
+
+def suffix_of(data: bytes) -> str:
+    return {b"\x89PNG": ".png", b"v/1\x01": ".exr"}.get(data[:4], "")
 
 
 def show(image: Any, area_address: int) -> None:
@@ -62,11 +68,15 @@ def show(image: Any, area_address: int) -> None:
             area.spaces.active.image = image
 
 
-def supersede(old: Any, new: Any) -> None:
-    """Show `new` where `old` was. It takes its name too, unless `old` is used or painted on."""
+def show_instead(old: Any, new: Any) -> None:
     for area in _image_editors():
         if area.spaces.active.image == old:
             area.spaces.active.image = new
+
+
+def supersede(old: Any, new: Any) -> None:
+    """Show `new` where `old` was. It takes its name too, unless `old` is used or painted on."""
+    show_instead(old, new)
     if old.users == 0 and not old.is_dirty:
         name = old.name
         bpy.data.images.remove(old)
@@ -76,3 +86,23 @@ def supersede(old: Any, new: Any) -> None:
 def _image_editors() -> list[Any]:
     areas = [area for screen in bpy.data.screens for area in screen.areas]
     return [area for area in areas if area.type == "IMAGE_EDITOR"]
+
+
+@contextmanager
+def for_a_while(image: Any) -> Iterator[Any]:
+    """An image that is removed afterwards, if an undo has not done that."""
+    handle = Handle.of("images", image)
+    try:
+        yield image
+    finally:
+        if (image := handle.get()) is not None:
+            bpy.data.images.remove(image)
+
+
+def borrowed(path: Path) -> AbstractContextManager[Any]:
+    try:
+        if path.is_file():
+            return for_a_while(bpy.data.images.load(str(path)))
+    except (RuntimeError, OSError):
+        pass
+    raise TexloomError(f"Cannot open {path}. Check that it is an image you may read")

@@ -86,3 +86,10 @@ def pixel_size(material: Any) -> tuple[int, int]:
 
 def has_alpha(image: Any) -> bool:
     return bool(image.get(_FACTS, {}).get("alpha"))
+
+
+def copy_facts(image: Any, copy: Any) -> None:
+    """So that the copy can serve in a result's material."""
+    for name in (_RECIPE, _FACTS):
+        if name in image:
+            copy[name] = image[name]

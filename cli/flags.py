@@ -1,6 +1,7 @@
 """Command-line flags from an engine's settings."""
 
 import argparse
+import os
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -23,10 +24,21 @@ def add_flags(
         elif isinstance(default, tuple):
             options = {"type": numbers, "metavar": "R,G,B" if about.unit == "color" else "X,Y,..."}
         else:
-            options = {"type": type(default), "metavar": "N"}
-        text = about.help if isinstance(default, tuple) else f"{about.help} (default: {default})"
+            options = {"type": type(default), "metavar": "TEXT" if default == "" else "N"}
+        is_plain = isinstance(default, tuple) or default == ""
+        text = about.help if is_plain else f"{about.help} (default: {default})"
         flag = (renamed or {}).get(name, name).replace("_", "-")
         parser.add_argument(f"--{flag}", dest=name, help=text.replace("%", "%%"), **options)
+
+
+def add_password(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--password",
+        metavar="P",
+        default=os.environ.get("TEXLOOM_PASSWORD", ""),
+        help="others on this computer can see arguments, so prefer TEXLOOM_PASSWORD. "
+        "With neither, anyone with Texloom can read the message",
+    )
 
 
 def size(text: str) -> tuple[int, int]:

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ..engines.catalog import ENGINES, load
+from ..engines.catalog import runner
 from ..engines.compiling import on_first_compile
 from ..engines.encode import encode
 from ..engines.files import write_files
@@ -13,19 +13,27 @@ from ..engines.progress import FIRST_RUN
 from ..engines.settings import Settings
 
 
-def run_engine(name: str, inputs: Mapping[str, Map], settings: Settings) -> Result:
+def run_engine(
+    name: str, inputs: Mapping[str, Map], settings: Settings, password: str = ""
+) -> Result:
     try:
         with on_first_compile(lambda: _show(f"{FIRST_RUN}\n")):
-            return load(ENGINES[name].run)(inputs, settings, _progress)
+            return runner(name, password)(inputs, settings, _progress)
     finally:
         _show("")
 
 
 def deliver(maps: Mapping[Path, Map], notes: Iterable[str], inputs: Iterable[Path]) -> None:
-    write_files({path: encode(made) for path, made in maps.items()}, inputs)
+    deliver_files({path: encode(made) for path, made in maps.items()}, notes, inputs)
+
+
+def deliver_files(
+    files: Mapping[Path, bytes], notes: Iterable[str], inputs: Iterable[Path]
+) -> None:
+    write_files(files, inputs)
     for note in notes:
         print(note, file=sys.stderr)
-    for path in maps:
+    for path in files:
         print(path)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -18,6 +19,7 @@ class Engine:
     settings: type[Settings]
     run: str  # "module:function", taking maps by name, settings and progress, giving a Result
     warm_ups: tuple[str, ...] = ()  # each compiles kernels that a run needs late, in a helper
+    keyed: bool = False  # it also takes `key=`, made from the password
 
 
 ENGINES = {
@@ -29,9 +31,17 @@ ENGINES = {
     "granite_match": Engine(GraniteSettings, "granite.pipeline:match"),
     "granite_preview": Engine(GraniteSettings, "granite.pipeline:preview"),
     "layout": Engine(LayoutSettings, "layout.pipeline:into_layout"),
-    "mark": Engine(MarkSettings, "watermark.pipeline:mark"),
-    "read": Engine(ReadSettings, "watermark.pipeline:read"),
+    "mark": Engine(MarkSettings, "watermark.pipeline:mark", keyed=True),
+    "read": Engine(ReadSettings, "watermark.pipeline:read", keyed=True),
 }
+
+
+def runner(name: str, password: str = "") -> Callable[..., Any]:
+    """The engine's function, with its key if it takes one."""
+    run = load(ENGINES[name].run)
+    if not ENGINES[name].keyed:
+        return run
+    return partial(run, key=load("message.keys:key_for")(password))
 
 
 def load(name: str) -> Callable[..., Any]:

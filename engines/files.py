@@ -7,11 +7,31 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from .errors import TexloomError
+from .naming import IMAGE_SUFFIXES
+
+MAX_SCANNED = 100_000
+_SCANNED = (*IMAGE_SUFFIXES, ".dds")
 
 
 def safe_name(text: str) -> str:
     """`text` as part of a file name on any system: no folders, and nothing hidden."""
     return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(" .") or "texture"
+
+
+def images_in(folder: Path) -> list[Path]:
+    """At any depth, by their names. Links to folders are not followed."""
+    if not os.path.isdir(folder):  # noqa: PTH112
+        raise TexloomError(f"{folder} is not a folder. Check the name")
+    found: list[Path] = []
+    for number, (parent, _, names) in enumerate(os.walk(folder)):
+        found += [Path(parent, name) for name in names if name.lower().endswith(_SCANNED)]
+        if max(number, len(found)) > MAX_SCANNED:
+            raise TexloomError(
+                f"{folder} holds more than {MAX_SCANNED} images or folders. Pick one inside it"
+            )
+    if not found:
+        raise TexloomError(f"There are no images in {folder}. Pick another folder")
+    return sorted(found)
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:

@@ -22,7 +22,7 @@ _ROLE_OF = {word: role for role, words in _WORDS.items() for word in words.split
 _TRAILING = re.compile(
     r"\d+k?|\d+x\d+|var\d*|v\d+|\d+bit|raw|map|gl|dx|opengl|directx|hires|srgb|png|jpg|exr"
 )
-_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".exr", ".tga", ".webp", ".bmp", ".hdr")
+IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".exr", ".tga", ".webp", ".bmp", ".hdr")
 _WORKFLOWS = ("metalness", "specular")  # Poliigon: Name_COL_2K_METALNESS
 
 
@@ -79,7 +79,7 @@ def roles_of(file_names: Sequence[str]) -> list[str]:
 
 def set_around(file_name: str, folder: Sequence[str]) -> dict[str, str]:
     """Of the names in a folder, the best one for each map of the material that a file shows."""
-    images = sorted(name for name in folder if name.lower().endswith(_SUFFIXES))
+    images = sorted(name for name in folder if name.lower().endswith(IMAGE_SUFFIXES))
     stem = stem_of(file_name)
     is_bare = any(parse(name).material == stem and parse(name).role for name in images)
     material = stem if is_bare else parse(file_name).material

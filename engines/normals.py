@@ -23,6 +23,17 @@ def is_directx(pixels: Pixels) -> bool:
     return bool((red_down * green_across).sum() > 0.1 * scale)
 
 
+def looks_like_normals(values: Pixels) -> bool:
+    """Whether the colours are unit vectors about straight up."""
+    if values.shape[2] != 3:
+        return False
+    step = 1 + min(values.shape[:2]) // 64
+    vectors = 2 * values[::step, ::step].reshape(-1, 3).astype(float) - 1
+    is_unit = np.abs(np.linalg.norm(vectors, axis=1) - 1) < 0.15
+    x, y, z = vectors.mean(axis=0)
+    return bool(is_unit.mean() > 0.9 and z > 0.6 and np.hypot(x, y) < 0.15)
+
+
 def normalise(pixels: Pixels) -> None:
     """Back to unit length, in place."""
     spread_rows(lambda rows: _normalise(pixels[rows]), *pixels.shape[:2])

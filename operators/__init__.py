@@ -11,8 +11,11 @@ from .cancel import TEXLOOM_OT_cancel
 from .export_maps import TEXLOOM_OT_export_maps
 from .granite import TEXLOOM_OT_granite, TEXLOOM_OT_match_granite
 from .maps import TEXLOOM_OT_maps
+from .mark import TEXLOOM_OT_mark
+from .marked_copies import TEXLOOM_OT_drop_originals, TEXLOOM_OT_save_marked, TEXLOOM_OT_unmark
 from .paint_mask import TEXLOOM_OT_paint_mask
 from .pick_corners import TEXLOOM_OT_clear_corners, TEXLOOM_OT_pick_corners
+from .read_mark import TEXLOOM_OT_read_mark
 from .regenerate import TEXLOOM_OT_regenerate
 from .regenerate_dialog import TEXLOOM_OT_regenerate_dialog
 from .tile import TEXLOOM_OT_tile
@@ -29,6 +32,11 @@ _CLASSES = (
     TEXLOOM_OT_regenerate,
     TEXLOOM_OT_regenerate_dialog,
     TEXLOOM_OT_export_maps,
+    TEXLOOM_OT_mark,
+    TEXLOOM_OT_unmark,
+    TEXLOOM_OT_save_marked,
+    TEXLOOM_OT_drop_originals,
+    TEXLOOM_OT_read_mark,
     TEXLOOM_OT_cancel,
 )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ..bridge import images, materials, objects, placement, results, shading
+from ..bridge import images, marks, materials, objects, placement, results, shading
 from ..bridge.datablocks import Handle
 from ..bridge.placement import Placement
 from ..engines.recipe import Recipe
@@ -44,11 +44,12 @@ def as_new_maps(context: Any, material: Any) -> Deliver:
             bpy.data.batch_remove(made.images.values())
             raise Stopped(f'"{family[0].name}" was deleted, which stopped the job')
         old = results.images_of(members[0])
+        was_marked = any(map(marks.is_marked, old.values()))
         for member in members:
             _renew(member, made.images, made.recipe)
         for role in old.keys() & made.images.keys():
             images.supersede(old[role], made.images[role])
-        return [headline(members[0])]
+        return [headline(members[0]), *["The new maps have no watermark. Mark them"] * was_marked]
 
     return deliver
 

@@ -1,31 +1,26 @@
 """Export Maps: a result's images as files."""
 
-from pathlib import Path
 from typing import Any
 
 import bpy
 
 from ..bridge import images, results
-from ..engines.errors import TexloomError
 from ..engines.files import safe_name, write_files
 from ..engines.settings import About
-from . import session
+from .folders import folder_of, folder_property
+from .job_operator import QuickOperator
 from .properties import as_property
 from .target import material_property, named_result
 
-_RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
-
-class TEXLOOM_OT_export_maps(bpy.types.Operator):
+class TEXLOOM_OT_export_maps(QuickOperator, bpy.types.Operator):
     """Write the material's maps to a folder, at their own depth"""
 
     bl_idname = "texloom.export_maps"
     bl_label = "Export Maps"
 
     __annotations__ = {
-        "directory": bpy.props.StringProperty(
-            name="Folder", description="Where the files go", subtype="DIR_PATH", options=_RELATIVE
-        ),
+        "directory": folder_property("Where the files go"),
         "material": material_property(),
         "prefix": bpy.props.StringProperty(
             name="Name",
@@ -42,30 +37,14 @@ class TEXLOOM_OT_export_maps(bpy.types.Operator):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def execute(self, context: Any) -> set[str]:
-        session.state.reporter = self.bl_idname
-        try:
-            report = self._export(named_result(context, self.material))
-        except TexloomError as error:
-            session.remember("ERROR", [str(error)])
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        session.remember("INFO", [report])
-        self.report({"INFO"}, report)
-        return {"FINISHED"}
-
-    def _export(self, material: Any) -> str:
+    def act(self, context: Any) -> list[str]:
         from ..bridge.exports import files_of
 
-        if not self.directory or (self.directory.startswith("//") and not bpy.data.is_saved):
-            raise TexloomError(
-                "There is no folder to write to. Give a full path, or save the file first"
-            )
-        folder = Path(bpy.path.abspath(self.directory))
+        material, folder = named_result(context, self.material), folder_of(self.directory)
         prefix = safe_name(self.prefix or material.name).replace(" ", "_")
         made = files_of(material, self.directx, self.orm)
         files = {folder / f"{prefix}_{ending}": data for ending, data in made.items()}
         in_use = [images.file_of(i) for i in bpy.data.images if not results.is_result(i)]
         write_files(files, [path for path in in_use if path])
         what = next(iter(files)).name if len(files) == 1 else f"{len(files)} maps"
-        return f"Wrote {what} to {folder}"
+        return [f"Wrote {what} to {folder}"]

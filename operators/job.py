@@ -1,119 +1,154 @@
-"""One engine call, from Blender's images to Blender's images, in steps that never wait."""
+"""The one job that may run: its engine calls, and bringing their results into Blender."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Generator
 from pathlib import Path
 from typing import Any
 
 from ..bridge import images, results
-from ..bridge.datablocks import Handle
 from ..engines.errors import TexloomError
 from ..engines.progress import FIRST_RUN
+from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR, ROLES
-from ..worker.protocol import Input, Output
+from ..worker.protocol import Output
 from . import session
-from .task import Made, Stopped, Task
+from .call import Call
+from .task import Made, Outcome, Round, Stopped, Task
 
 _SLOW = 4  # seconds from which a first run needs explaining
 
 
+def start(task: Task | Round) -> "Job":
+    if session.state.job:
+        raise TexloomError("Another Texloom job is running. Wait for it, or cancel it")
+    job = session.state.job = _Single(task) if isinstance(task, Task) else _Series(task)
+    return job
+
+
 class Job:
-    def __init__(self, task: Task) -> None:
-        if session.state.job:
-            raise TexloomError("Another Texloom job is running. Wait for it, or cancel it")
-        self._recipe, self._name, self._deliver = task.recipe, task.name, task.deliver
-        self._sources = {role: Handle.of("images", image) for role, image in task.sources.items()}
-        self._arrays = task.arrays
-        self._colorspaces: dict[str, str] = {}
-        self._notes, self._stopped, self._began = task.notes, "", time.monotonic()
-        self._worker = session.worker()
-        try:
-            self.run = self._worker.begin()
-        except OSError as error:
-            raise TexloomError(f"Cannot start the worker: {error}") from None
-        self._sending = self._send()
-        session.state.job = self
+    fraction, headline, compiling = 0.0, "Starting", False
+
+    def __init__(self) -> None:
+        self._stopped, self._began = "", time.monotonic()
 
     def step(self) -> bool:
         """Do a little. True once the result is ready for `finish`."""
         if self._stopped:
             raise Stopped(self._stopped)
         try:
-            self._live_sources()
-            if not next(self._sending, False):
-                self._worker.poll(self.run)
-        except OSError as error:
-            self._close(kill=True)
-            raise TexloomError(f"Cannot use {self.run.folder}: {error.strerror or error}") from None
-        except BaseException as error:
-            self._close(kill=isinstance(error, Stopped) or not isinstance(error, TexloomError))
+            return self._step()
+        except BaseException:
+            self._end(kill=False)
             raise
-        return self.run.outputs is not None
 
     def finish(self) -> list[str]:
         """Bring the result into Blender, and return the report."""
-        assert self.run.outputs is not None
-        self._recipe = self.run.recipe or self._recipe
         try:
-            made = {o.role: self._pack(name, o) for name, o in self.run.outputs.items()}
-            headline, *notes = self._deliver(Made(made, self._live_sources(), self._recipe))
-            if self.run.compiling and time.monotonic() - self._began > _SLOW:
-                notes.append(FIRST_RUN)
-            return [headline, *self._notes, *self.run.notes, *notes]
+            report = self._deliver()
+            was_slow = self.compiling and time.monotonic() - self._began > _SLOW
+            return [*report, FIRST_RUN] if was_slow else report
         finally:
-            self._close(kill=False)
+            self._end(kill=False)
 
     def stop(self, reason: str) -> None:
         if session.state.job is self:
             self._stopped = reason
-            self._close(kill=True)
+            self._end(kill=True)
             session.remember("WARNING", [reason])
 
-    def _close(self, kill: bool) -> None:
-        if kill:
-            self._worker.stop()
-        self._worker.end(self.run)
+    def _end(self, kill: bool) -> None:
         session.state.job = None
+        self._close(kill)
 
-    def _live_sources(self) -> dict[str, Any]:
-        found = {role: handle.get() for role, handle in self._sources.items()}
-        for role, image in found.items():
-            if image is None:
-                raise Stopped(f'"{self._sources[role].name}" was deleted, which stopped the job')
-        return found
+    def _step(self) -> bool:
+        raise NotImplementedError
 
-    def _send(self) -> Iterator[bool]:
-        """Hand over one image a step, so that the window is redrawn in between."""
-        # numpy takes longer to import than enabling the add-on may.
-        import numpy as np
+    def _deliver(self) -> list[str]:
+        raise NotImplementedError
 
-        from ..bridge import pixels
+    def _close(self, kill: bool) -> None:
+        raise NotImplementedError
 
-        inputs: dict[str, Input] = {}
-        for role, array in self._arrays.items():
-            inputs[role] = Input(str(self.run.folder / f"in-{role}.npy"), role, role)
-            np.save(inputs[role].file, array)
-        for role, handle in self._sources.items():
-            self.run.stage = f"Reading {handle.name}"
-            yield True
-            buffer = yield from pixels.reading(handle.get)
-            yield True
-            path = self.run.folder / f"in-{len(inputs)}.npy"
-            np.save(path, buffer.pixels)
-            inputs[role] = Input(
-                str(path), handle.name, role, buffer.bits, buffer.grey, buffer.alpha
-            )
-            self._colorspaces[role] = buffer.colorspace
-            del buffer
-        self.run.stage = "Starting"
-        self._worker.submit(self.run, self._recipe, inputs)
 
-    def _pack(self, name: str, output: Output) -> Any:
+class _Single(Job):
+    def __init__(self, task: Task) -> None:
+        super().__init__()
+        self._name, self._notes, self._delivery = task.name, task.notes, task.deliver
+        self._call = Call(task.recipe, task.sources, task.arrays, task.password)
+
+    def _step(self) -> bool:
+        done, run = self._call.step(), self._call.run
+        self.fraction, self.headline, self.compiling = run.fraction, run.headline, run.compiling
+        return done
+
+    def _deliver(self) -> list[str]:
+        run = self._call.run
+        assert run.outputs is not None and run.recipe is not None
+        made = {o.role: self._pack(name, o, run.recipe) for name, o in run.outputs.items()}
+        headline, *notes = self._delivery(Made(made, self._call.live_sources(), run.recipe))
+        return [headline, *self._notes, *run.notes, *notes]
+
+    def _close(self, kill: bool) -> None:
+        self._call.close(kill)
+
+    def _pack(self, name: str, output: Output, recipe: Recipe) -> Any:
         role = ROLES[output.role]
         title = self._name if output.role == BASE_COLOR else f"{self._name} {role.label}"
-        colorspace = "" if role.is_data else self._colorspaces.get(name, "")
+        colorspace = "" if role.is_data else self._call.colorspaces.get(name, "")
         data = Path(output.file).read_bytes()
         image = images.pack(title, data, output.suffix, role.is_data, colorspace)
-        results.set_recipe(image, self._recipe)
+        results.set_recipe(image, recipe)
         results.set_facts(image, output.width, output.height, output.alpha, output.mean)
         return image
+
+
+class _Series(Job):
+    def __init__(self, task: Round) -> None:
+        super().__init__()
+        self._task, self._steps = task, self._visit_all()
+        self._outcomes: list[Outcome] = []
+        self._call: Call | None = None
+
+    def _step(self) -> bool:
+        return not next(self._steps, False)
+
+    def _deliver(self) -> list[str]:
+        return self._task.deliver(self._outcomes)
+
+    def _close(self, kill: bool) -> None:
+        if self._call:
+            self._call.close(kill)
+        self._steps.close()
+
+    def _visit_all(self) -> Generator[bool, None, None]:
+        for picture in self._task.pictures:
+            try:
+                with picture.opened() as image:
+                    sources, title = {picture.role: image}, f'"{picture.title}"'
+                    self._call = Call(self._task.recipe, sources, {}, self._task.password, title)
+                    del image, sources  # it would dangle after an undo
+                    while not self._call.step():
+                        self._show(self._call)
+                        yield True
+                self._outcomes.append(_outcome(self._call, picture.role))
+                self._call.close(kill=False)
+            except Stopped:
+                raise
+            except TexloomError as error:
+                self._outcomes.append(Outcome(error=str(error)))
+            yield True
+
+    def _show(self, call: Call) -> None:
+        done, count = len(self._outcomes), len(self._task.pictures)
+        self.fraction = (done + call.run.fraction) / count
+        self.headline = f"Image {done + 1} of {count}" if count > 1 else call.run.headline
+        self.compiling |= call.run.compiling
+
+
+def _outcome(call: Call, role: str) -> Outcome:
+    run = call.run
+    if not run.outputs:
+        return Outcome("", run.notes, run.facts)
+    made = run.outputs[role]
+    data = Path(made.file).read_bytes()
+    return Outcome("", run.notes, run.facts, data, made.suffix, call.colorspaces[role])

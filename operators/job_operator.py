@@ -7,7 +7,7 @@ import bpy
 
 from ..engines.errors import TexloomError
 from . import session
-from .task import Stopped, Task
+from .task import Round, Stopped, Task
 
 _TICK = 0.04  # seconds
 _REDRAW = 0.2
@@ -23,26 +23,54 @@ class NeedsIdleWorker:
         return session.state.job is None
 
 
-class JobOperator(NeedsIdleWorker):
-    """A mixin. The operator gives `task`, and may give `fill_from_panel`."""
-
-    bl_options = {"UNDO"}
+class _Reporting:
     bl_idname: str
     report: Any
 
-    def task(self, context: Any) -> Task:
+    def _succeed(self, report: list[str]) -> set[str]:
+        session.remember("INFO", report)
+        self.report({"INFO"}, ". ".join(report))
+        return {"FINISHED"}
+
+    def _fail(self, error: TexloomError) -> set[str]:
+        level = "WARNING" if isinstance(error, Stopped) else "ERROR"
+        session.remember(level, [str(error)])
+        self.report({level}, str(error))
+        return {"CANCELLED"}
+
+
+class QuickOperator(_Reporting):
+    """A mixin for work that needs no job. The operator gives `act`, which returns the report."""
+
+    def act(self, context: Any) -> list[str]:
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[str]:
+        session.state.reporter = self.bl_idname
+        try:
+            return self._succeed(self.act(context))
+        except TexloomError as error:
+            return self._fail(error)
+
+
+class JobOperator(NeedsIdleWorker, _Reporting):
+    """A mixin. The operator gives `task`, and may give `fill_from_panel`."""
+
+    bl_options = {"UNDO"}
+
+    def task(self, context: Any) -> Task | Round:
         raise NotImplementedError
 
     def fill_from_panel(self, context: Any) -> None:
         """Before an interactive run: take what the caller has not set from the panel."""
 
     def execute(self, context: Any) -> set[str]:
-        from .job import Job
+        from .job import start
 
         session.state.reporter = self.bl_idname
         opened = set(bpy.data.images)
         try:
-            job = Job(self.task(context))
+            job = start(self.task(context))
             try:
                 while not job.step():
                     time.sleep(0.005)
@@ -54,12 +82,12 @@ class JobOperator(NeedsIdleWorker):
             return self._fail(error)
 
     def invoke(self, context: Any, event: Any) -> set[str]:
-        from .job import Job
+        from .job import start
 
         session.state.reporter = self.bl_idname
         self.fill_from_panel(context)
         try:
-            self._job = Job(self.task(context))
+            self._job = start(self.task(context))
         except TexloomError as error:
             return self._fail(error)
         self._shown, self._shown_at = "", 0.0
@@ -96,23 +124,11 @@ class JobOperator(NeedsIdleWorker):
 
     def _show_progress(self, context: Any) -> None:
         """Only news is drawn: a redraw takes processor time from the job."""
-        run = self._job.run
-        text = f"Texloom: {run.headline}, {run.fraction:.0%}. Esc cancels"
+        text = f"Texloom: {self._job.headline}, {self._job.fraction:.0%}. Esc cancels"
         if text != self._shown and time.monotonic() > self._shown_at + _REDRAW:
             self._shown, self._shown_at = text, time.monotonic()
             context.workspace.status_text_set(text)
             session.redraw()
-
-    def _succeed(self, report: list[str]) -> set[str]:
-        session.remember("INFO", report)
-        self.report({"INFO"}, ". ".join(report))
-        return {"FINISHED"}
-
-    def _fail(self, error: TexloomError) -> set[str]:
-        level = "WARNING" if isinstance(error, Stopped) else "ERROR"
-        session.remember(level, [str(error)])
-        self.report({level}, str(error))
-        return {"CANCELLED"}
 
 
 def _in_gesture(context: Any) -> bool:

@@ -41,9 +41,9 @@ class PhotoTool:
         raise NotImplementedError
 
     def invoke(self, context: Any, event: Any) -> set[str]:
-        panel = context.scene.texloom.tile
+        panel = self._panel(context)
         try:
-            if panel.source == "MATERIAL":
+            if getattr(panel, "source", "") == "MATERIAL":
                 photo = next(iter(sets.from_material(active_material(context))[0].values()))
             else:
                 # What is picked belongs to this photo, whichever is at hand later.
@@ -79,7 +79,7 @@ class PhotoTool:
             self.cancel(context)
             self._area.spaces.active.image = self._image
             self._area.ui_type = self._editor
-            changed = self.end(context.scene.texloom.tile, event.type != "ESC")
+            changed = self.end(self._panel(context), event.type != "ESC")
             return {"FINISHED" if changed else "CANCELLED"}
         region = self.region()
         self.handle(event, (event.mouse_x - region.x, event.mouse_y - region.y))
@@ -94,6 +94,9 @@ class PhotoTool:
 
     def region(self) -> Any:
         return next(region for region in self._area.regions if region.type == "WINDOW")
+
+    def _panel(self, context: Any) -> Any:
+        return getattr(context.scene.texloom, getattr(self, "owner", "tile"))
 
     def _stop_timer(self, context: Any) -> None:
         if self._timer:

@@ -11,11 +11,19 @@ _GRAB = 16  # pixels on the screen
 _HANDLE = ((-6, -6), (6, -6), (6, 6), (-6, 6))
 
 
+def _owner() -> Any:
+    return bpy.props.StringProperty(
+        description="The panel that the corners are for", default="tile", options={"SKIP_SAVE"}
+    )
+
+
 class TEXLOOM_OT_pick_corners(PhotoTool, bpy.types.Operator):
     """Click the four corners of something that is a rectangle in reality, to undo a slant"""
 
     bl_idname = "texloom.pick_corners"
     bl_label = "Pick Corners"
+
+    __annotations__ = {"owner": _owner()}
 
     def begin(self, panel: Any, photo: Any) -> Any:
         corners = tuple(panel.corners) if any(panel.corners) else ()
@@ -69,6 +77,8 @@ class TEXLOOM_OT_clear_corners(bpy.types.Operator):
     bl_label = "Clear Corners"
     bl_options = {"UNDO", "INTERNAL"}
 
+    __annotations__ = {"owner": _owner()}
+
     def execute(self, context: Any) -> set[str]:
-        context.scene.texloom.tile.corners = (0,) * 8
+        getattr(context.scene.texloom, self.owner).corners = (0,) * 8
         return {"FINISHED"}

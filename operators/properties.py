@@ -1,6 +1,6 @@
 """Blender properties from a settings class, and settings back from them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from bpy import props
@@ -69,8 +69,9 @@ def settings_from(holder: Any, kind: type[Kind]) -> Kind:
     return kind(**values_of(holder, kind))
 
 
-def fill_unset(operator: Any, panel: Any, *kinds: type[Settings]) -> None:
-    for kind in kinds:
-        for name, _, _ in kind.describe():
-            if not operator.properties.is_property_set(name):
-                setattr(operator, name, getattr(panel, name))
+def fill_unset(
+    operator: Any, panel: Any, *kinds: type[Settings], names: Sequence[str] = ()
+) -> None:
+    for name in (*names, *(name for kind in kinds for name, _, _ in kind.describe())):
+        if not operator.properties.is_property_set(name):
+            setattr(operator, name, getattr(panel, name))

@@ -18,6 +18,7 @@ class State:
     report: list[str] = field(default_factory=list)
     report_level: str = "INFO"
     reporter: str = ""  # the operator that ran last, whose panel shows progress and report
+    password: str = field(default="", repr=False)  # the panels'; as a property it would be saved
 
 
 state = State()
@@ -86,6 +87,6 @@ def unregister() -> None:
         state.job.stop("Texloom was disabled")
     if state.worker:
         state.worker.stop()
-    state.worker, state.report = None, []
+    state.worker, state.report, state.password = None, [], ""
     for handlers, handler in _handlers():
         handlers.remove(handler)

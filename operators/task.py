@@ -1,6 +1,7 @@
 """What an operator asks for, and how the answer is to be delivered."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,3 +31,33 @@ class Task:
     deliver: Deliver
     notes: Sequence[str] = ()
     arrays: Mapping[str, Any] = field(default_factory=dict)  # inputs that are no images
+    password: str = field(default="", repr=False)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """One of the many that a `Round` visits."""
+
+    title: str
+    role: str
+    opened: Callable[[], AbstractContextManager[Any]]  # gives an image, for as long as it is read
+
+
+@dataclass(frozen=True)
+class Outcome:
+    error: str = ""
+    notes: Sequence[str] = ()
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    data: bytes = b""  # the file that was made, if any
+    suffix: str = ""
+    colorspace: str = ""
+
+
+@dataclass(frozen=True)
+class Round:
+    """The same call on each picture. One that fails does not stop the rest."""
+
+    recipe: Recipe
+    pictures: Sequence[Picture]
+    deliver: Callable[[list[Outcome]], list[str]]
+    password: str = field(default="", repr=False)

@@ -3,9 +3,10 @@
 import bpy
 
 from . import granite_presets, properties
+from .mark_panel import TEXLOOM_UL_finds
 from .panels import panel_classes
 
-_PANELS = panel_classes()
+_PANELS = [TEXLOOM_UL_finds, *panel_classes()]
 
 
 def register() -> None:

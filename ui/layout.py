@@ -62,10 +62,10 @@ def job_status(layout: Any, context: Any, *operators: str, cancel: bool = True) 
     if not any(map(_ran_last, operators)):
         return
     if state.job:
-        layout.progress(factor=state.job.run.fraction, text=state.job.run.headline)
+        layout.progress(factor=state.job.fraction, text=state.job.headline)
         if cancel:
             layout.operator("texloom.cancel", icon="X")
-        if state.job.run.compiling:
+        if state.job.compiling:
             paragraph(layout, context, FIRST_RUN, "TIME")
     for number, line in enumerate(() if state.job else state.report):
         paragraph(layout, context, line, "DOT" if number else _ICONS[state.report_level])
@@ -73,3 +73,18 @@ def job_status(layout: Any, context: Any, *operators: str, cancel: bool = True) 
 
 def _ran_last(operator: str) -> bool:
     return state.reporter in (operator, operator.replace("texloom.", "TEXLOOM_OT_"))
+
+
+def password_row(layout: Any, context: Any) -> None:
+    layout.prop(context.window_manager.texloom, "password")
+    if not state.password:
+        paragraph(layout, context, "With no password, anyone with Texloom can read it", "UNLOCKED")
+
+
+def corners_row(layout: Any, panel: Any, owner: str) -> None:
+    """`owner` is the panel's name in `scene.texloom`."""
+    row, is_picked = layout.row(align=True), any(panel.corners)
+    text = "Edit Corners" if is_picked else "Pick Corners"
+    row.operator("texloom.pick_corners", text=text, icon="VIEW_PERSPECTIVE").owner = owner
+    if is_picked:
+        row.operator("texloom.clear_corners", text="", icon="X").owner = owner

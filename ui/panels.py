@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from .granite_panel import GranitePanel, MatchPanel, MineralsPanel, StructurePanel
+from .mark_panel import MarkPanel, ReadPanel
 from .result_panel import BakePanel, ResultPanel
 from .tile_panel import CorrectPanel, MapsPanel, PatchesPanel, TilePanel
 
@@ -18,6 +19,8 @@ _PANELS = (
     MineralsPanel,
     StructurePanel,
     MatchPanel,
+    MarkPanel,
+    ReadPanel,
     ResultPanel,
     BakePanel,
 )

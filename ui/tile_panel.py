@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..bridge import at_hand
-from .layout import SidebarPanel, job_button, job_status, paragraph
+from .layout import SidebarPanel, corners_row, job_button, job_status, paragraph
 
 
 class TilePanel(SidebarPanel):
@@ -70,15 +70,8 @@ class CorrectPanel(_SubPanel):
         row.prop(settings, "light_strength")
 
         layout.separator()
-        slanted = any(settings.corners)
-        row = layout.row(align=True)
-        row.operator(
-            "texloom.pick_corners",
-            text="Edit Corners" if slanted else "Pick Corners",
-            icon="VIEW_PERSPECTIVE",
-        )
-        if slanted:
-            row.operator("texloom.clear_corners", text="", icon="X")
+        corners_row(layout, settings, "tile")
+        if any(settings.corners):
             layout.prop(settings, "aspect")
 
         layout.separator()

@@ -11,7 +11,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from ..engines.catalog import ENGINES, load
+from ..engines.catalog import ENGINES, runner
 from ..engines.colour import mean_colour
 from ..engines.compiling import on_first_compile
 from ..engines.encode import encode, suffix
@@ -73,7 +73,7 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
 
         with on_first_compile(compiling):
             inputs = {name: read_input(Input(**item)) for name, item in order["inputs"].items()}
-            run = load(ENGINES[recipe.engine].run)
+            run = runner(recipe.engine, order["password"])
             result = run(inputs, recipe.settings, part(events.progress, 0.02, 0.88))
             del inputs
 
@@ -87,7 +87,12 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
             Output(str(path), made.role, width, height, made.has_alpha, mean_colour(made))
         )
     used = replace(recipe, settings=result.settings or recipe.settings)
-    return {"outputs": outputs, "notes": result.notes, "recipe": used.to_text()}
+    return {
+        "outputs": outputs,
+        "notes": result.notes,
+        "facts": result.facts,
+        "recipe": used.to_text(),
+    }
 
 
 def _start_helper(warm_up: str) -> "subprocess.Popen[bytes]":

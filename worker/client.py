@@ -30,6 +30,7 @@ class Run:
     compiling: bool = False
     outputs: dict[str, Output] | None = None  # set when it is done
     notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
     recipe: Recipe | None = None  # as the engine used it
     heard: int = 0  # bytes of the events file
 
@@ -61,9 +62,17 @@ class Worker:
             self._start()
         return Run(Path(tempfile.mkdtemp(prefix="job-", dir=self._folder)))
 
-    def submit(self, run: Run, recipe: Recipe, inputs: Mapping[str, Input]) -> None:
+    def submit(
+        self, run: Run, recipe: Recipe, inputs: Mapping[str, Input], password: str = ""
+    ) -> None:
+        """The order goes down a pipe, so the password is in no file and no process's arguments."""
         listed = {name: asdict(item) for name, item in inputs.items()}
-        order = {"folder": str(run.folder), "recipe": recipe.to_text(), "inputs": listed}
+        order = {
+            "folder": str(run.folder),
+            "recipe": recipe.to_text(),
+            "inputs": listed,
+            "password": password,
+        }
         assert self._child and self._child.stdin
         with contextlib.suppress(OSError):  # a dead child is reported by `poll`
             self._child.stdin.write(json.dumps(order).encode() + b"\n")
@@ -81,7 +90,8 @@ class Worker:
                 run.compiling = True
             else:
                 run.outputs = {name: Output(**item) for name, item in event["outputs"].items()}
-                run.notes, run.recipe = event["notes"], Recipe.from_text(event["recipe"])
+                run.notes, run.facts = event["notes"], event["facts"]
+                run.recipe = Recipe.from_text(event["recipe"])
         if run.outputs is None and (exit_code is not None or not run.folder.exists()):
             raise TexloomError(self._obituary(exit_code))
 

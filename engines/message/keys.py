@@ -3,6 +3,7 @@
 import hashlib
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,3 +46,5 @@ class Key:
 
 
 PUBLIC = Key.from_password("")
+
+key_for = lru_cache(maxsize=1)(Key.from_password)  # a scan waits for its key once

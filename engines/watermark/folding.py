@@ -14,7 +14,7 @@ from .carriers import ACROSS, CYCLES, DOWN, RINGS, SPLIT, TILE, Reals, Waves
 Period = tuple[float, float]  # the height and width of a tile, in pixels
 Matrix = NDArray[np.float64]  # takes x, y, 1 in a plane to x, y, w in samples of the tile
 
-_MOST_TILES = 100
+MOST_TILES = 100
 _EDGES = (False, False)
 _RADII = np.hypot(*np.meshgrid(*[np.fft.fftfreq(TILE, 1 / TILE)] * 2))
 _RING_SIZES = np.bincount(RINGS)
@@ -40,7 +40,7 @@ class Scales:
         if period not in self._made:
             # The middle will do, where more tiles would only cost time.
             tiles = np.divide(self.shape, period)
-            kept = np.minimum(tiles, _MOST_TILES / min(*tiles, _MOST_TILES**0.5))
+            kept = np.minimum(tiles, MOST_TILES / min(*tiles, MOST_TILES**0.5))
             top, left = ((tiles - kept) * period / 2).astype(int)
             middle = self.plane[top : self.shape[0] - top, left : self.shape[1] - left]
             plain = at_tile_scale(middle, period)

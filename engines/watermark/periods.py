@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 
@@ -28,9 +28,12 @@ def counts_for(shape: tuple[float, float]) -> Shape:
     return down, across
 
 
-def second_choice(counts: Shape) -> Shape:
-    """For a texture that itself repeats in step with the first."""
-    return counts[0] + 1, counts[1] + 1
+def choices(shape: tuple[float, float]) -> list[Shape]:
+    """Smaller tiles get out of step with a texture's own repeat, and above its loudest waves."""
+    down, across = counts_for(shape)
+    smaller = dict.fromkeys([(down + 1, across + 1), (2 * down, 2 * across)])
+    fitting = [n for n in smaller if min(shape[0] / n[0], shape[1] / n[1]) >= 0.94 * TILE]
+    return [(down, across), *(n for n in fitting if n[0] * n[1] <= folding.MOST_TILES)]
 
 
 def period_of(shape: tuple[int, ...], counts: Shape) -> Period:
@@ -38,15 +41,14 @@ def period_of(shape: tuple[int, ...], counts: Shape) -> Period:
 
 
 def unchanged(shape: Shape) -> list[Period]:
-    counts = counts_for(shape)
-    return [period_of(shape, counts), period_of(shape, second_choice(counts))]
+    return [period_of(shape, counts) for counts in choices(shape)]
 
 
 def resized(shape: Shape) -> list[Period]:
     """Of a whole texture that had another size, or other proportions; the likeliest first."""
     factors = sorted(2 ** np.linspace(-3, 4, 113), key=lambda factor: abs(math.log(factor / 1.4)))
-    firsts = [counts_for((shape[0] * factor, shape[1] * factor)) for factor in factors]
-    counts = [*firsts, *map(second_choice, firsts), *product((4, 8, 2, 1), repeat=2)]
+    each = [choices((shape[0] * factor, shape[1] * factor)) for factor in factors]
+    counts = [*(one[0] for one in each), *chain(*each), *product((4, 8, 2, 1), repeat=2)]
     periods = [period_of(shape, (down, across)) for down, across in dict.fromkeys(counts)]
     return [period for period in periods if min(period) >= SMALLEST]
 
@@ -97,13 +99,13 @@ def _peaks(values: Reals, count: int) -> list[int]:
     return list(tops[np.argsort(-values[tops])[:count]])
 
 
-def choose(scales: folding.Scales) -> Shape:
-    """The tiles down and across for marking a plane."""
-    first = counts_for(scales.shape)
-    second, repeats = second_choice(first), _in_step(scales, first)
-    if repeats > _IN_STEP and min(period_of(scales.shape, second)) >= TILE:
-        return second if _in_step(scales, second) * _IN_STEP < repeats else first
-    return first
+def in_order(scales: folding.Scales) -> list[Shape]:
+    """The choices for marking a plane, the best first."""
+    first, *others = choices(scales.shape)
+    repeats = _in_step(scales, first)
+    if others and repeats > _IN_STEP and _in_step(scales, others[0]) * _IN_STEP < repeats:
+        return [*others, first]
+    return [first, *others]
 
 
 def _in_step(scales: folding.Scales, counts: Shape) -> float:

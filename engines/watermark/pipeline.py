@@ -1,6 +1,7 @@
 """Marking a texture, and reading a mark."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from .. import quads
 from ..errors import TexloomError
@@ -8,6 +9,7 @@ from ..limits import check_memory
 from ..maps import Map, Result
 from ..message.frames import text_bytes
 from ..message.keys import PUBLIC, Key
+from ..normals import looks_like_normals
 from ..progress import Progress, silent
 from . import canvas, embedding, periods, shaping, traces
 from .carriers import TILE, Carriers, tile_of
@@ -17,8 +19,16 @@ from .settings import SIZES, MarkSettings, ReadSettings, size_for
 
 MIN_SIDE = 64
 _LEAST_PSNR = 40.05
+_FLAT_PSNR = 52  # a texture that allows no more than this is flat
 _THIN_MARGIN = 2.0
 _DRAWN = 4 * TILE  # samples a side, so many that straight lines between them will do
+
+
+@dataclass(frozen=True)
+class _Try:
+    marked: Map
+    psnr: float
+    margin: float  # 0 if it does not read back
 
 
 def mark(
@@ -30,6 +40,8 @@ def mark(
     size_for(length)
     _check(source)
     source, carriers = source.finite(), Carriers(key)
+    if looks_like_normals(source.values):
+        source = replace(source, role="normal")
     plane = canvas.plane_of(source)
     if plane.max() - plane.min() < 2 * shaping.LEVEL:
         raise TexloomError(f"{source.title} is too flat to hide a mark. Mark a map with detail")
@@ -40,30 +52,24 @@ def mark(
         return _marked_already(name, source, found.message, settings.message)
     notes = _other_marks(source, scales, key)
 
-    progress(0.3, "Marking")
-    counts = periods.choose(scales)
-    period = periods.period_of(plane.shape, counts)
-    work = plane if min(period) <= 3 * TILE else at_tile_scale(plane, period, 2 * TILE)
-    allowed = shaping.allowance(work, (counts[0] * TILE, counts[1] * TILE), settings.strength)
-    tile = tile_of(embedding.waves_for(scales, allowed, period, carriers, settings.message), _DRAWN)
-    marked, psnr = canvas.overlaid(source, tile, counts, allowed)
-    while psnr < _LEAST_PSNR and settings.strength <= 1 and allowed.any():
-        allowed *= 10 ** ((psnr - _LEAST_PSNR - 0.1) / 20)
-        marked, psnr = canvas.overlaid(source, tile, counts, allowed)
-
-    progress(0.8, "Reading it back")
-    found = Search(Scales(canvas.plane_of(marked)), carriers).as_marked([period])
+    tries: list[_Try] = []
+    for counts in periods.in_order(scales):
+        progress(0.3 + 0.2 * len(tries), "Marking")
+        tries.append(_try(source, scales, counts, carriers, settings))
+        if tries[-1].margin >= _THIN_MARGIN:
+            break
+    best = max(tries, key=lambda one: one.margin)
     remedy = ("Shorten the message, raise" if length > SIZES[0] else "Raise") + " the strength"
-    if found is None or found.message != settings.message:
-        is_flat = float(allowed.mean()) < shaping.LEVEL / 3
+    if not best.margin:
+        is_flat = best.psnr > _FLAT_PSNR
         cause = "flat" if is_flat else "small for its detail"
         raise TexloomError(
             f"{source.title} is too {cause} to hold {length} bytes. {remedy}, or mark a "
             f"{'busier' if is_flat else 'larger'} image"
         )
-    if found.margin < _THIN_MARGIN:
+    if best.margin < _THIN_MARGIN:
         notes.append(f"The mark in {source.title} may not survive cropping or shrinking. {remedy}")
-    return Result({name: marked}, notes, facts={"psnr": psnr, "margin": found.margin})
+    return Result({name: best.marked}, notes, facts={"psnr": best.psnr, "margin": best.margin})
 
 
 def read(
@@ -79,6 +85,22 @@ def read(
     if min(plane.shape) >= periods.SMALLEST and plane.max() > plane.min():
         found = Search(Scales(plane), Carriers(key)).anywhere(progress, slanted)
     return Result({}, facts={"message": found and found.message})
+
+
+def _try(
+    source: Map, scales: Scales, counts: periods.Shape, carriers: Carriers, settings: MarkSettings
+) -> _Try:
+    """Mark with so many tiles down and across, and read back."""
+    period, plane = periods.period_of(scales.shape, counts), scales.plane
+    work = plane if min(period) <= 3 * TILE else at_tile_scale(plane, period, 2 * TILE)
+    allowed = shaping.allowance(work, (counts[0] * TILE, counts[1] * TILE), settings.strength)
+    tile = tile_of(embedding.waves_for(scales, allowed, period, carriers, settings.message), _DRAWN)
+    marked, psnr = canvas.overlaid(source, tile, counts, allowed)
+    while psnr < _LEAST_PSNR and settings.strength <= 1 and allowed.any():
+        allowed *= 10 ** ((psnr - _LEAST_PSNR - 0.1) / 20)
+        marked, psnr = canvas.overlaid(source, tile, counts, allowed)
+    found = Search(Scales(canvas.plane_of(marked)), carriers).as_marked([period])
+    return _Try(marked, psnr, found.margin if found and found.message == settings.message else 0)
 
 
 def _check(source: Map) -> None:

@@ -16,7 +16,7 @@ from texloom.engines.recipe import Recipe
 from texloom.engines.tiling.settings import TileSettings
 from texloom.operators import session
 from texloom.operators.delivery import as_new_material
-from texloom.operators.job import Job
+from texloom.operators.job import start as start_job
 from texloom.operators.task import Task
 
 
@@ -27,7 +27,7 @@ def start(photo_file, side):
         bpy.ops.ed.undo_push(message=message)
     recipe = Recipe("tile", TileSettings(width=side, height=side))
     deliver = as_new_material(bpy.context, "made", Placement())
-    return Job(Task(recipe, "made", {"basecolor": image}, deliver))
+    return start_job(Task(recipe, "made", {"basecolor": image}, deliver))
 
 
 def step_until(job, condition=lambda: False):
@@ -50,13 +50,13 @@ def step_until(job, condition=lambda: False):
 )
 def test_an_interrupted_job_says_why_and_the_next_one_works(photo_file, happening, report):
     job = start(photo_file, 4096)
-    step_until(job, lambda: job.run.stage == "Choosing patches")
+    step_until(job, lambda: job.headline == "Choosing patches")
     child = psutil.Process(session.worker().pid)
     happening()
     before = census()
     with pytest.raises(TexloomError, match=report):
         step_until(job)
-    assert census() == before and not child.is_running() and not job.run.folder.exists()
+    assert census() == before and not child.is_running() and not job._call.run.folder.exists()
     assert bpy.ops.texloom.tile(image=photo_file) == {"FINISHED"}
 
 
@@ -77,7 +77,7 @@ def test_the_worker_stays_warm_and_keeps_no_files(photo_file):
     step_until(job)
     job.finish()
     assert session.worker().pid == pid
-    assert [path.name for path in job.run.folder.parent.iterdir()] == ["worker.log"]
+    assert [path.name for path in job._call.run.folder.parent.iterdir()] == ["worker.log"]
 
 
 def test_the_worker_ends_when_blender_crashes():

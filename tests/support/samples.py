@@ -6,6 +6,7 @@ import pytest
 from scipy.ndimage import gaussian_filter
 
 from texloom.engines.encode import encode, suffix
+from texloom.engines.filters import resize
 from texloom.engines.maps import Map
 
 
@@ -58,3 +59,11 @@ def slope_agreement(height, normal):
     down, across = np.gradient(height.reshape(height.shape[:2]))
     pairs = (-across, normal[..., 0]), (down, normal[..., 1])
     return [np.corrcoef(slope.ravel(), lean.ravel())[0, 1] for slope, lean in pairs]
+
+
+def ground(side=512, channels=3):
+    """Gravel, enlarged to twice its size and tinted: a texture that holds a mark."""
+    grey = resize(photos.load("gravel")[: side // 2, : side // 2], (side, side)).clip(0, 1)
+    colour = [grey] if channels < 3 else [grey, 0.9 * grey**1.2, 0.8 * grey**1.5]
+    alpha = [1 - 0.7 * grey] if channels in (2, 4) else []
+    return np.concatenate([0.3 + 0.4 * part for part in colour] + alpha, axis=2).astype("f4")

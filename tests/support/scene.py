@@ -27,7 +27,8 @@ def mapping_scale(material):
 
 def census():
     kinds = (bpy.data.images, bpy.data.materials, bpy.data.node_groups, bpy.data.meshes)
-    return [sorted(blocks.keys()) for blocks in kinds]
+    # Blender's viewer image comes and goes by itself.
+    return [sorted(name for name in blocks.keys() if name != "Viewer Node") for blocks in kinds]  # noqa: SIM118
 
 
 def photograph(material, socket, folder, eye=(0, 0, 5), span=2.0, side=192):

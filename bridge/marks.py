@@ -1,0 +1,83 @@
+"""Marked copies of images, and their ties to the originals."""
+
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import bpy
+
+from ..engines.files import safe_name
+from ..engines.naming import stem_of
+from . import images, results, udim
+
+# On a marked copy: format (1), original, and the checksum of its pixels' files.
+_MARK = "texloom_mark"
+
+
+def is_marked(image: Any) -> bool:
+    return _MARK in image
+
+
+def original_of(image: Any) -> Any:
+    """None if it has been removed, or if the image is no marked copy."""
+    return image.get(_MARK, {}).get("original")
+
+
+def is_untouched(copy: Any) -> bool:
+    """Whether a marked copy holds no work of the user's."""
+    return not copy.is_dirty and copy[_MARK].get("checksum") == _checksum(udim.files_of(copy))
+
+
+def copies() -> list[Any]:
+    return [image for image in bpy.data.images if is_marked(image) and image.library is None]
+
+
+def make_copy(original: Any, tiles: Mapping[int, bytes], suffix: str, colorspace: str) -> Any:
+    """From the marked files by tile, or the copy that holds just these already."""
+    checksum = _checksum(tiles)
+    for copy in copies():
+        if (
+            original_of(copy) == original
+            and copy[_MARK]["checksum"] == checksum
+            and is_untouched(copy)
+        ):
+            return copy
+    name = f"{stem_of(original.name).replace('.<UDIM>', '')} marked"
+    is_data = original.colorspace_settings.is_data
+    if original.source == "TILED":
+        copy = udim.pack(name, tiles, suffix)
+        copy.filepath_raw = f"//textures/{safe_name(name)}.<UDIM>{suffix}"
+        copy.colorspace_settings.name = colorspace
+    else:
+        copy = images.pack(name, tiles[0], suffix, is_data, colorspace)
+    # Without a colour space, the values are Blender's own linear and premultiplied ones.
+    if colorspace:
+        copy.alpha_mode = original.alpha_mode
+    results.copy_facts(original, copy)
+    copy[_MARK] = {"format": 1, "original": original, "checksum": checksum}
+    return copy
+
+
+def discard_if_unused(copy: Any) -> None:
+    if copy.users == 0 and is_untouched(copy):
+        bpy.data.images.remove(copy)
+    elif copy.users == 0:
+        copy.use_fake_user = True
+
+
+def drop_originals() -> int:
+    """Copies take their places everywhere, and their names. Returns how many there were."""
+    heirs = {original_of(copy): copy for copy in sorted(copies(), key=lambda copy: copy.users)}
+    heirs.pop(None, None)
+    for copy in copies():
+        del copy[_MARK]
+    for original, copy in heirs.items():
+        name = stem_of(original.name)
+        original.user_remap(copy)
+        bpy.data.images.remove(original)
+        copy.name = name
+    return len(heirs)
+
+
+def _checksum(tiles: Mapping[int, bytes]) -> str:
+    return " ".join(f"{zlib.crc32(tiles[number]):08x}" for number in sorted(tiles))

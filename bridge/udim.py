@@ -1,0 +1,71 @@
+"""Images of several UDIM tiles. Blender's API reaches only the first tile's pixels."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..engines.errors import TexloomError
+from . import images
+
+
+def numbers(image: Any) -> list[int]:
+    """Of its tiles; a single 0 for any other image."""
+    return sorted(tile.number for tile in image.tiles) if image.source == "TILED" else [0]
+
+
+def files_of(image: Any) -> dict[int, bytes]:
+    """What is packed, by tile."""
+    is_tiled = image.source == "TILED"
+    return {file.tile_number * is_tiled: file.packed_file.data for file in image.packed_files}
+
+
+@contextmanager
+def tile_of(image: Any, number: int) -> Iterator[Any]:
+    """One tile as an image of its own, for a while."""
+    name = f"{image.name} {number}"
+    generated = next((t for t in image.tiles if t.number == number), None)
+    if image.is_dirty or getattr(generated, "is_generated_tile", not image.filepath_raw):
+        try:
+            if image.is_dirty or not image.packed_files:
+                image.pack()  # the one way to its paint that loses nothing
+        except RuntimeError:
+            raise TexloomError(f'"{image.name}" has tiles that are not saved. Save it') from None
+    data = data_of(image, number)
+    if not data:
+        raise TexloomError(f'The file of "{name}" is missing. Open the image again')
+    is_loaded = image.size[0]  # only then does it know its colour space
+    with images.for_a_while(images.pack(name, data, ".png", False)) as tile:
+        if is_loaded:
+            tile.colorspace_settings.name = image.colorspace_settings.name
+        tile.alpha_mode = image.alpha_mode
+        del image
+        yield tile
+
+
+def pack(name: str, tiles: Mapping[int, bytes], suffix: str) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        for number, data in tiles.items():
+            Path(folder, f"tile.{number}{suffix}").write_bytes(data)
+        image = bpy.data.images.new(name, 1, 1, tiled=True)
+        image.filepath = str(Path(folder, f"tile.<UDIM>{suffix}"))
+        image.reload()
+        image.pack()
+    return image
+
+
+def data_of(image: Any, number: int) -> bytes:
+    """A tile's file, which is empty if it is missing."""
+    for file in image.packed_files:
+        if file.tile_number == number:
+            return file.packed_file.data
+    row, column = divmod(number - 1001, 10)
+    pattern = str(images.file_of(image) or "")
+    path = pattern.replace("<UDIM>", str(number)).replace("<UVTILE>", f"u{column + 1}_v{row + 1}")
+    try:
+        return Path(path).read_bytes()
+    except OSError:
+        return b""

@@ -1,0 +1,24 @@
+"""Exit statuses, and printing text that someone else wrote."""
+
+import sys
+
+NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def one_line(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def print_message(text: str) -> None:
+    """Exactly into a pipe. A terminal would obey its control characters, so there they show."""
+    if sys.stdout.isatty():
+        print(
+            "".join(
+                c if (c >= " " and not "\x7f" <= c <= "\x9f") or c in "\n\t" else repr(c)[1:-1]
+                for c in text
+            )
+        )
+    else:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode(errors="backslashreplace") + b"\n")
+        sys.stdout.buffer.flush()

@@ -1,0 +1,85 @@
+"""One engine call on Blender's images, in steps that never wait."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..bridge.datablocks import Handle
+from ..engines.errors import TexloomError
+from ..engines.recipe import Recipe
+from ..worker.protocol import Input
+from . import session
+from .task import Stopped
+
+
+class Call:
+    def __init__(
+        self,
+        recipe: Recipe,
+        sources: Mapping[str, Any],
+        arrays: Mapping[str, Any],
+        password: str,
+        title: str = "",
+    ) -> None:
+        """`title` is what messages call the images, in place of their names."""
+        self._sources = {role: Handle.of("images", image) for role, image in sources.items()}
+        self.colorspaces: dict[str, str] = {}
+        self._worker = session.worker()
+        try:
+            self.run = self._worker.begin()
+        except OSError as error:
+            raise TexloomError(f"Cannot start the worker: {error}") from None
+        self._sending = self._send(recipe, arrays, password, title)
+
+    def step(self) -> bool:
+        """Do a little. True once `run` holds the result. A call that fails has closed itself."""
+        try:
+            self.live_sources()
+            if not next(self._sending, False):
+                self._worker.poll(self.run)
+        except OSError as error:
+            self.close(kill=True)
+            raise TexloomError(f"Cannot use {self.run.folder}: {error.strerror or error}") from None
+        except BaseException as error:
+            self.close(kill=isinstance(error, Stopped) or not isinstance(error, TexloomError))
+            raise
+        return self.run.outputs is not None
+
+    def close(self, kill: bool) -> None:
+        if kill:
+            self._worker.stop()
+        self._worker.end(self.run)
+
+    def live_sources(self) -> dict[str, Any]:
+        found = {role: handle.get() for role, handle in self._sources.items()}
+        for role, image in found.items():
+            if image is None:
+                raise Stopped(f'"{self._sources[role].name}" was deleted, which stopped the job')
+        return found
+
+    def _send(
+        self, recipe: Recipe, arrays: Mapping[str, Any], password: str, title: str
+    ) -> Iterator[bool]:
+        """Hand over one image a step, so that the window is redrawn in between."""
+        # numpy takes longer to import than enabling the add-on may.
+        import numpy as np
+
+        from ..bridge import pixels
+
+        inputs: dict[str, Input] = {}
+        for role, array in arrays.items():
+            inputs[role] = Input(str(self.run.folder / f"in-{len(inputs)}.npy"), role, role)
+            np.save(inputs[role].file, array)
+        for role, handle in self._sources.items():
+            self.run.stage = f"Reading {title or handle.name}"
+            yield True
+            buffer = yield from pixels.reading(handle.get)
+            yield True
+            path = self.run.folder / f"in-{len(inputs)}.npy"
+            np.save(path, buffer.pixels)
+            inputs[role] = Input(
+                str(path), title or handle.name, role, buffer.bits, buffer.grey, buffer.alpha
+            )
+            self.colorspaces[role] = buffer.colorspace
+            del buffer
+        self.run.stage = "Starting"
+        self._worker.submit(self.run, recipe, inputs, password)

@@ -1,0 +1,22 @@
+"""Folders that the user names."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..engines.errors import TexloomError
+
+RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
+
+def folder_property(description: str, *options: str) -> Any:
+    return bpy.props.StringProperty(
+        name="Folder", description=description, subtype="DIR_PATH", options={*RELATIVE, *options}
+    )
+
+
+def folder_of(text: str) -> Path:
+    if not text or (text.startswith("//") and not bpy.data.is_saved):
+        raise TexloomError("There is no folder. Give a full path, or save the file first")
+    return Path(bpy.path.abspath(text))

@@ -1,0 +1,118 @@
+"""What can be done with marked copies: switch back, save them, or keep only them."""
+
+from typing import Any
+
+import bpy
+
+from ..bridge import images, marks, switching, udim, usage
+from ..engines.errors import TexloomError
+from ..engines.files import safe_name, write_files
+from .folders import folder_of, folder_property
+from .job_operator import QuickOperator
+from .scopes import image_of, materials_in, scope_property
+from .sources import text_property
+
+
+class _NeedsCopies(QuickOperator):
+    bl_options = {"UNDO"}
+
+    def copies(self) -> list[Any]:
+        if not marks.copies():
+            raise TexloomError("This file has no marked copies. Mark some textures first")
+        return marks.copies()
+
+
+class TEXLOOM_OT_unmark(_NeedsCopies, bpy.types.Operator):
+    """Switch the materials back to the unmarked originals"""
+
+    bl_idname = "texloom.unmark"
+    bl_label = "Switch Back"
+
+    __annotations__ = {
+        "scope": scope_property("FILE"),
+        "image": text_property("Image", "A marked copy or its original, to switch only that"),
+    }
+
+    def act(self, context: Any) -> list[str]:
+        scope = "IMAGE" if self.image else self.scope
+        materials = [m for m in materials_in(context, scope) if m.library is None]
+        copies = self.copies()
+        if scope == "IMAGE":
+            image = image_of(context, self.image)
+            copies = [copy for copy in copies if image in (copy, marks.original_of(copy))]
+        elif scope != "FILE":
+            used = usage.roles_in(materials)
+            copies = [copy for copy in copies if copy in used]
+        back = {copy: marks.original_of(copy) for copy in copies if marks.original_of(copy)}
+        notes = [f'The original of "{copy.name}" is gone' for copy in copies if copy not in back]
+        if not back:
+            raise TexloomError(". ".join(notes) or "None of these is marked. Choose Whole File")
+        switching.switch(materials, back)
+        switching.restore_links()
+        for copy, original in back.items():
+            images.show_instead(copy, original)
+            if marks.is_untouched(copy):
+                copy.use_fake_user = False
+            else:
+                notes.append(f'"{copy.name}" was changed after marking, so it stays in the file')
+            marks.discard_if_unused(copy)
+        return [f"Switched back to {_count(len(back), 'original')}", *notes]
+
+
+class TEXLOOM_OT_save_marked(_NeedsCopies, bpy.types.Operator):
+    """Write the marked copies to a folder, where exporters such as FBX and OBJ can find them"""
+
+    bl_idname = "texloom.save_marked"
+    bl_label = "Save Marked Files"
+
+    __annotations__ = {"directory": folder_property("Where the files go")}
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Any) -> list[str]:
+        folder, files, paths = folder_of(self.directory), {}, dict[Any, tuple[str, str]]()
+        for copy in self.copies():
+            if copy.is_dirty or not copy.packed_files:
+                copy.pack()
+            stem = safe_name(copy.name).replace(" ", "_")
+            while any(stem.lower() == taken.lower() for taken, _ in paths.values()):
+                stem += "_"
+            for number, data in udim.files_of(copy).items():
+                suffix = images.suffix_of(data) or ".png"
+                files[folder / (f"{stem}.{number}{suffix}" if number else stem + suffix)] = data
+                paths[copy] = stem, f".<UDIM>{suffix}" if number else suffix
+        in_use = [images.file_of(image) for image in bpy.data.images if image not in paths]
+        write_files(files, [path for path in in_use if path])
+        for copy, (stem, ending) in paths.items():
+            copy.filepath_raw = str(folder / (stem + ending))
+        return [f"Wrote {_count(len(files), 'file')} to {folder}"]
+
+
+class TEXLOOM_OT_drop_originals(_NeedsCopies, bpy.types.Operator):
+    """Remove the unmarked originals from this .blend, for a copy of it that you will hand out"""
+
+    bl_idname = "texloom.drop_originals"
+    bl_label = "Remove Originals"
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        return context.window_manager.invoke_confirm(
+            self,
+            event,
+            message="You cannot switch back afterwards. Save this file under a new name",
+            confirm_text="Remove",
+            icon="WARNING",
+        )
+
+    def act(self, context: Any) -> list[str]:
+        self.copies()
+        switching.forget_links()
+        count = marks.drop_originals()
+        for scene in bpy.data.scenes:
+            scene.texloom.mark.property_unset("message")
+        return [f"Removed {_count(count, 'original')}. Save this file under a new name"]
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number} {thing}{'s' * (number != 1)}"
