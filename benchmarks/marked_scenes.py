@@ -1,5 +1,6 @@
 """Reading the mark from Cycles renders and from a .glb, through the operators."""
 
+import os
 import tempfile
 from collections import defaultdict
 from pathlib import Path
@@ -41,3 +42,5 @@ def main(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         main(Path(temporary))
+    texloom.unregister()
+    os._exit(0)  # with numba in the same process, the bpy module may hang at exit

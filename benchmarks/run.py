@@ -1,6 +1,7 @@
 """Measure the figures in docs/figures.md. Name parts to run only those."""
 
 import argparse
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -30,7 +31,9 @@ def main() -> None:
             parser.error(f"there is no part {part!r}")
         print(f"\n## {part}\n", flush=True)
         # A process each: G'MIC, OpenImageIO and bpy do not get along, and memory starts clean.
-        if subprocess.call([sys.executable, Path(__file__).with_name(f"{part}.py")]):
+        script = Path(__file__).with_name(f"{part}.py")
+        tools = {**os.environ, "PYTHONPATH": str(script.parents[1] / "tools")}
+        if subprocess.call([sys.executable, script], env=tools):
             sys.exit(1)
 
 
