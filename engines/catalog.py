@@ -12,6 +12,7 @@ from .layout.settings import LayoutSettings
 from .settings import Settings
 from .tiling.settings import TileSettings
 from .watermark.settings import MarkSettings, ReadSettings
+from .wfc.settings import BuildSettings, WfcReadSettings, WfcSettings
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ ENGINES = {
     "layout": Engine(LayoutSettings, "layout.pipeline:into_layout"),
     "mark": Engine(MarkSettings, "watermark.pipeline:mark", keyed=True),
     "read": Engine(ReadSettings, "watermark.pipeline:read", keyed=True),
+    "wfc": Engine(WfcSettings, "wfc.pipeline:make", keyed=True),
+    "wfc_read": Engine(WfcReadSettings, "wfc.pipeline:read", keyed=True),
+    "wfc_build": Engine(BuildSettings, "wfc.building:build"),
 }
 
 

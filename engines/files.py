@@ -18,6 +18,18 @@ def safe_name(text: str) -> str:
     return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(" .") or "texture"
 
 
+def read_file(path: Path, limit: int) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise TexloomError(f"{path} is not a file. Name a file")
+        if path.stat().st_size > limit:
+            raise TexloomError(f"{path} is over the limit of {limit} bytes. Use a smaller file")
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise TexloomError(f"Cannot read {path}: {cause}. Check the name") from None
+
+
 def images_in(folder: Path) -> list[Path]:
     """At any depth, by their names. Links to folders are not followed."""
     if not os.path.isdir(folder):  # noqa: PTH112

@@ -70,3 +70,4 @@ class Result:
     notes: list[str] = field(default_factory=list)
     settings: Settings | None = None  # those that were used, if the engine has changed them
     facts: dict[str, Any] = field(default_factory=dict)  # what is no picture; plain JSON
+    files: dict[str, bytes] = field(default_factory=dict)  # what is neither

@@ -32,6 +32,11 @@ def seed_setting() -> int:
     return setting(0, "Seed", "Another seed gives another result", low=0, high=MAX_SEED)
 
 
+def corners_setting() -> tuple[float, ...]:
+    text = "The texture's four corners in a render or a photo: x, y in pixels from the top left"
+    return setting((0.0,) * 8, "Corners", text, low=-1e6, high=1e6)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Base of every engine's settings. A value out of range is refused at once."""

@@ -25,6 +25,11 @@ def unseal(key: Key, frame: bytes, tag_bytes: int) -> bytes | None:
     return content if hmac.compare_digest(tag, _tag(key, content, tag_bytes)) else None
 
 
+def peek(key: Key, start: bytes, tag_bytes: int) -> bytes:
+    """The first bytes of a frame's content, before they can be checked."""
+    return _masked(key, start[:tag_bytes], start[tag_bytes:])
+
+
 def text_bytes(text: str) -> bytes:
     try:
         return text.encode()

@@ -10,6 +10,7 @@ from ..jit import kernel
 RATE = 3  # symbols a bit
 _MEMORY = 12
 _GENERATORS = (0o10533, 0o17661, 0o10675)  # Larsen (1973): free distance 24
+_AT_ONCE = 2048  # steps, which bounds the memory
 _RUN_IN = 6 * _MEMORY  # steps round the circle before and after, since no state is known
 
 # For each pair of states that share their successors, the symbols of the branch from 0 to 0.
@@ -36,12 +37,15 @@ def encode(data: bytes) -> NDArray[np.uint8]:
 def decode(leanings: NDArray[Any]) -> bytes:
     """The likeliest data. A leaning is positive for a 0, negative for a 1, and 0 if unknown."""
     steps = leanings.reshape(-1, RATE)
-    around = np.arange(-_RUN_IN, len(steps) + _RUN_IN)
-    unrolled = np.take(steps, around, axis=0, mode="wrap").astype(np.float32)
-    choices = np.empty((len(unrolled), 2, _BRANCHES.shape[1]), np.bool_)
-    bits = np.empty(len(unrolled), np.uint8)
-    _viterbi(unrolled, _BRANCHES, np.zeros((2, 2**_MEMORY), np.float32), choices, bits)
-    return np.packbits(bits[_RUN_IN:-_RUN_IN]).tobytes()
+    parts = []
+    for first in range(0, len(steps), _AT_ONCE):
+        around = np.arange(first - _RUN_IN, min(first + _AT_ONCE, len(steps)) + _RUN_IN)
+        unrolled = np.take(steps, around, axis=0, mode="wrap").astype(np.float32)
+        choices = np.empty((len(unrolled), 2, _BRANCHES.shape[1]), np.bool_)
+        bits = np.empty(len(unrolled), np.uint8)
+        _viterbi(unrolled, _BRANCHES, np.zeros((2, 2**_MEMORY), np.float32), choices, bits)
+        parts.append(bits[_RUN_IN:-_RUN_IN])
+    return np.packbits(np.concatenate(parts)).tobytes()
 
 
 @kernel

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..errors import TexloomError
-from ..settings import Settings, setting
+from ..settings import Settings, corners_setting, setting
 
 SIZES = (8, 12, 16, 24, 32, 48, 64)  # bytes; a message is padded to the next
 
@@ -20,13 +20,7 @@ class MarkSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadSettings(Settings):
-    corners: tuple[float, ...] = setting(
-        (0.0,) * 8,
-        "Corners",
-        "The texture's four corners in a render or a photo: x, y in pixels from the top left",
-        low=-1e6,
-        high=1e6,
-    )
+    corners: tuple[float, ...] = corners_setting()
 
 
 def size_for(length: int) -> int:

@@ -1,0 +1,78 @@
+"""Building a tile set from images."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..colour import to_encoded
+from ..errors import TexloomError
+from ..estimate.pipeline import missing_maps
+from ..estimate.settings import MapSettings
+from ..limits import check_memory
+from ..maps import Map, Pixels, Result
+from ..naming import stem_of
+from ..progress import Progress, part, silent
+from ..roles import BASE_COLOR
+from ..tiling.sets import aligned, common_shape
+from . import learning, storage
+from .from_photo import corner_tiles
+from .pictures import BESIDE
+from .settings import BuildSettings
+from .tileset import Levels, TileSet, as_levels
+
+SOURCE, TILES = "source", "tiles"
+
+
+def build(maps: Mapping[str, Map], settings: BuildSettings, progress: Progress = silent) -> Result:
+    """From maps of one image, or from a `SOURCE` that holds a path. The one file is the set."""
+    if SOURCE in maps:
+        tiles = storage.open_set(
+            maps[SOURCE].pixels.tobytes().decode(errors="surrogateescape"), settings
+        )
+    else:
+        tiles = from_images(maps, settings, part(progress, 0, 0.9))
+    progress(0.9, "Trying the rules")
+    facts = {"name": tiles.name, "count": len(tiles.names), "side": tiles.side}
+    return Result({}, facts=facts, files={TILES: storage.to_bytes(tiles)})
+
+
+def from_images(
+    maps: Mapping[str, Map], settings: BuildSettings, progress: Progress = silent
+) -> TileSet:
+    by_role = {m.role: m for m in maps.values() if m.role not in ("other", "mask")}
+    if BASE_COLOR not in by_role:
+        raise TexloomError("Tiles are built from a colour image, and there is none. Add one")
+    by_role = {BASE_COLOR: by_role[BASE_COLOR], **by_role}
+    name, shape = stem_of(by_role[BASE_COLOR].title), by_role[BASE_COLOR].shape
+    check_memory(shape, 12 * sum(source.pixels.shape[2] for source in by_role.values()) + 64)
+    if len(by_role) > 1:
+        common_shape(by_role)
+    ready = {role: _displayed(one) for role, one in aligned(by_role, shape, "auto", []).items()}
+    if settings.kind != "photo":
+        levels = {role: _levels(role, source.pixels) for role, source in ready.items()}
+        learn = learning.from_atlas if settings.kind == "atlas" else learning.from_example
+        return learn(name, levels, settings)
+    common_shape(ready)
+    if len(ready) == 1:
+        ready |= missing_maps(ready, MapSettings(), (False, False), silent)
+    tiles, across, down = corner_tiles(ready, settings.tile_size, settings.seed, progress)
+    names = [f"tile {number + 1}" for number in range(len(across))]
+    levels = {role: _levels(role, pixels) for role, pixels in tiles.items()}
+    return TileSet(name, names, [1.0] * len(names), levels, across, down, is_photo=True)
+
+
+def _displayed(source: Map) -> Map:
+    """From 0 to 1, as a PNG holds it."""
+    pixels = source.pixels
+    if source.is_float and not source.is_data:
+        pixels = pixels.copy()
+        values = source.with_pixels(pixels).values
+        values[:] = to_encoded(values / (pixels[..., -1:].clip(1e-6) if source.has_alpha else 1))
+    elif source.is_float and source.role == "height":
+        pixels = (pixels - pixels.min()) / max(float(np.ptp(pixels)), 1e-30)
+    return replace(source, pixels=pixels[..., :1] if source.role in BESIDE else pixels, depth="16")
+
+
+def _levels(role: str, pixels: Pixels) -> Levels:
+    return as_levels(pixels, role == "height")

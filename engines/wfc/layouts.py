@@ -1,0 +1,130 @@
+"""Laying out tiles, with or without a message, at a size that is given or found."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import TexloomError
+from ..message.keys import PUBLIC, Key
+from . import exact, robust
+from .room import NONCE_BYTES, Rates, exact_room
+from .rules import Rules
+from .settings import MAX_CELLS, USUAL_CELLS, WfcSettings
+from .solver import Unsolved, Wishes, solve
+from .tileset import Grid
+
+Shape = tuple[int, int]
+
+_TRIES = 6  # nonces at one size
+# Of the bits that reach a reader, the share that a message may use. A crop keeps under half.
+_USED, _USED_OF_PHOTOS = 0.5, 0.26
+
+
+def measure(rules: Rules) -> Rates:
+    for side in (64, 60, 42, 70, 66):
+        try:
+            wishes = [_dice((side, side), 0, n) for n in range(3)]
+            solved = [solve(rules, one) for one in wishes]
+            break
+        except Unsolved:
+            if side == 66:
+                raise
+    heard = np.mean(
+        [robust.information(rules, g, w) for (g, _), w in zip(solved, wishes, strict=True)]
+    )
+    band = max(band for _, band in solved)
+    rows = max(side - band, side // 4)
+    bits = max(exact.offered(rules, (side, side), rows, PUBLIC.branch(str(n)))[0] for n in range(3))
+    used = _USED_OF_PHOTOS if rules.tiles.is_photo else _USED
+    return Rates(round(bits / (side * rows), 3), round(max(float(heard), 0) * used, 3), band)
+
+
+def lay_out(
+    rules: Rules, settings: WfcSettings, content: bytes | None, key: Key, most: int = MAX_CELLS
+) -> Grid:
+    """`most` is the longest side that may be chosen."""
+    is_fixed = bool(settings.columns and settings.rows)
+    rates = measure(rules) if content is not None else None
+    failures = 0
+    for shape in _shapes(settings, most):
+        try:
+            if content is None or rates is None:
+                return solve(rules, _dice(shape, settings.seed, 0))[0]
+            # Without correction the estimate is rough, and trying is the surer test.
+            room = rates.room(shape[1], shape[0], settings.correction)
+            if room >= len(content) or (is_fixed and not settings.correction):
+                grid = _with_message(rules, settings, content, key, shape)
+                if grid is not None:
+                    return grid
+                failures += 1
+        except Unsolved:
+            failures += 1
+            if is_fixed or failures > 6:
+                raise
+        if failures > 12:
+            break
+    if content is None or rates is None:
+        raise Unsolved(f"The tiles of {rules.tiles.name} would not wrap. Allow more neighbours")
+    raise TexloomError(_too_small(rules, settings, rates, len(content), shape))
+
+
+def _shapes(settings: WfcSettings, most: int) -> Iterator[Shape]:
+    if settings.columns and settings.rows:
+        yield settings.rows, settings.columns
+        return
+    side = min(USUAL_CELLS, most)
+    while side < most:
+        yield settings.rows or side, settings.columns or side
+        side += 2 * max(1, round(side / 40))
+    yield settings.rows or most, settings.columns or most
+
+
+def _with_message(
+    rules: Rules, settings: WfcSettings, content: bytes, key: Key, shape: Shape
+) -> Grid | None:
+    """A layout that reads back."""
+    for attempt in range(_TRIES if settings.correction else 8 * _TRIES):
+        dice = _dice(shape, settings.seed, attempt)
+        nonce = _noise(settings.seed, attempt).branch("nonce").stream(NONCE_BYTES).tobytes()
+        if settings.correction:
+            channel = robust.Channel(key)
+            grid = solve(rules, channel.wishes(content, nonce, dice))[0]
+            if channel.read(robust.leanings_of(rules, rules.look[grid])) == content:
+                return grid
+        elif begun := exact.write(rules, key, content, nonce, shape):
+            try:
+                grid = solve(rules, dice, *begun)[0]
+            except Unsolved:
+                continue
+            if exact.read(rules, key, rules.look[grid]) == content:
+                return grid
+    return None
+
+
+def _too_small(rules: Rules, settings: WfcSettings, rates: Rates, length: int, shape: Shape) -> str:
+    rows, columns = shape
+    room = rates.room(columns, rows, settings.correction)
+    if not settings.correction:
+        free = max(rows - math.ceil(rates.band * math.sqrt(max(columns / 64, 1))), 0)
+        room = exact_room(exact.offered(rules, shape, free, PUBLIC)[0])
+    if room >= length or (settings.correction and not rates.robust):
+        other = "off" if settings.correction else "on"
+        return (
+            f"The choices of {rules.tiles.name} cannot carry a message in this way. "
+            f"Turn error correction {other}, or use more tiles"
+        )
+    remedy = "Use more cells" if settings.columns or settings.rows else "Use smaller tiles"
+    return (
+        f"{columns}×{rows} cells of {rules.tiles.name} hold {max(room, 0)} bytes, and the message "
+        f"takes {length}. {remedy}, or shorten it"
+    )
+
+
+def _noise(seed: int, attempt: int) -> Key:
+    return PUBLIC.branch(f"layout {seed} {attempt}")
+
+
+def _dice(shape: Shape, seed: int, attempt: int) -> Wishes:
+    drawn = _noise(seed, attempt).stream(4 * shape[0] * shape[1])
+    return drawn.view("<u4").reshape(shape).astype(np.uint32)

@@ -1,0 +1,117 @@
+"""Making a texture from tiles, and reading its message."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from .. import normals
+from ..colour import to_encoded
+from ..errors import TexloomError
+from ..limits import MAX_SIDE, check_memory, check_size
+from ..maps import Map, Result
+from ..message.keys import PUBLIC, Key
+from ..progress import Progress, silent
+from ..roles import BASE_COLOR
+from . import exact, robust, storage
+from .layouts import lay_out
+from .payload import Payload
+from .reading.likeness import as_rgba
+from .reading.search import layouts_in
+from .rules import Rules
+from .settings import MAX_CELLS, WfcReadSettings, WfcSettings
+from .tileset import Grid, TileSet, as_values, laid_out
+
+TILES, PAYLOAD = "tiles", "payload"  # the inputs that are bytes
+
+
+def make(
+    maps: Mapping[str, Map], settings: WfcSettings, progress: Progress = silent, key: Key = PUBLIC
+) -> Result:
+    """`make_texture`, for the worker."""
+    payload = Payload.from_bytes(maps[PAYLOAD].pixels.tobytes()) if PAYLOAD in maps else None
+    return make_texture(_tiles_in(maps), settings, payload, key, progress)
+
+
+def read(
+    maps: Mapping[str, Map],
+    settings: WfcReadSettings,
+    progress: Progress = silent,
+    key: Key = PUBLIC,
+) -> Result:
+    """`read_texture`, for the worker. The result's one file is the payload, if there is one."""
+    found = read_texture(maps[BASE_COLOR], _tiles_in(maps), settings, key, progress)
+    return Result({}, files={} if found is None else {PAYLOAD: found.to_bytes()})
+
+
+def make_texture(
+    tiles: TileSet,
+    settings: WfcSettings,
+    payload: Payload | None = None,
+    key: Key = PUBLIC,
+    progress: Progress = silent,
+) -> Result:
+    """A seamless texture with each map of the tiles, and normals from any height."""
+    content = None if payload is None else payload.to_bytes()
+    rules = Rules(tiles.subset(settings.subset))
+    side = rules.tiles.side * settings.zoom
+    check_size("The texture", max(settings.columns, 1) * side, max(settings.rows, 1) * side)
+    progress(0.05, "Laying tiles")
+    grid = lay_out(rules, settings, content, key, min(MAX_CELLS, MAX_SIDE // side))
+    progress(0.6, "Drawing")
+    rows, columns = grid.shape
+    made = _drawn(rules.tiles, grid, settings.zoom)
+    notes = []
+    if content is not None and not settings.correction:
+        notes.append("Without error correction, only a whole and unshifted copy can be read")
+    if content is not None and key == PUBLIC:
+        notes.append("With no password, anyone with the tile set can read the message")
+    return Result(made, notes, replace(settings, columns=columns, rows=rows))
+
+
+def read_texture(
+    source: Map,
+    tiles: TileSet,
+    settings: WfcReadSettings,
+    key: Key = PUBLIC,
+    progress: Progress = silent,
+) -> Payload | None:
+    rules, channel = Rules(tiles.subset(settings.subset)), robust.Channel(key)
+    check_memory(source.shape, 64)
+    source = source.finite()
+    picture = as_rgba(source.pixels)[..., :3]
+    picture = to_encoded(picture.clip(0, 16)) if source.is_float else picture
+    progress(0.05, "Finding the tiles")
+    for number, (looks, may_be_crop) in enumerate(layouts_in(picture, rules, settings.corners)):
+        progress(1 - 0.8 * 0.85**number, "Reading")
+        leanings = robust.leanings_of(rules, looks)
+        content = channel.read(leanings)
+        if content is None:
+            content = exact.read(rules, key, looks)
+        if content is None and may_be_crop:
+            content = channel.read_crop(leanings)
+        if content is not None:
+            return Payload.from_bytes(content)
+    return None
+
+
+def _tiles_in(maps: Mapping[str, Map]) -> TileSet:
+    if TILES not in maps:
+        raise TexloomError("There is no tile set. Pick one in the Tiles panel")
+    return storage.from_bytes(maps[TILES].pixels.tobytes(), "in this file")
+
+
+def _drawn(tiles: TileSet, grid: Grid, zoom: int) -> dict[str, Map]:
+    side = tiles.side * zoom
+    channels = sum(levels.shape[3] for levels in tiles.maps.values())
+    check_memory((len(grid) * side, grid.shape[1] * side), 4 * channels + 20)
+    made = {}
+    for role, levels in tiles.maps.items():
+        values = as_values(levels).repeat(zoom, axis=1).repeat(zoom, axis=2)
+        made[role] = Map(laid_out(values, grid), role, "16" if levels.itemsize == 2 else "8")
+    if "height" in made and "normal" not in made:
+        plane = np.ascontiguousarray(made["height"].pixels[..., 0])
+        made["normal"] = Map(
+            normals.from_height(plane, tiles.relief * side, (True, True)), "normal"
+        )
+    return made

@@ -1,0 +1,50 @@
+"""Comparing cells with tiles, before anything is known of the picture's colours."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...filters import resize
+from ...maps import Pixels
+from ..rules import Rules
+from ..tileset import as_values
+
+# From (..., side, side, 3) to vectors whose dot products are correlations.
+Feature = Callable[[Pixels], Pixels]
+
+_SIDE = 16  # pixels that a cell is compared at
+
+
+def as_rgba(pixels: Pixels) -> Pixels:
+    """Over black, since what is transparent may hold anything."""
+    has_alpha = pixels.shape[-1] in (2, 4)
+    alpha = pixels[..., -1:] if has_alpha else np.ones_like(pixels[..., :1])
+    colour = pixels[..., :-1] * alpha if has_alpha else pixels
+    return np.concatenate([np.broadcast_to(colour, (*colour.shape[:-1], 3)), alpha], axis=-1)
+
+
+def templates_of(rules: Rules) -> Pixels:
+    """A small RGBA picture of each look."""
+    side = min(rules.tiles.side, _SIDE)
+    tiles = rules.tiles.colour[rules.first_of_look]
+    return np.stack([resize(as_rgba(as_values(tile)), (side, side)) for tile in tiles])
+
+
+def brightness(cells: Pixels) -> Pixels:
+    return _unit(0.3 * cells[..., 0] + 0.59 * cells[..., 1] + 0.11 * cells[..., 2])
+
+
+def edges(cells: Pixels) -> Pixels:
+    """These stay where they are when hues change or the picture is inverted."""
+    slant = cells[..., 1:, 1:, :3] - cells[..., :-1, :-1, :3]
+    other = cells[..., 1:, :-1, :3] - cells[..., :-1, 1:, :3]
+    return _unit(
+        np.sqrt(np.einsum("...c,...c", slant, slant) + np.einsum("...c,...c", other, other))
+    )
+
+
+def _unit(planes: Pixels) -> Pixels:
+    """A flat cell comes out near 0, and so resembles nothing."""
+    flat = planes.reshape(*planes.shape[:-2], -1)
+    flat = flat - flat.mean(axis=-1, keepdims=True)
+    return flat / np.sqrt(np.einsum("...n,...n", flat, flat) + 3e-5 * flat.shape[-1])[..., None]

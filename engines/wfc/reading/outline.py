@@ -1,0 +1,72 @@
+"""The four corners of a texture that lies on a plain background."""
+
+import numpy as np
+
+from ...filters import box_blur, resize
+from ...maps import Pixels
+from ...quads import Points
+
+_SIDE = 1200  # pixels, at the most
+_PLAIN = 0.06  # how far the border may stray from a smooth backdrop
+
+
+def corners_in(picture: Pixels) -> Points | None:
+    """Clockwise or not. None if the picture's border is not plain."""
+    scale = min(1, _SIDE / max(picture.shape[:2]))
+    height, width = (max(1, round(length * scale)) for length in picture.shape[:2])
+    if min(height, width) < 32:
+        return None
+    small = resize(picture, (height, width), "BOX")
+    y, x = np.meshgrid(np.linspace(-1, 1, height), np.linspace(-1, 1, width), indexing="ij")
+    terms = np.stack([np.ones_like(y), y, x, y * x, y * y + x * x], axis=2)
+    border = np.ones((height, width), bool)
+    border[3:-3, 3:-3] = False
+    backdrop = terms @ np.linalg.lstsq(terms[border], small[border], rcond=None)[0]
+    apart = np.abs(small - backdrop).max(axis=2)
+    noise = float(np.percentile(apart[border], 97))
+    if noise > 2 * _PLAIN:
+        return None
+    inside = apart > max(2 * noise, _PLAIN)
+    inside &= box_blur(inside, 2) > 0.3
+    rows = np.flatnonzero(inside.any(axis=1))
+    if len(rows) < 16:
+        return None
+    lefts, rights = inside[rows].argmax(axis=1), width - inside[rows, ::-1].argmax(axis=1)
+    ends = np.concatenate([np.stack([xs, rows + 0.5], axis=1) for xs in (lefts, rights)])
+    hull = _hull(ends)
+    return (
+        _four_sided(hull) * np.divide(picture.shape[1::-1], (width, height))
+        if len(hull) > 3
+        else None
+    )
+
+
+def _cross(a: Points, b: Points) -> Points:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def _hull(points: Points) -> Points:
+    ordered, hull = points[np.lexsort(points.T)], list[Points]()
+    for half in (ordered, ordered[::-1]):
+        chain: list[Points] = []
+        for point in half:
+            while len(chain) > 1 and _cross(chain[-1] - chain[-2], point - chain[-2]) <= 0:
+                chain.pop()
+            chain.append(point)
+        hull += chain[:-1]
+    return np.array(hull)
+
+
+def _four_sided(hull: Points) -> Points:
+    """Drop the edge whose neighbours meet nearest, until four are left."""
+    while len(hull) > 4:
+        edges = np.roll(hull, -1, axis=0) - hull
+        before, after = np.roll(edges, 1, axis=0), np.roll(edges, -1, axis=0)
+        bend = _cross(before, after)
+        reach = _cross(edges, after) / np.where(bend > 1e-9, bend, 1)
+        added = np.where(bend > 1e-9, np.abs(reach * _cross(before, edges)), np.inf)
+        least = int(added.argmin())
+        hull = hull.copy()
+        hull[least] += reach[least] * before[least]
+        hull = np.delete(hull, (least + 1) % len(hull), axis=0)
+    return hull

@@ -1,0 +1,119 @@
+"""Which look each cell has: learn how the tiles appear in this picture, then mend by the rules."""
+
+import numpy as np
+
+from ...blur import blur
+from ...maps import Pixels
+from ..robust import UNKNOWN
+from ..rules import Rules
+from ..tileset import Grid
+from .likeness import Feature
+
+_LEARNT = 96  # cells a side, of which the colours and the light are learnt
+_AT_ONCE = 8192
+# Costs, in units that a misread is as unlikely as.
+_SURE, _BROKEN_RULE, _MOST = 1.5, 5.0, 12.0
+
+
+def looks_in(cells: Pixels, templates: Pixels, feature: Feature, rules: Rules) -> Grid:
+    """`UNKNOWN` where a cell fits no tile and its neighbours do not settle it."""
+    part = cells[:_LEARNT, :_LEARNT]
+    seen, light = _learn(part, templates, feature)
+    if part.shape == cells.shape:
+        cells = cells / light[:, :, None, None]
+    return _mended(_costs(cells, seen)[0], rules)
+
+
+def _learn(cells: Pixels, templates: Pixels, feature: Feature) -> tuple[Pixels, Pixels]:
+    """The tiles as this picture shows them, and the light on each cell."""
+    likeness = feature(cells) @ feature(templates).T
+    looks, best = likeness.argmax(axis=2), likeness.max(axis=2)
+    trusted = best >= 0.75 * np.percentile(best, 90)
+    light = np.ones((*looks.shape, 3), np.float32)
+    for round_ in range(4):
+        seen = _as_seen(cells / light[:, :, None, None], looks, trusted, templates, round_ > 1)
+        shown, expected = (
+            means * trusted[..., None]
+            for means in (cells.mean(axis=(2, 3)), seen.mean(axis=(1, 2))[looks])
+        )
+        for channel in range(3):
+            have, want = (
+                blur(one[..., channel], 2.5, (False, False)) + 1e-3 for one in (shown, expected)
+            )
+            light[..., channel] = (have / np.maximum(want, 1e-3)).clip(0.2, 5)
+        costs, fits = _costs(cells / light[:, :, None, None], seen)
+        looks, trusted = costs.argmin(axis=2), fits
+    return seen, light
+
+
+def _as_seen(cells: Pixels, looks: Grid, trusted: Pixels, templates: Pixels, adapt: bool) -> Pixels:
+    """One change of colour and sharpness for all. `adapt` adds each look's own shading."""
+    members = (looks[trusted] == np.arange(len(templates))[:, None]).astype(np.float32)
+    counts = members.sum(axis=1)[:, None, None, None]
+    sums = (members @ cells[trusted].reshape(-1, cells[0, 0].size)).reshape(-1, *cells.shape[2:])
+    colour = templates[..., :3]
+    padded = np.pad(colour, ((0, 0), (1, 1), (1, 1), (0, 0)), "edge")
+    softer = (
+        padded[:, 2:, 1:-1] + padded[:, :-2, 1:-1] + padded[:, 1:-1, 2:] + padded[:, 1:-1, :-2]
+    ) / 4
+    parts = [templates, np.ones_like(colour[..., :1]), softer - colour, colour * (1 - colour)]
+    terms = np.concatenate(parts, axis=3).astype(float)
+    flat, weighed = (one.reshape(-1, terms.shape[3]) for one in (terms, terms * counts))
+    ridge = 1e-5 * (counts.sum() + 1) * colour[0].size * np.eye(terms.shape[3])
+    fitted = terms @ np.linalg.solve(weighed.T @ flat + ridge, flat.T @ sums.reshape(-1, 3))
+    own = np.where(adapt & (counts >= 5), (sums + fitted) / (counts + 1), fitted)
+    return own.astype(np.float32)
+
+
+def _costs(cells: Pixels, seen: Pixels) -> tuple[Pixels, Pixels]:
+    """Each look's cost at each cell, all 0 where none fits; and where one does."""
+    middle = seen.mean(axis=(0, 1, 2))
+    wanted = (seen - middle).reshape(len(seen), -1)
+    flat = cells.reshape(-1, *seen.shape[1:])
+    errors = np.empty((len(flat), len(seen)), np.float32)
+    for first in range(0, len(flat), _AT_ONCE):
+        part = (flat[first : first + _AT_ONCE] - middle).reshape(-1, wanted.shape[1])
+        squares = np.square(part).sum(axis=1)[:, None] + np.square(wanted).sum(axis=1)
+        errors[first : first + _AT_ONCE] = (squares - 2 * part @ wanted.T) / wanted.shape[1]
+    least = errors.min(axis=1).clip(0)
+    contrast = seen.var(axis=(1, 2)).mean(axis=1)
+    fits = (
+        least
+        <= 3 * np.median(least)
+        + 0.15 * contrast[errors.argmin(axis=1)]
+        + 0.03 * contrast.mean()
+        + 1e-5
+    )
+    errors -= least[:, None]
+    errors *= (fits / (0.1 * least + 1e-6))[:, None]
+    shape = cells.shape[:2]
+    return errors.clip(0, _MOST, out=errors).reshape(*shape, -1), fits.reshape(shape)
+
+
+def _mended(costs: Pixels, rules: Rules) -> Grid:
+    """Doubtful cells choose again, with a price on each rule that they would break."""
+    rows, columns, count = costs.shape
+    looks = _surest(costs.reshape(-1, count)).reshape(rows, columns)
+    # An unknown neighbour is the last row, which forbids nothing.
+    across, down = rules.look_tables
+    forbids = [
+        np.vstack([~table, np.zeros(count, bool)]) for table in (across, down, across.T, down.T)
+    ]
+    steps = ((0, -1), (-1, 0), (0, 1), (1, 0))
+    for round_ in range(8):
+        doubtful = looks == UNKNOWN
+        for table, (dy, dx) in zip(forbids, steps, strict=True):
+            doubtful |= table[np.roll(looks, (-dy, -dx), (0, 1)), looks]
+        y, x = np.nonzero(doubtful)
+        # Neighbours take turns, or each would answer the other's last choice for ever.
+        y, x = (one[(y + x) % 2 == round_ % 2] for one in (y, x))
+        total = costs[y, x]
+        for table, (dy, dx) in zip(forbids, steps, strict=True):
+            total += np.float32(_BROKEN_RULE) * table[looks[(y + dy) % rows, (x + dx) % columns]]
+        looks[y, x] = _surest(total)
+    return looks
+
+
+def _surest(costs: Pixels) -> Grid:
+    rivals = (costs < costs.min(axis=1, keepdims=True) + _SURE).sum(axis=1)
+    return np.where(rivals == 1, costs.argmin(axis=1), UNKNOWN)
