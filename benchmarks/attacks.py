@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageEnhance, ImageFilter
 
+from texloom.engines.quads import from_unit_square
+
 Picture = Image.Image
 Attack = Callable[[Picture, np.random.Generator], Picture]
 
@@ -87,4 +89,62 @@ HARDER: dict[str, Attack] = {
     "Crop to a sixteenth": lambda p, _: p.crop((300, 300, 556, 556)),
     "An eighth of the size": lambda p, luck: resized(p, 0.125, luck),
     "Turned by 5°": lambda p, _: p.rotate(5, Image.Resampling.BICUBIC),
+}
+
+
+def painted(picture: Picture, luck: np.random.Generator, blots: int) -> Picture:
+    """A twentieth of the area, in so many squares."""
+    values = np.array(picture)
+    side = round((0.05 * picture.width * picture.height / blots) ** 0.5)
+    for _ in range(blots):
+        top, left = (luck.integers(length - side) for length in picture.size[::-1])
+        values[top : top + side, left : left + side] = luck.integers(256, size=3)
+    return Image.fromarray(values)
+
+
+def slanted(picture: Picture, luck: np.random.Generator) -> tuple[Picture, tuple[float, ...]]:
+    """As if photographed on a desk, under a lamp; and the corners."""
+    side = min(max(picture.width * 1.6, 700), 1400)
+    corners = (
+        np.array([(0.2, 0.15), (0.8, 0.15), (0.92, 0.85), (0.08, 0.85)])
+        + luck.uniform(-0.05, 0.05, (4, 2))
+    ) * side
+    back = np.diag([*picture.size, 1]) @ np.linalg.inv(from_unit_square(2 * corners))
+    size, kind = (2 * int(side),) * 2, Image.Transform.PERSPECTIVE
+    view = picture.transform(
+        size,
+        kind,
+        list((back / back[2, 2]).ravel()[:8]),
+        Image.Resampling.BILINEAR,
+        fillcolor=(150, 130, 160),
+    )
+    lamp = np.linspace(0.6, 1, int(side))[:, None, None] * (1, 0.93, 0.8)
+    view = Image.fromarray((np.asarray(view.reduce(2)) * lamp).astype(np.uint8))
+    return saved(noisy(view, luck), "JPEG", quality=80), tuple(corners.ravel())
+
+
+OF_TILES: dict[str, Attack] = {
+    "JPEG 50": REQUIRED["JPEG 50"],
+    "Half size": lambda p, luck: resized(p, 0.5, luck),
+    "Hue shift": hue_shifted,
+    "Greyscale": REQUIRED["Greyscale"],
+    "Gamma and a tint": lambda p, luck: Image.fromarray(
+        (np.asarray(gamma(p, luck)) * luck.uniform(0.5, 0.9, 3) + 20).astype(np.uint8)
+    ),
+    "Negative": lambda p, _: p.point(lambda value: 255 - value),
+    "Cyclic shift": shifted,
+    "Turn or mirror": REQUIRED["Turn or mirror"],
+    "5% painted, one blot": lambda p, luck: painted(p, luck, 1),
+    "5% painted, 20 blots": lambda p, luck: painted(p, luck, 20),
+    "Shift, half size, JPEG 50": lambda p, luck: saved(
+        resized(shifted(p, luck), 0.5, luck), "JPEG", quality=50
+    ),
+}
+OF_PHOTO_TILES: dict[str, Attack] = {
+    "JPEG 30": lambda p, _: saved(p, "JPEG", quality=30),
+    "Quarter size": REQUIRED["Quarter size"],
+    "Crop to half the area": cropped,
+    "Crop, quarter size, JPEG 30": lambda p, luck: saved(
+        resized(cropped(p, luck), 0.25, luck), "JPEG", quality=30
+    ),
 }

@@ -124,8 +124,8 @@ class _Photo:
     def _cut_in(self, canvas: Pixels, state: Flags) -> Pixels:
         """Cover what is empty with the patch that fits best, of those not used yet."""
         state = np.ascontiguousarray(state)
-        shown = canvas[..., -len(self._guide) :].transpose(2, 0, 1)
-        shown = np.ascontiguousarray(np.rint(255 * shown.clip(0, 1)), np.uint8)
+        planes = canvas[..., -len(self._guide) :].transpose(2, 0, 1)
+        shown = np.ascontiguousarray(np.rint(255 * planes.clip(0, 1)), np.uint8)
         origins, step = self._origins(_CANDIDATES), max(1, self._side // 32)
         y, x = (step * at for at in np.nonzero(state[::step, ::step] == FREE))
         offered = self._guide[:, origins[:, :1] + y, origins[:, 1:] + x].astype(np.float32)

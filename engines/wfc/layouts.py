@@ -1,13 +1,14 @@
 """Laying out tiles, with or without a message, at a size that is given or found."""
 
-import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
 from ..errors import TexloomError
 from ..message.keys import PUBLIC, Key
 from . import exact, robust
+from .replay import information, leanings_of
 from .room import NONCE_BYTES, Rates, exact_room
 from .rules import Rules
 from .settings import MAX_CELLS, USUAL_CELLS, WfcSettings
@@ -16,11 +17,13 @@ from .tileset import Grid
 
 Shape = tuple[int, int]
 
+_FAINTEST = 0.02  # bits a tile
 _TRIES = 6  # nonces at one size
 # Of the bits that reach a reader, the share that a message may use. A crop keeps under half.
 _USED, _USED_OF_PHOTOS = 0.5, 0.26
 
 
+@lru_cache(maxsize=1)
 def measure(rules: Rules) -> Rates:
     for side in (64, 60, 42, 70, 66):
         try:
@@ -31,13 +34,14 @@ def measure(rules: Rules) -> Rates:
             if side == 66:
                 raise
     heard = np.mean(
-        [robust.information(rules, g, w) for (g, _), w in zip(solved, wishes, strict=True)]
+        [information(rules, g, w, band) for (g, band), w in zip(solved, wishes, strict=True)]
     )
     band = max(band for _, band in solved)
     rows = max(side - band, side // 4)
     bits = max(exact.offered(rules, (side, side), rows, PUBLIC.branch(str(n)))[0] for n in range(3))
     used = _USED_OF_PHOTOS if rules.tiles.is_photo else _USED
-    return Rates(round(bits / (side * rows), 3), round(max(float(heard), 0) * used, 3), band)
+    usable = float(heard) * used * (1 - robust.PILOT_SHARE) if heard > _FAINTEST else 0.0
+    return Rates(round(bits / (side * rows), 3), round(usable, 3), band)
 
 
 def lay_out(
@@ -90,7 +94,7 @@ def _with_message(
         if settings.correction:
             channel = robust.Channel(key)
             grid = solve(rules, channel.wishes(content, nonce, dice))[0]
-            if channel.read(robust.leanings_of(rules, rules.look[grid])) == content:
+            if channel.read(leanings_of(rules, rules.look[grid])) == content:
                 return grid
         elif begun := exact.write(rules, key, content, nonce, shape):
             try:
@@ -106,13 +110,13 @@ def _too_small(rules: Rules, settings: WfcSettings, rates: Rates, length: int, s
     rows, columns = shape
     room = rates.room(columns, rows, settings.correction)
     if not settings.correction:
-        free = max(rows - math.ceil(rates.band * math.sqrt(max(columns / 64, 1))), 0)
+        free = max(rows - rates.band_at(columns), 0)
         room = exact_room(exact.offered(rules, shape, free, PUBLIC)[0])
-    if room >= length or (settings.correction and not rates.robust):
+    if room >= length:
         other = "off" if settings.correction else "on"
         return (
-            f"The choices of {rules.tiles.name} cannot carry a message in this way. "
-            f"Turn error correction {other}, or use more tiles"
+            f"The rules of {rules.tiles.name} keep overruling the message. "
+            f"Turn error correction {other}, or try another seed"
         )
     remedy = "Use more cells" if settings.columns or settings.rows else "Use smaller tiles"
     return (

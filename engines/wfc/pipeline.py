@@ -14,10 +14,11 @@ from ..message.keys import PUBLIC, Key
 from ..progress import Progress, silent
 from ..roles import BASE_COLOR
 from . import exact, robust, storage
-from .layouts import lay_out
+from .layouts import lay_out, measure
 from .payload import Payload
 from .reading.likeness import as_rgba
 from .reading.search import layouts_in
+from .replay import leanings_of
 from .rules import Rules
 from .settings import MAX_CELLS, WfcReadSettings, WfcSettings
 from .tileset import Grid, TileSet, as_values, laid_out
@@ -57,6 +58,9 @@ def make_texture(
     side = rules.tiles.side * settings.zoom
     check_size("The texture", max(settings.columns, 1) * side, max(settings.rows, 1) * side)
     progress(0.05, "Laying tiles")
+    if content is not None and not measure(rules).robust:
+        # Its few choices all lie along the first row and column.
+        settings = replace(settings, correction=False)
     grid = lay_out(rules, settings, content, key, min(MAX_CELLS, MAX_SIDE // side))
     progress(0.6, "Drawing")
     rows, columns = grid.shape
@@ -84,7 +88,7 @@ def read_texture(
     progress(0.05, "Finding the tiles")
     for number, (looks, may_be_crop) in enumerate(layouts_in(picture, rules, settings.corners)):
         progress(1 - 0.8 * 0.85**number, "Reading")
-        leanings = robust.leanings_of(rules, looks)
+        leanings = leanings_of(rules, looks)
         content = channel.read(leanings)
         if content is None:
             content = exact.read(rules, key, looks)

@@ -19,11 +19,18 @@ class Rates:
 
     def room(self, columns: int, rows: int, correction: bool) -> int:
         """Bytes; -1 if not even an empty message fits."""
-        if correction:
-            fitting = (columns - 1) * (rows - 1) * self.robust / 8 - TAG_BYTES - NONCE_BYTES
-            return max((size for size in SIZES if size <= fitting), default=-1)
-        band = self.band * math.sqrt(max(columns / 64, 1)) if self.band > 8 else self.band
-        return exact_room(columns * (rows - band) * self.entropy)
+        band = self.band_at(columns)
+        if not correction:
+            return exact_room(columns * (rows - band) * self.entropy)
+        cells = (columns - 1) * (rows - 1 - band)
+        fitting = cells * self.robust / 8 - TAG_BYTES - NONCE_BYTES
+        return max((size for size in SIZES if size <= fitting), default=-1)
+
+    def band_at(self, columns: int) -> int:
+        """A set that is hard to close needs a taller band across a wider torus."""
+        return (
+            math.ceil(self.band * math.sqrt(max(columns / 64, 1))) if self.band > 6 else self.band
+        )
 
 
 def exact_room(bits: float) -> int:

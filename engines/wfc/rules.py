@@ -58,8 +58,8 @@ class Rules:
 
     @cached_property
     def followers(self) -> Bits:
-        """The tiles that may seem to stand right of each tile, and below it."""
-        return np.stack([bit_sets(t[np.ix_(self.look, self.look)]) for t in self.look_tables])
+        """The tiles that may stand right of each tile, and then those below each."""
+        return bit_sets(np.vstack([self.tiles.across, self.tiles.down]))
 
     def faults(self, grid: Grid) -> int:
         """How many pairs of neighbours break a rule, on a torus."""
@@ -89,7 +89,7 @@ def _usable(tiles: TileSet) -> list[int]:
             return np.flatnonzero(alive).tolist()
         if is_first:
             tile, is_first = tiles.names[int(lacking[side].argmax())], False
-            cause = f'nothing may stand on the {side} side of "{tile}", and without such tiles none is left'
+            cause = f'"{tile}" has no {side} neighbour, and without such tiles none is left'
         alive &= ~lacking[side]
     raise TexloomError(f"The rules of {tiles.name} cannot be met: {cause}. Add tiles or rules")
 

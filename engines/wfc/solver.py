@@ -28,7 +28,8 @@ from .wave import (
 
 Wishes = NDArray[np.uint32]  # for each cell, a number below 2³² that picks its tile by weight
 
-BANDS = (6, 8, 8, 12, 12, 16, 16, 24, 24, 32, 32, 48, 64, 96, 128)  # rows, tried in turn
+AHEAD = 3  # cells; messages depend on it
+BANDS = (0, 6, 8, 8, 12, 12, 16, 16, 24, 24, 32, 32, 48, 64, 96, 128)  # rows, tried in turn
 _DONE, _STUCK, _IMPOSSIBLE = 0, 1, 2
 _PATIENCE = 400  # repairs without getting further
 _WORK, _LEAST_WORK = 150, 1_500_000  # choices a cell, and in all
@@ -54,7 +55,7 @@ def solve(
     tables = (
         rules.weights,
         rules.look.astype(np.int64),
-        rules.followers.reshape(2 * rules.count, -1),
+        rules.followers,
     )
     for attempt, band in enumerate(min(band, free_rows) for band in BANDS):
         outcome = _fill(wave, *tables, wishes.ravel(), band, fixed, attempt > 0, means)
@@ -91,41 +92,52 @@ def _pick(bits: Bits, row: int, weights: Whole, number: int) -> int:
     return 0
 
 
-@subkernel
-def _wished(
-    wave: Wave,
-    cell: int,
-    weights: Whole,
-    look: Whole,
-    followers: Bits,
-    wish: int,
-    offered: Bits,
-    means: Whole,
-) -> int:
-    """The wish picks among what the left and upper neighbours allow, which a reader can see.
+@inlined
+def _leader(cells: Bits, cell: int, followers: Bits, first: int, tile: int) -> int:
+    """A tile that this cell may be, and that `tile` may follow; with no `tile`, its first."""
+    for leader in range(len(followers) // 2):
+        if has(cells, cell, leader) and (tile < 0 or has(followers, first + leader, tile)):
+            return first + leader
+    return first
 
-    If the wave has ruled that tile out, the dice pick; a reader takes it for noise.
+
+@subkernel
+def _offer(wave: Wave, cell: int, followers: Bits, likely: int, offered: Bits) -> None:
+    """Into the first row: the tiles that a reader will think were possible.
+
+    They follow the left and the upper neighbour, and the row can go on from them for `AHEAD` cells.
+    A neighbour that is still open is taken as one that suits the `likely` tile.
     """
-    cells, width, count = wave.cells, wave.width, len(weights)
-    by_dice = _pick(cells, cell, weights, _roll(means))
-    left = cell - 1 if cell % width else cell + width - 1
-    above = cell - width if cell >= width else cell + len(cells) - width
-    beside, over = 0, 0
-    while beside < count - 1 and not (has(cells, left, beside) and has(followers, beside, by_dice)):
-        beside += 1
-    while over < count - 1 and not (
-        has(cells, above, over) and has(followers, count + over, by_dice)
-    ):
-        over += 1
-    for word in range(cells.shape[1]):
-        offered[0, word] = followers[beside, word] & followers[count + over, word]
-    wished = _pick(offered, 0, weights, wish)
+    cells, width, count, words = wave.cells, wave.width, len(followers) // 2, offered.shape[1]
+    x, upper = cell % width, (cell - cell % width - width) % len(cells)
+    ahead = 0
+    while ahead < AHEAD and not is_open(cells, upper + (x + ahead + 1) % width):
+        ahead += 1
+    for step in range(ahead, -1, -1):
+        over = _leader(cells, upper + (x + step) % width, followers, count, -1 if step else likely)
+        for word in range(words):
+            offered[step, word] = followers[over, word]
+        for tile in range(count if step < ahead else 0):
+            if has(offered, step, tile):
+                goes_on = np.uint64(0)
+                for word in range(words):
+                    goes_on |= followers[tile, word] & offered[step + 1, word]
+                if not goes_on:
+                    offered[step, tile >> 6] ^= np.uint64(1) << np.uint64(tile & 63)
+    beside = _leader(cells, cell - x + (x - 1) % width, followers, 0, likely)
+    for word in range(words):
+        offered[0, word] &= followers[beside, word]
+
+
+@subkernel
+def _granted(cells: Bits, cell: int, look: Whole, wished: int, otherwise: int) -> int:
+    """If the wave has ruled the wished look out, a reader takes what comes instead for noise."""
     if has(cells, cell, wished):
         return wished
-    for tile in range(count):
+    for tile in range(len(look)):
         if look[tile] == look[wished] and has(cells, cell, tile):
             return tile
-    return by_dice
+    return otherwise
 
 
 @subkernel
@@ -158,7 +170,7 @@ def _fill(
     means: Whole,
 ) -> int:
     height, width, cells = wave.height, wave.width, wave.cells
-    rows, offered = height - band, np.empty((1, cells.shape[1]), np.uint64)
+    rows, offered = height - band, np.empty((AHEAD + 1, cells.shape[1]), np.uint64)
     if again:
         _reopen(wave, rows, height, 0, width, fixed)
     step, furthest, repairs, is_first = 0, -1, 0, not again and not fixed
@@ -173,8 +185,10 @@ def _fill(
         if step > furthest:
             furthest, repairs = step, 0
         # The same wishes would end in the same clash.
-        wish = np.int64(wishes[cell]) if _roll(means) % (8 + repairs) < 8 else _roll(means)
-        tile = _wished(wave, cell, weights, look, followers, wish, offered, means)
+        wish = wishes[cell] * 1 if _roll(means) % (8 + repairs) < 8 else _roll(means)
+        by_dice = _pick(cells, cell, weights, _roll(means))
+        _offer(wave, cell, followers, by_dice, offered)
+        tile = _granted(cells, cell, look, _pick(offered, 0, weights, wish), by_dice)
         means[1] -= 1
         if narrow(wave, cell, tile, tile, True):
             is_first = False
@@ -184,7 +198,7 @@ def _fill(
         if is_first:
             return _IMPOSSIBLE
         repairs += 1
-        if repairs > _PATIENCE or means[1] <= 0:
+        if repairs > _PATIENCE or means[1] <= 0 or (not band and y >= height - 8):
             return _STUCK
         reach = 1 + _roll(means) % (2 + int(np.sqrt(repairs)))
         if in_band:

@@ -89,7 +89,7 @@ class Alignment:
         return cut.reshape(-1, side, side, 3)
 
     def _scan(self) -> Pixels:
-        """For each offset within a cell and each turn: how like tiles some cells in the middle are."""
+        """For each offset within a cell and each turn: how like tiles the middle cells are."""
         side, pixels = self._side, self._picture.pixels
         near = [range(max(n // 2 - 4, 0), min(n // 2 + 4, n)) for n in self.shape]
         span = np.arange(2 * side - 1)
@@ -104,7 +104,7 @@ class Alignment:
         templates = self._templates.reshape(-1, self._templates.shape[2]).T
         scores = np.zeros((side, side, 8), np.float32)
         for block in blocks[: 2 * _SCANNED : 2]:
-            windows = np.moveaxis(sliding_window_view(block, (side, side), (0, 1)), 2, 4)
+            windows = sliding_window_view(block, (side, side, 3))[:, :, 0]
             found = self.feature(windows).reshape(side * side, -1) @ templates
             scores += found.reshape(side, side, 8, -1).max(axis=3)
         return scores / len(blocks[: 2 * _SCANNED : 2])

@@ -13,6 +13,7 @@ from ..tileset import as_values
 Feature = Callable[[Pixels], Pixels]
 
 _SIDE = 16  # pixels that a cell is compared at
+_LUMA = np.array([0.3, 0.59, 0.11], np.float32)
 
 
 def as_rgba(pixels: Pixels) -> Pixels:
@@ -31,7 +32,7 @@ def templates_of(rules: Rules) -> Pixels:
 
 
 def brightness(cells: Pixels) -> Pixels:
-    return _unit(0.3 * cells[..., 0] + 0.59 * cells[..., 1] + 0.11 * cells[..., 2])
+    return _unit(np.einsum("...c,c->...", cells[..., :3], _LUMA))
 
 
 def edges(cells: Pixels) -> Pixels:

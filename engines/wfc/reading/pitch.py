@@ -18,7 +18,7 @@ _FEWEST, _SMALLEST = 3, 3  # cells a side, and pixels a cell
 
 
 def extents(picture: Pixels, tile: int, is_square: bool) -> list[Extent]:
-    """The likeliest first. `is_square` says that cells are, which in a slanted view they are not."""
+    """The likeliest first. Cells are square, unless the view was slanted."""
     height, width = picture.shape[:2]
     if min(height, width) < _FEWEST * _SMALLEST:
         return []

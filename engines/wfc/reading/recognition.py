@@ -4,7 +4,7 @@ import numpy as np
 
 from ...blur import blur
 from ...maps import Pixels
-from ..robust import UNKNOWN
+from ..replay import UNKNOWN
 from ..rules import Rules
 from ..tileset import Grid
 from .likeness import Feature

@@ -1,0 +1,1 @@
+"""The drawings of our own tile sets."""
