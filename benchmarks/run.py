@@ -20,6 +20,9 @@ PARTS = (
     "watermark",
     "marked_scenes",
     "false_reads",
+    "mark_speed",
+    "tile_solving",
+    "tile_reading",
 )
 
 

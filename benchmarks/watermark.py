@@ -1,11 +1,7 @@
-"""What the mark survives, how faint it is and how fast, beside two peers."""
+"""What the mark survives, and how faint it is, beside two peers."""
 
-import json
-import subprocess
-import sys
 import tempfile
 from collections import Counter, defaultdict
-from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -13,38 +9,12 @@ import attacks
 import marks
 import numpy as np
 import photos
-from measures import row, seconds
-from PIL import Image
+from measures import row
+from peers import PEERS, Peers
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
-from texloom.engines.message.keys import PUBLIC, Key
-
-HERE = Path(__file__).resolve().parent
-PEERS = ("invisible-watermark", "blind-watermark")
 COLUMNS = ("Texloom", "Texloom, 32 bytes", *PEERS)
 LONG = "AB-20417 sold on 2026-12-20 (EU)"
-
-
-class Peers:
-    def __init__(self, folder: Path) -> None:
-        home = HERE.parent / ".venv" / "watermark-peers"
-        python = home / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
-        subprocess.run([sys.executable, "-m", "venv", home], check=True)
-        pins = HERE / "watermark-peers.txt"
-        subprocess.run([python, "-m", "pip", "install", "-q", "--no-deps", "-r", pins], check=True)
-        self._file = folder / "peer.bmp"
-        self._child = subprocess.Popen(
-            [python, HERE / "peer_marks.py"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-        )
-
-    def ask(self, peer: str, verb: str, picture: Image.Image) -> tuple[bool, float, Image.Image]:
-        picture.convert("RGB").save(self._file)
-        assert self._child.stdin and self._child.stdout
-        order = json.dumps([peer, verb, str(self._file), marks.TEXT])
-        self._child.stdin.write(order.encode() + b"\n")
-        self._child.stdin.flush()
-        was_read, took = json.loads(self._child.stdout.readline())
-        return was_read, took, Image.open(self._file).copy()
 
 
 def measure(peers: Peers) -> None:
@@ -54,15 +24,8 @@ def measure(peers: Peers) -> None:
     for number, (_, picture) in enumerate(marks.textures()):
         source = marks.as_map(picture)
         ours = marks.mark(source)
-        facts["Mark, s", "Texloom"].append(seconds(partial(marks.mark, source), 3))
-        facts["Read, s", "Texloom"].append(seconds(partial(marks.read, ours), 3))
-        facts["Full search, s", "Texloom"].append(seconds(partial(marks.read, ours, PUBLIC), 1))
         made = [photos.picture(one.pixels) for one in (ours, marks.mark(source, LONG))]
-        for peer in PEERS:
-            _, took, marked = peers.ask(peer, "mark", picture)
-            facts["Mark, s", peer].append(took)
-            facts["Read, s", peer].append(peers.ask(peer, "read", marked)[1])
-            made.append(marked)
+        made += [peers.ask(peer, "mark", picture)[2] for peer in PEERS]
         for column, marked in zip(COLUMNS, made, strict=True):
             pair = np.asarray(picture), np.asarray(marked)
             facts["PSNR, dB", column].append(peak_signal_noise_ratio(*pair))
@@ -84,7 +47,6 @@ def measure(peers: Peers) -> None:
     for name in dict.fromkeys(name for name, _ in facts):
         lists = [facts.get((name, column)) for column in COLUMNS]
         row(name, *(f"{median(v):.3g} ({min(v):.3g} to {max(v):.3g})" if v else "" for v in lists))
-    row("The key, s", f"{seconds(partial(Key.from_password, marks.PASSWORD)):.2f}")
 
 
 if __name__ == "__main__":

@@ -30,6 +30,10 @@ def file_of(image: Any) -> Path | None:
     return Path(bpy.path.abspath(image.filepath_raw, library=image.library))
 
 
+def files_in_use() -> list[Path]:
+    return [path for path in map(file_of, bpy.data.images) if path]
+
+
 def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "") -> Any:
     """A new image that holds an encoded file. Blender decodes it when it is first shown."""
     image = bpy.data.images.new(name, 1, 1, float_buffer=suffix == ".exr", is_data=is_data)

@@ -12,9 +12,9 @@ from ..engines.settings import Settings
 def add_flags(
     parser: argparse.ArgumentParser, kind: type[Settings], renamed: Mapping[str, str] | None = None
 ) -> None:
-    """One flag a setting, but a single `--size` for the width and the height."""
+    """One flag a setting, but a single `--size` or `--cells` for both sides."""
     for name, default, about in kind.describe():
-        if name in ("width", "height"):
+        if name in ("width", "height", "columns", "rows"):
             continue
         options: dict[str, Any]
         if about.choices:
@@ -60,4 +60,6 @@ def given(arguments: argparse.Namespace, kind: type[Settings]) -> dict[str, Any]
     values = {name: getattr(arguments, name, None) for name, _, _ in kind.describe()}
     if getattr(arguments, "pixels", None):
         values["width"], values["height"] = arguments.pixels
+    if getattr(arguments, "cells", None):
+        values["columns"], values["rows"] = arguments.cells
     return {name: value for name, value in values.items() if value is not None}

@@ -8,10 +8,10 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from ..engines.errors import TexloomError
-from . import granite, maps, mark, read, tile
+from . import granite, maps, mark, read, tile, wfc
 from .terminal import BAD_INPUT, INTERRUPTED, one_line
 
-_COMMANDS = {"tile": tile, "maps": maps, "granite": granite, "mark": mark, "read": read}
+_COMMANDS = {"tile": tile, "maps": maps, "granite": granite, "mark": mark, "read": read, "wfc": wfc}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -37,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         text = command.__doc__
         own = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         command.add_arguments(own)
-        own.set_defaults(run=command.run)
+        own.set_defaults(run=getattr(command, "run", None))
     try:
         parsed = parser.parse_args(arguments)
         return int(parsed.run(parsed) or 0)

@@ -1,7 +1,8 @@
 """Running an engine in a terminal: progress and notes to stderr, file names to stdout."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..engines.catalog import runner
@@ -9,16 +10,22 @@ from ..engines.compiling import on_first_compile
 from ..engines.encode import encode
 from ..engines.files import write_files
 from ..engines.maps import Map, Result
-from ..engines.progress import FIRST_RUN
+from ..engines.progress import FIRST_RUN, Progress
 from ..engines.settings import Settings
 
 
 def run_engine(
     name: str, inputs: Mapping[str, Map], settings: Settings, password: str = ""
 ) -> Result:
+    with shown_progress() as progress:
+        return runner(name, password)(inputs, settings, progress)
+
+
+@contextmanager
+def shown_progress() -> Iterator[Progress]:
     try:
         with on_first_compile(lambda: _show(f"{FIRST_RUN}\n")):
-            return runner(name, password)(inputs, settings, _progress)
+            yield _progress
     finally:
         _show("")
 

@@ -19,6 +19,9 @@ from .read_mark import TEXLOOM_OT_read_mark
 from .regenerate import TEXLOOM_OT_regenerate
 from .regenerate_dialog import TEXLOOM_OT_regenerate_dialog
 from .tile import TEXLOOM_OT_tile
+from .tile_sets import TEXLOOM_OT_wfc_build, TEXLOOM_OT_wfc_export, TEXLOOM_OT_wfc_import
+from .wfc import TEXLOOM_OT_wfc
+from .wfc_read import TEXLOOM_OT_wfc_read, TEXLOOM_OT_wfc_save_found
 
 _CLASSES = (
     TEXLOOM_OT_tile,
@@ -37,6 +40,12 @@ _CLASSES = (
     TEXLOOM_OT_save_marked,
     TEXLOOM_OT_drop_originals,
     TEXLOOM_OT_read_mark,
+    TEXLOOM_OT_wfc,
+    TEXLOOM_OT_wfc_read,
+    TEXLOOM_OT_wfc_save_found,
+    TEXLOOM_OT_wfc_build,
+    TEXLOOM_OT_wfc_import,
+    TEXLOOM_OT_wfc_export,
     TEXLOOM_OT_cancel,
 )
 

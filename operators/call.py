@@ -68,7 +68,8 @@ class Call:
         inputs: dict[str, Input] = {}
         for role, array in arrays.items():
             inputs[role] = Input(str(self.run.folder / f"in-{len(inputs)}.npy"), role, role)
-            np.save(inputs[role].file, array)
+            is_bytes = isinstance(array, bytes)
+            np.save(inputs[role].file, np.frombuffer(array, np.uint8) if is_bytes else array)
         for role, handle in self._sources.items():
             self.run.stage = f"Reading {title or handle.name}"
             yield True

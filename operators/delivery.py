@@ -1,5 +1,6 @@
 """What is done with a job's images: a new material, or new maps in an old one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,13 @@ from ..engines.recipe import Recipe
 from .task import Deliver, Made, Stopped
 
 
-def as_new_material(context: Any, name: str, placed: Placement, like: Any = None) -> Deliver:
+def as_new_material(
+    context: Any,
+    name: str,
+    placed: Placement,
+    like: Any = None,
+    finish: Callable[[Any, Made], None] | None = None,
+) -> Deliver:
     """For the objects that are selected now, whatever is selected when the job ends."""
     targets = [Handle.of("objects", thing) for thing in objects.selected(context)]
     model = like and Handle.of("materials", like)
@@ -24,6 +31,8 @@ def as_new_material(context: Any, name: str, placed: Placement, like: Any = None
         for material in dressed:
             results.set_recipe(material, made.recipe)
             results.set_sources(material, made.sources)
+            if finish:
+                finish(material, made)
             if model and model.get():
                 shading.copy_values(model.get(), material)
         bpy.context.scene.texloom.last_result = dressed[0].name

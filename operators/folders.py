@@ -1,4 +1,4 @@
-"""Folders that the user names."""
+"""Files and folders that the user names."""
 
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,17 @@ def folder_property(description: str, *options: str) -> Any:
     )
 
 
+def file_property(name: str, description: str, *options: str) -> Any:
+    return bpy.props.StringProperty(
+        name=name, description=description, subtype="FILE_PATH", options={*RELATIVE, *options}
+    )
+
+
 def folder_of(text: str) -> Path:
+    return path_of(text, "folder")
+
+
+def path_of(text: str, kind: str = "file") -> Path:
     if not text or (text.startswith("//") and not bpy.data.is_saved):
-        raise TexloomError("There is no folder. Give a full path, or save the file first")
+        raise TexloomError(f"There is no {kind}. Give a full path, or save the file first")
     return Path(bpy.path.abspath(text))

@@ -85,7 +85,8 @@ class _Single(Job):
         run = self._call.run
         assert run.outputs is not None and run.recipe is not None
         made = {o.role: self._pack(name, o, run.recipe) for name, o in run.outputs.items()}
-        headline, *notes = self._delivery(Made(made, self._call.live_sources(), run.recipe))
+        files = {name: Path(path).read_bytes() for name, path in run.files.items()}
+        headline, *notes = self._delivery(Made(made, self._call.live_sources(), run.recipe, files))
         return [headline, *self._notes, *run.notes, *notes]
 
     def _close(self, kill: bool) -> None:

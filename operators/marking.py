@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from ..bridge import images, marks, switching, udim, usage
+from ..bridge import images, marks, switching, tile_sets, udim, usage
 from ..bridge.datablocks import Handle
 from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
@@ -67,7 +67,11 @@ class Marking:
     def _note_unused(self, roles: dict[Any, str]) -> None:
         known = {*usage.roles_in(bpy.data.materials), *map(marks.original_of, roles)}
         for image in bpy.data.images:
-            if image not in known and image.source != "VIEWER" and not marks.is_marked(image):
+            if (
+                image not in known
+                and image.source != "VIEWER"
+                and not (marks.is_marked(image) or tile_sets.is_tile_set(image))
+            ):
                 self._notes.append(f'Skipped: "{image.name}" is in no material. Mark it alone')
 
     def _add(self, image: Any, role: str) -> None:

@@ -5,12 +5,13 @@ from typing import Any
 
 import bpy
 
-from ..bridge import results
+from ..bridge import results, tile_sets
 from ..bridge.datablocks import is_editable
 from ..engines.errors import TexloomError
 from ..engines.limits import MAX_SIDE
 from ..engines.recipe import Recipe
 from ..engines.settings import MAX_SEED, About
+from ..engines.wfc.settings import TILES
 from .job_operator import JobOperator
 from .properties import as_property
 from .target import material_property, named_result
@@ -53,12 +54,15 @@ class TEXLOOM_OT_regenerate(JobOperator, bpy.types.Operator):
         if None in sources.values():
             raise TexloomError(f'The photo of "{material.name}" was deleted. Make the texture anew')
         recipe = self._changed(material, results.recipe_of(material))
-        return Task(recipe, material.name, sources, as_new_maps(context, material))
+        arrays = {TILES: tile_sets.to_regenerate(material)} if recipe.engine == "wfc" else {}
+        return Task(recipe, material.name, sources, as_new_maps(context, material), (), arrays)
 
     def _changed(self, material: Any, recipe: Recipe) -> Recipe:
         names = [n for n in ("seed", "width", "height") if self.properties.is_property_set(n)]
         changes = {name: getattr(self, name) for name in names}
         if not all(hasattr(recipe.settings, name) for name in changes):
+            if recipe.engine == "wfc":
+                raise TexloomError("Its tiles give it its size. Lay more in the Tiles panel")
             raise TexloomError("Estimated maps have no seed or size. Regenerate them without one")
         if changes.get("width") or changes.get("height"):
             width, height = results.pixel_size(material)

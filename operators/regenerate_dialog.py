@@ -33,10 +33,11 @@ class TEXLOOM_OT_regenerate_dialog(NeedsIdleWorker, bpy.types.Operator):
     def invoke(self, context: Any, event: Any) -> set[str]:
         try:
             material = named_result(context, self.properties.material)
-            seed = getattr(results.recipe_of(material).settings, "seed", None)
+            settings = results.recipe_of(material).settings
         except TexloomError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
+        seed, self._has_size = getattr(settings, "seed", None), hasattr(settings, "width")
         if seed is None:
             return _regenerate(material.name, {})
         self.material, self.seed = material.name, (seed + 1) % (MAX_SEED + 1)
@@ -46,9 +47,10 @@ class TEXLOOM_OT_regenerate_dialog(NeedsIdleWorker, bpy.types.Operator):
     def draw(self, context: Any) -> None:
         self.layout.use_property_split = True
         self.layout.prop(self, "seed")
-        column = self.layout.column(align=True)
-        column.prop(self, "width")
-        column.prop(self, "height")
+        if self._has_size:
+            column = self.layout.column(align=True)
+            column.prop(self, "width")
+            column.prop(self, "height")
 
     def execute(self, context: Any) -> set[str]:
         changes = {"seed": self.seed}

@@ -19,6 +19,8 @@ class State:
     report_level: str = "INFO"
     reporter: str = ""  # the operator that ran last, whose panel shows progress and report
     password: str = field(default="", repr=False)  # the panels'; as a property it would be saved
+    tile_message: str = field(default="", repr=False)  # likewise
+    found_file: tuple[str, bytes] | None = None  # the name and content of one that tiles held
 
 
 state = State()
@@ -87,6 +89,7 @@ def unregister() -> None:
         state.job.stop("Texloom was disabled")
     if state.worker:
         state.worker.stop()
-    state.worker, state.report, state.password = None, [], ""
+    state.worker, state.report = None, []
+    state.password, state.tile_message, state.found_file = "", "", None
     for handlers, handler in _handlers():
         handlers.remove(handler)

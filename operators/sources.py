@@ -20,9 +20,9 @@ def image_property() -> Any:
     )
 
 
-def source_property() -> Any:
+def source_property(name: str = "From") -> Any:
     return bpy.props.EnumProperty(
-        name="From",
+        name=name,
         description="What to start from",
         items=(
             ("PHOTO", "Photo", "One image"),

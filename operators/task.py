@@ -14,6 +14,7 @@ class Made:
     images: dict[str, Any]  # by role
     sources: dict[str, Any]
     recipe: Recipe
+    files: Mapping[str, bytes] = field(default_factory=dict)
 
 
 Deliver = Callable[[Made], list[str]]  # returns the report: a headline, then notes
@@ -30,7 +31,7 @@ class Task:
     sources: Mapping[str, Any]  # images, by role
     deliver: Deliver
     notes: Sequence[str] = ()
-    arrays: Mapping[str, Any] = field(default_factory=dict)  # inputs that are no images
+    arrays: Mapping[str, Any] = field(default_factory=dict)  # or bytes: inputs that are no images
     password: str = field(default="", repr=False)
 
 

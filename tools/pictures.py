@@ -1,5 +1,6 @@
 """Make the manual's pictures, but for the screenshots. It needs the reference photos."""
 
+import os
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
@@ -22,6 +23,12 @@ from texloom.engines.maps import Map, Pixels
 from texloom.engines.noise import Torus
 from texloom.engines.tiling.pipeline import tile
 from texloom.engines.tiling.settings import TileSettings
+from texloom.engines.watermark.pipeline import mark
+from texloom.engines.watermark.settings import MarkSettings
+from texloom.engines.wfc.container import BUILT_IN, built_in
+from texloom.engines.wfc.pipeline import make_texture
+from texloom.engines.wfc.settings import WfcSettings
+from texloom.engines.wfc.storage import open_set
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "benchmarks"))
@@ -121,6 +128,39 @@ def thumbnails() -> None:
         window = 0.6 if preset.values.get("veins", 0) > 0.5 else 0.2
         made = bake(from_preset(name), shape=(160, 160), window=window)
         picture(made["basecolor"].pixels).save(folder / f"{name}.jpg", quality=85)
+    for name in BUILT_IN:
+        made = make_texture(open_set(name), WfcSettings(columns=5, rows=5, seed=2)).maps
+        lit = 0.45 + 0.75 * (2 * made["normal"].pixels - 1) @ np.array([[-0.4], [0.5], [0.77]])
+        small = picture(made["basecolor"].pixels * made["ao"].pixels * lit).reduce(3)
+        small.save(built_in(name).with_suffix(".jpg"), quality=85)
+
+
+def tile_sets() -> None:
+    """Each carries the same message."""
+    cells: list[Cell] = []
+    with tempfile.TemporaryDirectory() as folder:
+        picture(load("bark")).save(Path(folder, "Bark.png"))
+        for name in (*BUILT_IN, "from a photo", "from our granite"):
+            studio.empty_scene()
+            studio.floor_and_ball()
+            if name == "from a photo":
+                bpy.ops.texloom.wfc_build(image=str(Path(folder, "Bark.png")))
+            elif name == "from our granite":
+                bpy.ops.texloom.granite(preset="pink", width=1024, height=1024, size=0.4)
+                bpy.ops.texloom.wfc_build(source="MATERIAL")
+            bpy.ops.texloom.wfc(tileset=name * (name in BUILT_IN), message="AB-20417", size=3)
+            studio.daylight(sun=2.5)
+            studio.camera((0, -2.6, 2.3), (0, -0.1, 0.2), 45)
+            cells.append((name.capitalize(), rendered((440, 320))))
+    sheet("tile-sets", cells, 3, (440, 320))
+
+
+def watermark() -> None:
+    source = Map(load("onyx"))
+    marked = mark({"it": source}, MarkSettings(message="AB-20417")).maps["it"]
+    change = 0.5 + 12 * (marked.pixels - source.pixels)
+    cells = {"Original": source.pixels, "Marked": marked.pixels, "The difference x 12": change}
+    sheet("watermark", [(n, one[100:400, 480:840]) for n, one in cells.items()], 3, (360, 300))
 
 
 def _worktop(preset: str, finish: str, size: tuple[int, int]) -> Image.Image:
@@ -190,6 +230,8 @@ MAKERS: tuple[Callable[[], None], ...] = (
     stones,
     finishes,
     stages,
+    tile_sets,
+    watermark,
 )
 
 if __name__ == "__main__":
@@ -201,3 +243,5 @@ if __name__ == "__main__":
     for maker in MAKERS:
         if maker.__name__ in sys.argv[1:] or not sys.argv[1:]:
             maker()
+    texloom.unregister()
+    os._exit(0)  # with numba in the same process, the bpy module may hang at exit

@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import granite_presets, properties
+from . import granite_presets, properties, tile_presets
 from .mark_panel import TEXLOOM_UL_finds
 from .panels import panel_classes
 
@@ -20,4 +20,5 @@ def unregister() -> None:
     for panel in reversed(_PANELS):
         bpy.utils.unregister_class(panel)
     properties.unregister()
+    tile_presets.forget()
     granite_presets.unregister()

@@ -88,3 +88,10 @@ def corners_row(layout: Any, panel: Any, owner: str) -> None:
     row.operator("texloom.pick_corners", text=text, icon="VIEW_PERSPECTIVE").owner = owner
     if is_picked:
         row.operator("texloom.clear_corners", text="", icon="X").owner = owner
+
+
+def finds_list(layout: Any, context: Any, operator: str) -> None:
+    """What this operator has just read, where it can be copied."""
+    window = context.window_manager.texloom
+    if window.finds and _ran_last(operator):
+        layout.template_list("TEXLOOM_UL_finds", "", window, "finds", window, "find", rows=2)

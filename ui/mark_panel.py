@@ -6,7 +6,15 @@ import bpy
 
 from ..bridge import marks
 from ..engines.watermark.settings import SIZES
-from .layout import SidebarPanel, corners_row, job_button, job_status, paragraph, password_row
+from .layout import (
+    SidebarPanel,
+    corners_row,
+    finds_list,
+    job_button,
+    job_status,
+    paragraph,
+    password_row,
+)
 
 
 class MarkPanel(SidebarPanel):
@@ -69,8 +77,7 @@ class ReadPanel(SidebarPanel):
         layout.prop(window, "password")
         why_not = "Pick a folder" if panel.scope == "FOLDER" and not panel.directory else ""
         job_button(layout, context, "texloom.read_mark", "Read Mark", why_not)
-        if window.finds:
-            layout.template_list("TEXLOOM_UL_finds", "", window, "finds", window, "find", rows=2)
+        finds_list(layout, context, "texloom.read_mark")
 
 
 class TEXLOOM_UL_finds(bpy.types.UIList):

@@ -8,6 +8,7 @@ from .granite_panel import GranitePanel, MatchPanel, MineralsPanel, StructurePan
 from .mark_panel import MarkPanel, ReadPanel
 from .result_panel import BakePanel, ResultPanel
 from .tile_panel import CorrectPanel, MapsPanel, PatchesPanel, TilePanel
+from .tiles_panel import TileBuildPanel, TileReadPanel, TilesPanel
 
 _EDITORS = {"VIEW_3D": "view", "IMAGE_EDITOR": "image", "NODE_EDITOR": "shader"}
 _PANELS = (
@@ -19,6 +20,9 @@ _PANELS = (
     MineralsPanel,
     StructurePanel,
     MatchPanel,
+    TilesPanel,
+    TileReadPanel,
+    TileBuildPanel,
     MarkPanel,
     ReadPanel,
     ResultPanel,

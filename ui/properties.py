@@ -15,15 +15,18 @@ from ..engines.limits import MAX_SIDE
 from ..engines.roles import ROLES
 from ..engines.settings import About
 from ..engines.tiling.settings import MIN_SIDE, TileSettings
-from ..engines.watermark.settings import MarkSettings, ReadSettings
-from ..operators.folders import folder_property
 from ..operators.granite import load_preset
-from ..operators.mark import mark_properties
 from ..operators.properties import as_property, with_properties
-from ..operators.read_mark import reading_scope_property
-from ..operators.session import state
 from ..operators.sources import source_property
 from . import granite_presets
+from .message_properties import (
+    TexloomFind,
+    TexloomMark,
+    TexloomReader,
+    TexloomTileBuilder,
+    TexloomTiles,
+    TexloomWindow,
+)
 
 
 def _side(label: str, text: str, **extra: Any) -> Any:
@@ -95,58 +98,6 @@ class TexloomLayout(bpy.types.PropertyGroup):
     pass
 
 
-@with_properties(MarkSettings)
-class TexloomMark(bpy.types.PropertyGroup):
-    __annotations__ = {
-        **mark_properties(),
-        "image": props.PointerProperty(
-            type=bpy.types.Image, name="Image", description="Empty takes the image at hand"
-        ),
-        "message": props.StringProperty(
-            name="Message", description="The text to hide", options={"TEXTEDIT_UPDATE"}
-        ),
-    }
-
-
-def _forget_corners(self: Any, context: Any) -> None:
-    self.corners = (0,) * 8
-
-
-@with_properties(ReadSettings)
-class TexloomReader(bpy.types.PropertyGroup):
-    __annotations__ = {
-        "scope": reading_scope_property(),
-        "directory": folder_property("The folder to scan, with the folders in it"),
-        "image": props.PointerProperty(
-            type=bpy.types.Image,
-            name="Image",
-            description="The copy that you found. Empty takes the image at hand",
-            update=_forget_corners,
-        ),
-    }
-
-
-class TexloomFind(bpy.types.PropertyGroup):
-    __annotations__ = {"message": props.StringProperty(name="Message", description="What was read")}
-
-
-class TexloomWindow(bpy.types.PropertyGroup):
-    __annotations__ = {
-        "password": props.StringProperty(
-            name="Password",
-            description="Needed to read the message again. It is not saved anywhere, so keep it",
-            subtype="PASSWORD",
-            options={"SKIP_SAVE"},
-            get=lambda _: state.password,
-            set=lambda _, typed: setattr(state, "password", typed),
-        ),
-        "finds": props.CollectionProperty(
-            type=TexloomFind, description="The last reading's messages, named by their images"
-        ),
-        "find": props.IntProperty(name="Find", description="An image, and the message in it"),
-    }
-
-
 class TexloomScene(bpy.types.PropertyGroup):
     __annotations__ = {
         "tile": props.PointerProperty(type=TexloomTile),
@@ -154,6 +105,8 @@ class TexloomScene(bpy.types.PropertyGroup):
         "layout": props.PointerProperty(type=TexloomLayout),
         "mark": props.PointerProperty(type=TexloomMark),
         "reader": props.PointerProperty(type=TexloomReader),
+        "tiles": props.PointerProperty(type=TexloomTiles),
+        "tile_builder": props.PointerProperty(type=TexloomTileBuilder),
         "last_result": props.StringProperty(description="The material that was made last"),
     }
 
@@ -196,6 +149,8 @@ _CLASSES = (
     TexloomLayout,
     TexloomMark,
     TexloomReader,
+    TexloomTiles,
+    TexloomTileBuilder,
     TexloomFind,
     TexloomWindow,
     TexloomScene,

@@ -86,11 +86,16 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
         outputs[name] = asdict(
             Output(str(path), made.role, width, height, made.has_alpha, mean_colour(made))
         )
+    files = {}
+    for number, (name, data) in enumerate(result.files.items()):
+        files[name] = str(Path(order["folder"], f"file-{number}"))
+        Path(files[name]).write_bytes(data)
     used = replace(recipe, settings=result.settings or recipe.settings)
     return {
         "outputs": outputs,
         "notes": result.notes,
         "facts": result.facts,
+        "files": files,
         "recipe": used.to_text(),
     }
 

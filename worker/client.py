@@ -31,6 +31,7 @@ class Run:
     outputs: dict[str, Output] | None = None  # set when it is done
     notes: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)  # paths, by name
     recipe: Recipe | None = None  # as the engine used it
     heard: int = 0  # bytes of the events file
 
@@ -91,6 +92,7 @@ class Worker:
             else:
                 run.outputs = {name: Output(**item) for name, item in event["outputs"].items()}
                 run.notes, run.facts = event["notes"], event["facts"]
+                run.files = event["files"]
                 run.recipe = Recipe.from_text(event["recipe"])
         if run.outputs is None and (exit_code is not None or not run.folder.exists()):
             raise TexloomError(self._obituary(exit_code))

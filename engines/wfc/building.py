@@ -7,8 +7,6 @@ import numpy as np
 
 from ..colour import to_encoded
 from ..errors import TexloomError
-from ..estimate.pipeline import missing_maps
-from ..estimate.settings import MapSettings
 from ..limits import check_memory
 from ..maps import Map, Pixels, Result
 from ..naming import stem_of
@@ -18,23 +16,18 @@ from ..tiling.sets import aligned, common_shape
 from . import learning, storage
 from .from_photo import corner_tiles
 from .pictures import BESIDE
-from .settings import BuildSettings
+from .settings import SOURCE, TILES, BuildSettings
 from .tileset import Levels, TileSet, as_levels
-
-SOURCE, TILES = "source", "tiles"
 
 
 def build(maps: Mapping[str, Map], settings: BuildSettings, progress: Progress = silent) -> Result:
     """From maps of one image, or from a `SOURCE` that holds a path. The one file is the set."""
     if SOURCE in maps:
-        tiles = storage.open_set(
-            maps[SOURCE].pixels.tobytes().decode(errors="surrogateescape"), settings
-        )
+        tiles = storage.among(maps, settings)
     else:
         tiles = from_images(maps, settings, part(progress, 0, 0.9))
     progress(0.9, "Trying the rules")
-    facts = {"name": tiles.name, "count": len(tiles.names), "side": tiles.side}
-    return Result({}, facts=facts, files={TILES: storage.to_bytes(tiles)})
+    return Result({}, files={TILES: storage.to_bytes(tiles)})
 
 
 def from_images(
@@ -54,8 +47,6 @@ def from_images(
         learn = learning.from_atlas if settings.kind == "atlas" else learning.from_example
         return learn(name, levels, settings)
     common_shape(ready)
-    if len(ready) == 1:
-        ready |= missing_maps(ready, MapSettings(), (False, False), silent)
     tiles, across, down = corner_tiles(ready, settings.tile_size, settings.seed, progress)
     names = [f"tile {number + 1}" for number in range(len(across))]
     levels = {role: _levels(role, pixels) for role, pixels in tiles.items()}

@@ -3,7 +3,7 @@
 import json
 import struct
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,15 +26,27 @@ def built_in(name: str) -> Path:
 def wrap(colour: bytes, facts: Mapping[str, Any], maps: Mapping[str, bytes]) -> bytes:
     chunks = [(_FACTS, zlib.compress(json.dumps({"format": FORMAT, **facts}).encode(), 9))]
     chunks += [(_MAP, role.encode() + b"\0" + data) for role, data in maps.items()]
-    added = (
+    return join(colour, _packed(chunks))
+
+
+def split(data: bytes) -> tuple[bytes, bytes]:
+    """The plain PNG of the colours, and the rest."""
+    chunks = [(kind, bytes(content)) for kind, content in _chunks(data)]
+    plain, ours = (
+        [c for c in chunks if (c[0] in (_FACTS, _MAP)) == side] for side in (False, True)
+    )
+    return _PNG + _packed(plain), _packed(ours)
+
+
+def join(colour: bytes, rest: bytes) -> bytes:
+    return colour[:-12] + rest + colour[-12:]
+
+
+def _packed(chunks: Iterable[tuple[bytes, bytes]]) -> bytes:
+    return b"".join(
         struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
         for kind, data in chunks
     )
-    return b"".join([colour[:-12], *added, colour[-12:]])
-
-
-def is_tile_set(data: bytes) -> bool:
-    return any(kind == _FACTS for kind, _ in _chunks(data))
 
 
 def damaged(name: str) -> TexloomError:

@@ -1,6 +1,6 @@
 """Corner tiles cut from a photo (Lagae and Dutré, 2006), each with several interiors.
 
-Three patches serve as corners. A patch is cut in between each pair of them to make the edges, and
+Four patches serve as corners. A patch is cut in between each pair of them to make the edges, and
 another is cut into each ring of four edges. So the tiles meet without a seam, and little repeats.
 """
 
@@ -21,8 +21,9 @@ from ..tiling.guide import make_guide
 from ..tiling.maxflow import EMPTY, FREE, PINNED
 from .tileset import Grid, Table
 
-_CORNERS, _INTERIORS = 3, 3
-_CANDIDATES, _DRAFTS = 160, 5
+_CORNERS, _INTERIORS = 4, 2
+_CANDIDATES, _DRAFTS = 160, 4
+_SIDES = ((1536, 128), (768, 96), (256, 64), (0, 32))  # of the photo, and of its tiles
 _LEAST_SIDE, _LEAST_ACROSS = 24, 3  # pixels a tile, and tiles across the photo
 
 
@@ -45,14 +46,27 @@ def corner_tiles(
     across = (codes[:, None, [1, 3]] == codes[:, [0, 2]]).all(axis=2)
     down = (codes[:, None, [2, 3]] == codes[:, [0, 1]]).all(axis=2)
     ends = np.cumsum([source.pixels.shape[2] for source in maps.values()])
-    return dict(zip(maps, np.split(np.array(tiles), ends, axis=3), strict=False)), across, down
+    return (
+        dict(zip(maps, np.split(_without_lattice(np.array(tiles)), ends, axis=3), strict=False)),
+        across,
+        down,
+    )
+
+
+def _without_lattice(tiles: Pixels) -> Pixels:
+    """What all tiles have in common would show as a grid from afar. Its broad part is removed."""
+    common = tiles.mean(axis=0)
+    for channel in range(tiles.shape[3]):
+        broad = blur(common[..., channel], tiles.shape[1] / 40)
+        tiles[..., channel] -= broad - broad.mean()
+    return tiles
 
 
 def _checked_side(photo: Map, side: int) -> int:
     height, width = photo.shape
-    side = side or (128 if min(height, width) >= 768 else 64 if min(height, width) >= 256 else 32)
-    if side < _LEAST_SIDE or side % 2 or side > 512:
-        raise TexloomError(f"The tile size is {side}. Give an even one from {_LEAST_SIDE} to 512")
+    side = side or next(size for least, size in _SIDES if min(height, width) >= least)
+    if side < _LEAST_SIDE or side % 2 or side > 256:
+        raise TexloomError(f"The tile size is {side}. Give an even one from {_LEAST_SIDE} to 256")
     if min(height, width) < _LEAST_ACROSS * side:
         raise TexloomError(
             f"{photo.title} is too small at {width}×{height} for tiles of {side} pixels. "
@@ -75,7 +89,7 @@ class _Photo:
             guide.transpose(1, 2, 0) / np.float32(255),
         ]
         self._pixels = np.concatenate(planes, axis=2)
-        self._rim = side // 5  # how far a corner reaches along its edges
+        self._rim = side // 8  # how far a corner reaches along its edges
         self._used = np.empty((0, 2), np.int64)
 
     def patch(self, origin: Grid) -> Pixels:
@@ -118,7 +132,7 @@ class _Photo:
         state = np.where(depth < 2, PINNED, FREE).astype(np.uint8)
         # Past the corners, the edges disagree along the diagonals.
         is_seam = (np.abs(from_level - from_upright) < 2) & (depth >= self._rim)
-        state[is_seam | (depth >= side // 4)] = EMPTY
+        state[is_seam | (depth >= side // 6)] = EMPTY
         return self._cut_in(canvas, state)
 
     def _cut_in(self, canvas: Pixels, state: Flags) -> Pixels:
@@ -135,9 +149,7 @@ class _Photo:
         best = origins[np.argsort(errors * (1 + self._crowding(origins)))[:_DRAFTS]]
         cutter = Cutter(shown, state, np.zeros(state.shape, np.int32))
         drafts = [cutter.draft(self._guide_at(origin)) for origin in best]
-        chosen = min(
-            range(len(best)), key=lambda n: drafts[n].energy * (1 + self._crowding(best)[n])
-        )
+        chosen = int(np.argmin([draft.energy for draft in drafts] * (1 + self._crowding(best))))
         self._use(best[chosen])
         made = np.array(canvas, order="C")
         layer = Layer(self._pixels, made, np.ones(made.shape[2], np.float32))
@@ -160,7 +172,7 @@ class _Photo:
     def _crowding(self, origins: Grid) -> Pixels:
         """High near a patch that is used: it would repeat, and a reader might mistake the two."""
         apart = np.abs(origins[:, None] - self._used).max(axis=2) / self._side
-        return 0.15 * (1 - 2 * apart).clip(0).sum(axis=1) + 5 * (apart < 0.06).sum(axis=1)
+        return 0.08 * (1 - 2 * apart).clip(0).sum(axis=1) + 5 * (apart < 0.06).sum(axis=1)
 
 
 def _levelled(source: Map, side: int) -> Map:

@@ -1,6 +1,5 @@
 """Laying out tiles, with or without a message, at a size that is given or found."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -9,9 +8,9 @@ from ..errors import TexloomError
 from ..message.keys import PUBLIC, Key
 from . import exact, robust
 from .replay import information, leanings_of
-from .room import NONCE_BYTES, Rates, exact_room
+from .room import NONCE_BYTES, Rates, exact_room, sides_up_to
 from .rules import Rules
-from .settings import MAX_CELLS, USUAL_CELLS, WfcSettings
+from .settings import MAX_CELLS, WfcSettings
 from .solver import Unsolved, Wishes, solve
 from .tileset import Grid
 
@@ -20,7 +19,7 @@ Shape = tuple[int, int]
 _FAINTEST = 0.02  # bits a tile
 _TRIES = 6  # nonces at one size
 # Of the bits that reach a reader, the share that a message may use. A crop keeps under half.
-_USED, _USED_OF_PHOTOS = 0.5, 0.26
+_USED, _USED_OF_PHOTOS = 0.45, 0.27
 
 
 @lru_cache(maxsize=1)
@@ -73,15 +72,9 @@ def lay_out(
     raise TexloomError(_too_small(rules, settings, rates, len(content), shape))
 
 
-def _shapes(settings: WfcSettings, most: int) -> Iterator[Shape]:
-    if settings.columns and settings.rows:
-        yield settings.rows, settings.columns
-        return
-    side = min(USUAL_CELLS, most)
-    while side < most:
-        yield settings.rows or side, settings.columns or side
-        side += 2 * max(1, round(side / 40))
-    yield settings.rows or most, settings.columns or most
+def _shapes(settings: WfcSettings, most: int) -> list[Shape]:
+    shapes = ((settings.rows or side, settings.columns or side) for side in sides_up_to(most))
+    return list(dict.fromkeys(shapes))
 
 
 def _with_message(

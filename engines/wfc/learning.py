@@ -144,7 +144,8 @@ def _distinct(name: str, tiles: Levels, tolerance: float) -> tuple[list[int], Gr
             errors = np.square(glimpses[: len(first)] - glimpse).mean(axis=1)
             is_new = not first or errors.min() >= tolerance**2
             seen[tile.tobytes()] = len(first) if is_new else int(errors.argmin())
-            first += [number] * is_new
+            if is_new:
+                first.append(number)
             if len(first) > MAX_TILES:
                 raise TexloomError(
                     f"{name} has more than {MAX_TILES} different tiles. Check the tile size"
@@ -155,13 +156,11 @@ def _distinct(name: str, tiles: Levels, tolerance: float) -> tuple[list[int], Gr
 
 
 def _repeating_side(picture: Levels) -> int:
-    """The tile size that describes the example most briefly, or 0."""
+    """The largest tile size at which most cells are repeats, or 0."""
     height, width = picture.shape[:2]
-    costs = {}
-    for side in range(3, min(height, width) // 2 + 1):
+    for side in range(min(height, width) // 2, 2, -1):
         if height % side == 0 and width % side == 0:
             cells = cut_up(picture, side).reshape(-1, side * side * picture.shape[2])
-            kinds = len({cell.tobytes() for cell in cells})
-            if kinds <= min(0.6 * len(cells), MAX_TILES):
-                costs[side] = kinds * side**2 + 4 * len(cells)
-    return min(costs, key=costs.__getitem__, default=0)
+            if len({cell.tobytes() for cell in cells}) <= min(len(cells) / 3, 200):
+                return side
+    return 0

@@ -1,9 +1,10 @@
 """A text or a small file as the bytes that are hidden. It imports without numpy."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..errors import TexloomError
-from ..files import safe_name
+from ..files import read_file, safe_name
 from .room import MAX_BYTES
 
 _FILE = b"\xfe"  # never part of UTF-8
@@ -21,6 +22,10 @@ class Payload:
             return cls(text.encode())
         except UnicodeEncodeError:
             raise TexloomError("The message is not valid UTF-8 text. Type it again") from None
+
+    @classmethod
+    def of_file(cls, path: Path) -> "Payload":
+        return cls(read_file(path, MAX_BYTES), path.name)
 
     def to_bytes(self) -> bytes:
         """They never end in 0xFF, which pads them."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from .. import normals
 from ..colour import to_encoded
-from ..errors import TexloomError
+from ..estimate.pipeline import missing_maps
+from ..estimate.settings import MapSettings
 from ..limits import MAX_SIDE, check_memory, check_size
 from ..maps import Map, Result
 from ..message.keys import PUBLIC, Key
@@ -20,18 +21,18 @@ from .reading.likeness import as_rgba
 from .reading.search import layouts_in
 from .replay import leanings_of
 from .rules import Rules
-from .settings import MAX_CELLS, WfcReadSettings, WfcSettings
+from .settings import MAX_CELLS, PAYLOAD, SOURCE, TILES, WfcReadSettings, WfcSettings
 from .tileset import Grid, TileSet, as_values, laid_out
-
-TILES, PAYLOAD = "tiles", "payload"  # the inputs that are bytes
 
 
 def make(
     maps: Mapping[str, Map], settings: WfcSettings, progress: Progress = silent, key: Key = PUBLIC
 ) -> Result:
-    """`make_texture`, for the worker."""
+    """`make_texture`, for the worker. A tile set from a path comes back as a file."""
     payload = Payload.from_bytes(maps[PAYLOAD].pixels.tobytes()) if PAYLOAD in maps else None
-    return make_texture(_tiles_in(maps), settings, payload, key, progress)
+    tiles = storage.among(maps)
+    made = make_texture(tiles, settings, payload, key, progress)
+    return replace(made, files={TILES: storage.to_bytes(tiles)} if SOURCE in maps else {})
 
 
 def read(
@@ -41,7 +42,7 @@ def read(
     key: Key = PUBLIC,
 ) -> Result:
     """`read_texture`, for the worker. The result's one file is the payload, if there is one."""
-    found = read_texture(maps[BASE_COLOR], _tiles_in(maps), settings, key, progress)
+    found = read_texture(maps[BASE_COLOR], storage.among(maps), settings, key, progress)
     return Result({}, files={} if found is None else {PAYLOAD: found.to_bytes()})
 
 
@@ -99,20 +100,16 @@ def read_texture(
     return None
 
 
-def _tiles_in(maps: Mapping[str, Map]) -> TileSet:
-    if TILES not in maps:
-        raise TexloomError("There is no tile set. Pick one in the Tiles panel")
-    return storage.from_bytes(maps[TILES].pixels.tobytes(), "in this file")
-
-
 def _drawn(tiles: TileSet, grid: Grid, zoom: int) -> dict[str, Map]:
     side = tiles.side * zoom
     channels = sum(levels.shape[3] for levels in tiles.maps.values())
-    check_memory((len(grid) * side, grid.shape[1] * side), 4 * channels + 20)
+    check_memory((len(grid) * side, grid.shape[1] * side), 4 * channels + 48)
     made = {}
     for role, levels in tiles.maps.items():
         values = as_values(levels).repeat(zoom, axis=1).repeat(zoom, axis=2)
         made[role] = Map(laid_out(values, grid), role, "16" if levels.itemsize == 2 else "8")
+    if tiles.is_photo and len(made) == 1:
+        made |= missing_maps(made, MapSettings(), (True, True), silent)
     if "height" in made and "normal" not in made:
         plane = np.ascontiguousarray(made["height"].pixels[..., 0])
         made["normal"] = Map(

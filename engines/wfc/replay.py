@@ -1,4 +1,4 @@
-"""Replaying the choices from a grid of looks: what each cell was offered, and what its tile says."""
+"""Replaying the choices from a grid of looks: what a cell was offered, and what its tile says."""
 
 from typing import Any
 

@@ -40,7 +40,7 @@ class Channel:
         )
         y, x = np.indices(dice.shape)
         is_pilot, keyed = self._pattern((dice.shape[0], dice.shape[1]))
-        bits = keyed ^ coded[self._symbols(size, x + dice.shape[1] * y)] * ~is_pilot[..., None]
+        bits = keyed ^ coded[self._symbols(size, y, x, dice.shape[1])] * ~is_pilot[..., None]
         eighths = np.argsort(BITS @ (4, 2, 1))[bits @ (4, 2, 1)]
         return (eighths.astype(np.uint32) << 29) | (dice >> 3)
 
@@ -84,7 +84,7 @@ class Channel:
             eighths[rows][is_pilot[rows]] = pilots.T.ravel()
         return is_pilot[: shape[0], : shape[1]], BITS[eighths[: shape[0], : shape[1]]]
 
-    def _symbols(self, size: int, numbers: Grid) -> Grid:
+    def _symbols(self, size: int, y: Grid, x: Grid, width: int) -> Grid:
         """The symbol that each bit of these cells says. The first bits go to the first outputs."""
         steps = 8 * (size + TAG_BYTES + NONCE_BYTES)
         if size not in self._orders:
@@ -92,7 +92,8 @@ class Channel:
             self._orders[size] = (
                 shuffles * trellis.RATE + np.arange(trellis.RATE)[:, None]
             ).ravel()
-        places = numbers[..., None] + steps * np.array([0, 2, 1])
+        # Staggered both ways, so that any part of a texture says most of the symbols.
+        places = (x + width * y)[..., None] + (steps + width // 3) * np.array([0, 2, 1])
         return self._orders[size][places % (trellis.RATE * steps)]
 
     def _places(self, leanings: Reals, plane: Shape, count: int) -> Iterator[tuple[Shape, bool]]:
@@ -104,7 +105,7 @@ class Channel:
         odds = np.fft.irfft2(product, plane).ravel() - math.log(plane[0] * plane[1])
         for at in np.argsort(-odds)[:count]:
             if odds[at] > -8:
-                yield divmod(int(at), plane[1]), bool(odds[at] > -1)
+                yield divmod(int(at), plane[1]), bool(odds[at] > 3)
 
     def _decode(self, leanings: Reals, origin: Shape, width: int, is_sure: bool) -> bytes | None:
         top, left = origin
@@ -118,7 +119,7 @@ class Channel:
             if size > (most if is_sure else min(most, 256)):
                 break
             count = 8 * (size + TAG_BYTES + NONCE_BYTES) * trellis.RATE
-            summed = np.bincount(self._symbols(size, x + width * y).ravel(), plain.ravel(), count)
+            summed = np.bincount(self._symbols(size, y, x, width).ravel(), plain.ravel(), count)
             content = frames.unseal(self._key, trellis.decode(summed), TAG_BYTES)
             if content is not None:
                 return content[NONCE_BYTES:].rstrip(b"\xff")

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from ..settings import Settings, corners_setting, seed_setting, setting
 
 MAX_CELLS = 2048  # a side
-USUAL_CELLS = 16
+
+# The engines' inputs and results that are bytes: a tile set's file, or its path; and a message.
+TILES, SOURCE, PAYLOAD = "tiles", "source", "payload"
 
 
 def _subset() -> str:

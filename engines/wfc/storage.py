@@ -4,6 +4,7 @@ import base64
 import io
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
@@ -13,13 +14,21 @@ from PIL import Image
 
 from ..errors import TexloomError
 from ..files import read_file
+from ..maps import Map
 from ..roles import BASE_COLOR, ROLES
 from . import container, gumin, learning
 from .layouts import measure
 from .pictures import decode
 from .rules import Rules
-from .settings import BuildSettings
+from .settings import SOURCE, TILES, BuildSettings
 from .tileset import Levels, Table, TileSet, check_amount, cut_up, laid_out
+
+
+def among(inputs: Mapping[str, Map], settings: BuildSettings | None = None) -> TileSet:
+    """The tile set in an engine's inputs."""
+    if TILES in inputs:
+        return from_bytes(inputs[TILES].pixels.tobytes(), "in this file")
+    return open_set(os.fsdecode(inputs[SOURCE].pixels.tobytes()), settings)
 
 
 def open_set(source: str, settings: BuildSettings | None = None) -> TileSet:
@@ -125,5 +134,7 @@ def _table(text: str, count: int) -> Table:
 
 def _png(picture: Levels) -> bytes:
     file = io.BytesIO()
-    Image.fromarray(picture[..., 0] if picture.shape[2] == 1 else picture).save(file, "PNG")
+    Image.fromarray(picture[..., 0] if picture.shape[2] == 1 else picture).save(
+        file, "PNG", compress_level=3
+    )
     return file.getvalue()

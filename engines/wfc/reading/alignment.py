@@ -27,10 +27,9 @@ class Alignment:
         self.shape = (math.ceil(extent[0] - 0.5), math.ceil(extent[1] - 0.5))
         size = np.rint(np.multiply(extent, self._side)).astype(int)
         self._picture = Map(resize(picture, (size[0], size[1])), depth="float")
-        undone = [
-            [turned(one, turn if turn > 3 else -turn % 4) for one in templates] for turn in range(8)
-        ]
-        self._templates = feature(np.array(undone))
+        stack = templates.transpose(1, 2, 0, 3)
+        undone = np.array([turned(stack, turn if turn > 3 else -turn % 4) for turn in range(8)])
+        self._templates = feature(undone.transpose(0, 3, 1, 2, 4))
         scores = self._scan()
         best = scores.max(axis=2)
         phase = np.array(np.unravel_index(best.argmax(), best.shape))
@@ -101,10 +100,11 @@ class Alignment:
             for column in near[1]
         ]
         blocks.sort(key=lambda block: -float(block.std(axis=(0, 1)).sum()))
+        blocks = blocks[: 2 * (_SCANNED if self._templates.shape[1] < 200 else _SCANNED // 2) : 2]
         templates = self._templates.reshape(-1, self._templates.shape[2]).T
         scores = np.zeros((side, side, 8), np.float32)
-        for block in blocks[: 2 * _SCANNED : 2]:
+        for block in blocks:
             windows = sliding_window_view(block, (side, side, 3))[:, :, 0]
             found = self.feature(windows).reshape(side * side, -1) @ templates
             scores += found.reshape(side, side, 8, -1).max(axis=3)
-        return scores / len(blocks[: 2 * _SCANNED : 2])
+        return scores / len(blocks)

@@ -27,8 +27,15 @@ def as_rgba(pixels: Pixels) -> Pixels:
 def templates_of(rules: Rules) -> Pixels:
     """A small RGBA picture of each look."""
     side = min(rules.tiles.side, _SIDE)
-    tiles = rules.tiles.colour[rules.first_of_look]
-    return np.stack([resize(as_rgba(as_values(tile)), (side, side)) for tile in tiles])
+    # Resampling is linear, so one matrix does it for all the tiles.
+    shrink = resize(
+        np.eye(rules.tiles.side, dtype=np.float32)[..., None], (side, rules.tiles.side)
+    )[..., 0]
+    small = []
+    for tile in rules.tiles.colour[rules.first_of_look]:
+        rgba = as_rgba(as_values(tile))
+        small.append(shrink @ (shrink @ rgba.reshape(len(rgba), -1)).reshape(side, -1, 4))
+    return np.stack(small)
 
 
 def brightness(cells: Pixels) -> Pixels:

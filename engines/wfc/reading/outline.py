@@ -5,8 +5,10 @@ import numpy as np
 from ...filters import box_blur, resize
 from ...maps import Pixels
 from ...quads import Points
+from ...warp import sample
 
 _SIDE = 1200  # pixels, at the most
+_REACH = 12  # pixels by which a side may move in
 _PLAIN = 0.06  # how far the border may stray from a smooth backdrop
 
 
@@ -34,11 +36,33 @@ def corners_in(picture: Pixels) -> Points | None:
     lefts, rights = inside[rows].argmax(axis=1), width - inside[rows, ::-1].argmax(axis=1)
     ends = np.concatenate([np.stack([xs, rows + 0.5], axis=1) for xs in (lefts, rights)])
     hull = _hull(ends)
-    return (
-        _four_sided(hull) * np.divide(picture.shape[1::-1], (width, height))
-        if len(hull) > 3
-        else None
-    )
+    if len(hull) < 4:
+        return None
+    corners = _snapped(_four_sided(hull), apart.astype(np.float32), max(2 * noise, _PLAIN))
+    return corners * np.divide(picture.shape[1::-1], (width, height))
+
+
+def _snapped(corners: Points, apart: Pixels, least: float) -> Points:
+    """A hull takes in every speck and all the blur. Move each side to where the step is half up."""
+    along, depths = np.linspace(0.03, 0.97, 200), np.arange(-3, _REACH, 0.25)
+    lines = []
+    for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+        inward = np.array([start[1] - end[1], end[0] - start[0]]) / np.linalg.norm(end - start)
+        inward *= np.sign(inward @ (corners.mean(axis=0) - start))
+        spots = (start + along[:, None] * (end - start))[:, None] + depths[:, None] * inward - 0.5
+        profiles = sample(apart[..., None], spots[..., 1].ravel(), spots[..., 0].ravel())
+        profiles = profiles.reshape(len(along), -1)
+        tops = profiles.max(axis=1)
+        steps, kept = depths[(profiles > tops[:, None] / 2).argmax(axis=1)], tops > 1.5 * least
+        fit = np.zeros(2)
+        for _ in range(5 if kept.sum() > 20 else 0):
+            fit = np.polyfit(along[kept], steps[kept], 1)
+            off = np.abs(steps - np.polyval(fit, along))
+            kept &= off <= max(np.percentile(off[kept], 80), 0.5)
+        ends = start + fit[1] * inward, end + fit.sum() * inward
+        lines.append(np.cross([*ends[0], 1], [*ends[1], 1]))
+    meetings = np.cross(np.roll(lines, 1, axis=0), lines)
+    return meetings[:, :2] / (meetings[:, 2:] + 1e-12)
 
 
 def _cross(a: Points, b: Points) -> Points:

@@ -1,5 +1,6 @@
 """How many cells a picture spans. Tiles have something in common, which repeats with the grid."""
 
+import math
 from itertools import product
 from typing import Any
 
@@ -45,7 +46,8 @@ def extents(picture: Pixels, tile: int, is_square: bool) -> list[Extent]:
     fitting = [
         (float(a), float(b)) for a, b in found if min(a, b) >= _FEWEST and width / b >= _SMALLEST
     ]
-    return list(dict.fromkeys(fitting))
+    # One within a twentieth of a cell of an earlier one would align the same way.
+    return [a for n, a in enumerate(fitting) if all(math.dist(a, b) > 0.05 for b in fitting[:n])]
 
 
 def _lines(picture: Pixels) -> Curve:

@@ -30,11 +30,11 @@ def _learn(cells: Pixels, templates: Pixels, feature: Feature) -> tuple[Pixels, 
     looks, best = likeness.argmax(axis=2), likeness.max(axis=2)
     trusted = best >= 0.75 * np.percentile(best, 90)
     light = np.ones((*looks.shape, 3), np.float32)
+    tones = np.einsum("yxijc->yxc", cells) / templates.shape[1] ** 2
     for round_ in range(4):
         seen = _as_seen(cells / light[:, :, None, None], looks, trusted, templates, round_ > 1)
         shown, expected = (
-            means * trusted[..., None]
-            for means in (cells.mean(axis=(2, 3)), seen.mean(axis=(1, 2))[looks])
+            means * trusted[..., None] for means in (tones, seen.mean(axis=(1, 2))[looks])
         )
         for channel in range(3):
             have, want = (

@@ -6,6 +6,7 @@ import numpy as np
 
 from ... import quads
 from ...errors import TexloomError
+from ...filters import resize
 from ...maps import Pixels
 from ..rules import Rules
 from ..tileset import Grid
@@ -57,6 +58,12 @@ def _alignments(
     samples = [down * across * templates.shape[1] ** 2 for down, across in extents]
     most = min(max(16 * view[..., 0].size, 2**22), _MOST_SAMPLES)
     extents = [extent for extent, count in zip(extents, samples, strict=True) if count <= most]
+    # Shrunk once, for all the guesses.
+    step = int(
+        min((len(view) / (down * templates.shape[1]) for down, _ in extents), default=1) / 1.5
+    )
+    if step > 1:
+        view = resize(view, (len(view) // step, max(view.shape[1] // step, 1)))
     best: Alignment | None = None
     tried = 0
     for feature in (likeness.brightness, likeness.edges):
