@@ -59,25 +59,18 @@ def capacity() -> None:
     )
     for tiles in tile_sets():
         rules, side = Rules(tiles), 128
-        entropy = exact.offered(rules, (side, side), side - measure(rules).band, KEY)[1]
-        entropy *= side / (side - measure(rules).band)
-        low, high = 0, int(entropy / 7)
-        while high - low > 4:
-            middle = (low + high) // 2
-            low, high = (
-                (middle, high) if fits(rules, side, bytes(middle), 0, False) else (low, middle)
-            )
+        rows = side - measure(rules).band
+        offers = [exact.offered(rules, (side, side), rows, KEY.branch(str(n))) for n in range(10)]
+        entropy = float(np.mean([offer[1] for offer in offers])) * side / rows
+        room = measure(rules).room(side, side, False)
+        fitted = sum(fits(rules, side, bytes(room), seed, False) for seed in range(5))
         size = WfcSettings(columns=48, rows=48)
         plain, chances = layout_statistics.counts(rules, size, None, KEY, range(100)), []
         for content, correction in ((b"", True), (bytes(24), True), (bytes(120), False)):
             settings = WfcSettings(columns=48, rows=48, correction=correction)
             carrying = layout_statistics.counts(rules, settings, content, KEY, range(100, 200))
             chances.append(layout_statistics.p_value(plain, carrying))
-        shares = (
-            f"{entropy / side**2:.2f}",
-            f"{8 * low / side**2:.2f}",
-            f"{8 * low / entropy:.0%}",
-        )
+        shares = (f"{entropy / side**2:.2f}", f"{8 * room / side**2:.2f}", f"{8 * room / entropy:.0%}, {fitted}/5 fit")
         row(tiles.name, *shares, measure(rules).room(64, 64, True), f"{min(chances):.3f}")
 
 

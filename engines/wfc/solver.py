@@ -29,7 +29,8 @@ from .wave import (
 Wishes = NDArray[np.uint32]  # for each cell, a number below 2³² that picks its tile by weight
 
 AHEAD = 3  # cells; messages depend on it
-BANDS = (0, 6, 8, 8, 12, 12, 16, 16, 24, 24, 32, 32, 48, 64, 96, 128)  # rows, tried in turn
+# Rows, tried in turn. A taller band has more freedom, but its own two ends meet less easily.
+_BANDS = (0, 6, 8, 8, 12, 12, 16, 16, *(24, 32, 16, 24, 48) * 6, 64, 96, 128)
 _DONE, _STUCK, _IMPOSSIBLE = 0, 1, 2
 _PATIENCE = 400  # repairs without getting further
 _WORK, _LEAST_WORK = 150, 1_500_000  # choices a cell, and in all
@@ -57,7 +58,7 @@ def solve(
         rules.look.astype(np.int64),
         rules.followers,
     )
-    for attempt, band in enumerate(min(band, free_rows) for band in BANDS):
+    for attempt, band in enumerate(min(band, free_rows) for band in _BANDS):
         outcome = _fill(wave, *tables, wishes.ravel(), band, fixed, attempt > 0, means)
         if outcome == _DONE:
             return grid_of(wave), band
