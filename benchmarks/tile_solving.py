@@ -70,7 +70,11 @@ def capacity() -> None:
             settings = WfcSettings(columns=48, rows=48, correction=correction)
             carrying = layout_statistics.counts(rules, settings, content, KEY, range(100, 200))
             chances.append(layout_statistics.p_value(plain, carrying))
-        shares = (f"{entropy / side**2:.2f}", f"{8 * room / side**2:.2f}", f"{8 * room / entropy:.0%}, {fitted}/5 fit")
+        shares = (
+            f"{entropy / side**2:.2f}",
+            f"{8 * room / side**2:.2f}",
+            f"{8 * room / entropy:.0%}, {fitted}/5 fit",
+        )
         row(tiles.name, *shares, measure(rules).room(64, 64, True), f"{min(chances):.3f}")
 
 

@@ -8,6 +8,7 @@ import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from threading import current_thread
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,6 +18,7 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_THREADS = "texloom"
 _PIXELS_PER_BAND = 1 << 17
 
 
@@ -50,14 +52,14 @@ def thread_count() -> int:
 
 @cache
 def _pool(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, thread_name_prefix="texloom")
+    return ThreadPoolExecutor(threads, thread_name_prefix=_THREADS)
 
 
 def spread(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
-    """`map` on all cores. `function` must not call `spread` itself."""
+    """`map` on all cores. Within another `spread` it keeps to its own thread."""
     work = list(items)
     threads = thread_count()
-    if threads == 1 or len(work) < 2:
+    if threads == 1 or len(work) < 2 or current_thread().name.startswith(_THREADS):
         return [function(item) for item in work]
     return list(_pool(threads).map(function, work))
 

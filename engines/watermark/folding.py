@@ -1,5 +1,6 @@
 """From a picture to the waves of one tile: keep the detail, even it out, and fold it."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,12 @@ def evened(plane: Pixels) -> Pixels:
 def fold(plane: Pixels, matrix: Matrix | None = None) -> Waves:
     """The spectrum of all the plane's tiles, laid on one another."""
     tile = np.zeros((TILE, TILE), np.float32)
-    _fold(plane, np.eye(3) if matrix is None else matrix, tile)
+    if matrix is None:
+        for top, left in product(range(0, len(plane), TILE), range(0, plane.shape[1], TILE)):
+            part = plane[top : top + TILE, left : left + TILE]
+            tile[: len(part), : part.shape[1]] += part
+    else:
+        _fold(plane, matrix, tile)
     return np.fft.fft2(tile)
 
 

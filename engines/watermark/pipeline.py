@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from .. import quads
 from ..errors import TexloomError
+from ..jit import spread
 from ..limits import check_memory
 from ..maps import Map, Result
 from ..message.frames import text_bytes
@@ -48,6 +49,7 @@ def mark(
 
     progress(0.1, "Looking for a mark")
     scales = Scales(plane)
+    spread(scales.evened, periods.unchanged(scales.shape)[::-1])  # the slowest first
     if found := Search(scales, carriers).as_marked():
         return _marked_already(name, source, found.message, settings.message)
     notes = _other_marks(source, scales, key)

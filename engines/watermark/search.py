@@ -115,7 +115,7 @@ class Search:
 
     def _read(self, plane: Pixels, matrix: Matrix | None, period: Period) -> Find | None:
         folded = Folded(folding.fold(plane, matrix), period, self._carriers)
-        lock = max(map(folded.lock, (_FINE, 0)), key=lambda lock: lock.score)
+        lock = max(spread(folded.lock, (_FINE, 0)), key=lambda lock: lock.score)
         if lock.score < _WORTH_A_TRY:
             return None
         for fine in (1, 0.45, 0):
