@@ -37,11 +37,12 @@ class Marking:
         elif scope == "FILE":
             self._note_unused(roles)
         self._targets: dict[Any, _Target] = {}
+        is_asked = data_maps or scope == "IMAGE"
+        left = [image for image, role in roles.items() if role != BASE_COLOR and not is_asked]
+        self._skip("as Data Maps is off", left)
         for image, role in roles.items():
-            if role == BASE_COLOR or data_maps or scope == "IMAGE":
+            if image not in left:
                 self._add(image, role)
-            else:
-                self._notes.append(f'Skipped: "{image.name}" is a data map. Turn on Data Maps')
 
     def round(self, settings: MarkSettings, password: str) -> Round:
         size_for(len(settings.message.encode(errors="replace")))
@@ -54,25 +55,23 @@ class Marking:
             self._notes.append("With no password, anyone with Texloom can read the mark")
         return Round(Recipe("mark", settings), pictures, partial(self._deliver, targets), password)
 
+    def _skip(self, why: str, blocks: list[Any]) -> None:
+        if blocks:
+            self._notes.append(f"Skipped, {why}: " + ", ".join(f'"{one.name}"' for one in blocks))
+
     def _switchable(self, materials: list[Any]) -> list[Any]:
         stuck = [m for m in materials if not switching.can_switch(m)]
-        for material in stuck if self._scope != "IMAGE" else ():
-            if any(usage.image_nodes(material.node_tree)) and not switching.has_stand_in(material):
-                self._notes.append(
-                    f'Skipped: "{material.name}" is linked, and no local object has it. '
-                    "Mark it in its own file"
-                )
+        if self._scope != "IMAGE":
+            textured = [m for m in stuck if any(usage.image_nodes(m.node_tree))]
+            why = "as linked and on no local object (mark them in their own file)"
+            self._skip(why, [m for m in textured if not switching.has_stand_in(m)])
         return [material for material in materials if material not in stuck]
 
     def _note_unused(self, roles: dict[Any, str]) -> None:
         known = {*usage.roles_in(bpy.data.materials), *map(marks.original_of, roles)}
-        for image in bpy.data.images:
-            if (
-                image not in known
-                and image.source != "VIEWER"
-                and not (marks.is_marked(image) or tile_sets.is_tile_set(image))
-            ):
-                self._notes.append(f'Skipped: "{image.name}" is in no material. Mark it alone')
+        others = [one for one in bpy.data.images if one not in known and one.source != "VIEWER"]
+        loose = [one for one in others if not (marks.is_marked(one) or tile_sets.is_tile_set(one))]
+        self._skip("as in no material (choose One Image)", loose)
 
     def _add(self, image: Any, role: str) -> None:
         source = image

@@ -8,6 +8,7 @@ import bpy
 from ..bridge import sets
 from ..bridge.at_hand import active_material
 from ..engines.errors import TexloomError
+from .scopes import image_of
 from .sources import photo_of
 
 Point = tuple[float, float]
@@ -47,7 +48,9 @@ class PhotoTool:
                 photo = next(iter(sets.from_material(active_material(context))[0].values()))
             else:
                 # What is picked belongs to this photo, whichever is at hand later.
-                photo = panel.image or photo_of(context, "")
+                photo = panel.image or (photo_of if hasattr(panel, "source") else image_of)(
+                    context, ""
+                )
                 if panel.image is None:
                     panel.image = photo
             shown = self.begin(panel, photo)

@@ -20,12 +20,12 @@ def image_property() -> Any:
     )
 
 
-def source_property(name: str = "From") -> Any:
+def source_property(name: str = "From", single: str = "Photo") -> Any:
     return bpy.props.EnumProperty(
         name=name,
         description="What to start from",
         items=(
-            ("PHOTO", "Photo", "One image"),
+            ("PHOTO", single, "One image"),
             ("SET", "Set", "An image, and the maps that lie beside it under the usual names"),
             ("MATERIAL", "Material", "All the maps of the active material"),
         ),

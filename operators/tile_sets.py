@@ -26,7 +26,7 @@ class TEXLOOM_OT_wfc_build(JobOperator, bpy.types.Operator):
     bl_idname = "texloom.wfc_build"
     bl_label = "Build Tile Set"
 
-    __annotations__ = {"image": image_property(), "source": source_property("Maps")}
+    __annotations__ = {"image": image_property(), "source": source_property("Maps", "One Image")}
 
     def fill_from_panel(self, context: Any) -> None:
         panel = context.scene.texloom.tile_builder
@@ -57,6 +57,10 @@ class TEXLOOM_OT_wfc_import(JobOperator, bpy.types.Operator):
             return super().invoke(context, event)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
+
+    def cancel(self, context: Any) -> None:
+        if hasattr(self, "_job"):  # else it was the file browser that was cancelled
+            super().cancel(context)
 
     def draw(self, context: Any) -> None:
         self.layout.use_property_split = True

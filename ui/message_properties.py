@@ -96,7 +96,7 @@ class TexloomTiles(bpy.types.PropertyGroup):
 @with_properties(BuildSettings)
 class TexloomTileBuilder(bpy.types.PropertyGroup):
     __annotations__ = {
-        "source": source_property("Maps"),
+        "source": source_property("Maps", "One Image"),
         "image": props.PointerProperty(
             type=bpy.types.Image, name="Image", description="Empty takes the image at hand"
         ),

@@ -60,7 +60,7 @@ def test_mark_read_and_switch_back(cube, load, tmp_path):
     before, pixels = census(), pixels_of(image)
     report = mark()
     assert "Marked 1 image" in report
-    assert '"bumps.png" is a data map' in report and '"tiny.png" is too small' in report
+    assert 'Data Maps is off: "bumps.png"' in report and '"tiny.png" is too small' in report
     assert shown(material) == ["bumps.png", "ground marked", "ground marked", "tiny.png"]
     assert np.array_equal(pixels_of(image), pixels)
 
@@ -101,7 +101,7 @@ def test_only_the_scope_is_switched_and_a_copy_is_shared(cube, load):
     mark(scope="MATERIAL")
     assert (shown(cube.active_material), shown(other)) == (["ground marked"], ["ground.png"])
     load("loose")
-    assert '"loose.png" is in no material' in mark(scope="FILE")
+    assert 'in no material (choose One Image): "loose.png"' in mark(scope="FILE")
     assert shown(cube.active_material) == shown(other) == ["ground marked"]
 
 
