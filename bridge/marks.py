@@ -1,5 +1,6 @@
 """Marked copies of images, and their ties to the originals."""
 
+import re
 import zlib
 from collections.abc import Mapping
 from typing import Any
@@ -32,6 +33,12 @@ def copies() -> list[Any]:
     return [image for image in bpy.data.images if is_marked(image) and image.library is None]
 
 
+def plain_name(image: Any) -> str:
+    """Without a file's ending, or a tile's number."""
+    stem = stem_of(image.name)
+    return re.sub(r"[._](<UDIM>|<UVTILE>|1\d{3})$", "", stem) if image.source == "TILED" else stem
+
+
 def make_copy(original: Any, tiles: Mapping[int, bytes], suffix: str, colorspace: str) -> Any:
     """From the marked files by tile, or the copy that holds just these already."""
     checksum = _checksum(tiles)
@@ -42,7 +49,7 @@ def make_copy(original: Any, tiles: Mapping[int, bytes], suffix: str, colorspace
             and is_untouched(copy)
         ):
             return copy
-    name = f"{stem_of(original.name).replace('.<UDIM>', '')} marked"
+    name = f"{plain_name(original)} marked"
     is_data = original.colorspace_settings.is_data
     if original.source == "TILED":
         copy = udim.pack(name, tiles, suffix)
@@ -58,9 +65,12 @@ def make_copy(original: Any, tiles: Mapping[int, bytes], suffix: str, colorspace
     return copy
 
 
-def discard_if_unused(copy: Any) -> None:
+def discard_if_unused(copy: Any, heir: Any = None) -> None:
     if copy.users == 0 and is_untouched(copy):
+        name = copy.name
         bpy.data.images.remove(copy)
+        if heir is not None:
+            heir.name = name
     elif copy.users == 0:
         copy.use_fake_user = True
 
@@ -76,6 +86,7 @@ def drop_originals() -> int:
         original.user_remap(copy)
         bpy.data.images.remove(original)
         copy.name = name
+        copy.filepath_raw = copy.filepath_raw.replace(" marked.<UDIM>", ".<UDIM>")
     return len(heirs)
 
 

@@ -36,7 +36,7 @@ def tile_of(image: Any, number: int) -> Iterator[Any]:
             raise TexloomError(f'"{image.name}" has tiles that are not saved. Save it') from None
     data = data_of(image, number)
     if not data:
-        raise TexloomError(f'The file of "{name}" is missing. Open the image again')
+        raise TexloomError(f'"{name}" is not saved, or its file is missing. Save or open it')
     is_loaded = image.size[0]  # only then does it know its colour space
     with images.for_a_while(images.pack(name, data, ".png", False)) as tile:
         if is_loaded:

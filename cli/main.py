@@ -18,6 +18,8 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         # What follows a misspelt --password must not reach a log.
         message = re.sub(r"(unrecognized arguments: .*?--?p[\w-]*)[ =].*", r"\1 ...", message)
+        if flag := re.match(r"argument (--message|--password): expected one", message):
+            message += f". If it starts with a dash, write {flag[1]}=-text"
         raise TexloomError(f"{message}. See `{self.prog} --help`")
 
 

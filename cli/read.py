@@ -47,6 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
         if message is not None:
             found += 1
             print_message(f"{one_line(str(path))}\t{one_line(message)}" if is_list else message)
+        elif is_list:
+            print("No mark in", one_line(str(path)), file=sys.stderr)
     if failed == len(paths):
         raise TexloomError("None of the images could be opened. Check the names")
     if not found:

@@ -1,5 +1,6 @@
 """A map as a file of the format that its name asks for."""
 
+import io
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,10 +8,11 @@ from typing import Any
 
 import numpy as np
 import OpenImageIO as oiio
+from PIL import Image
 
 from ..engines.encode import encode, suffix
 from ..engines.errors import TexloomError
-from ..engines.maps import Map
+from ..engines.maps import Map, Pixels
 from .images import read_image
 
 
@@ -31,7 +33,7 @@ _FORMATS = {
     ".tiff": _TIFF,
     ".tga": _Format(("8",)),
     ".bmp": _Format(("8",), False),
-    ".webp": _Format(("8",), wishes={"Compression": "lossless:70"}),
+    ".webp": _Format(("8",)),
     ".jpg": _JPEG,
     ".jpeg": _JPEG,
     ".hdr": _Format(("half", "float"), False, True),
@@ -46,7 +48,9 @@ def check_holds(path: Path, source: Map) -> None:
         raise TexloomError(f"{path} names no format. End it in one of: {' '.join(_FORMATS)}")
     if source.depth not in kind.depths or (source.has_alpha and not kind.alpha):
         lost = "alpha" if source.depth in kind.depths else "bit depth"
-        raise TexloomError(f"{path.suffix} would lose the image's {lost}. Write a {suffix(source)}")
+        raise TexloomError(
+            f"{path.suffix} would not keep the image's {lost}. Write a {suffix(source)}"
+        )
 
 
 def as_file(path: Path, source: Map) -> tuple[bytes, Map | None]:
@@ -58,6 +62,8 @@ def as_file(path: Path, source: Map) -> tuple[bytes, Map | None]:
     kind, pixels = _FORMATS[ending], source.pixels
     if ending in (".webp", ".hdr") and pixels.shape[2] < 3:
         pixels = pixels[..., [0, 0, 0, 1][: 2 + pixels.shape[2]]]
+    if ending == ".webp":
+        return _webp(pixels), None
     spec = oiio.ImageSpec(*source.shape[::-1], pixels.shape[2], _TYPES[source.depth])
     spec.alpha_channel = pixels.shape[2] - 1 if source.has_alpha else -1
     for name, value in {**kind.wishes, "oiio:UnassociatedAlpha": int(not source.is_float)}.items():
@@ -71,3 +77,12 @@ def as_file(path: Path, source: Map) -> tuple[bytes, Map | None]:
                 f"Cannot write {path}: {writer.geterror()}. Write a {suffix(source)}"
             )
         return draft.read_bytes(), read_image(draft, source.role) if kind.lossy else None
+
+
+def _webp(pixels: Pixels) -> bytes:
+    """Through Pillow, which can keep the colour under transparent pixels."""
+    if max(pixels.shape) > 16383:
+        raise TexloomError("WebP holds 16383 pixels a side at the most. Write a .png")
+    file, levels = io.BytesIO(), np.rint(255 * pixels.clip(0, 1)).astype(np.uint8)
+    Image.fromarray(levels).save(file, "WEBP", lossless=True, exact=True)
+    return file.getvalue()

@@ -73,10 +73,12 @@ class TEXLOOM_OT_save_marked(_NeedsCopies, bpy.types.Operator):
 
     def act(self, context: Any) -> list[str]:
         folder, files, paths = folder_of(self.directory), {}, dict[Any, tuple[str, str]]()
-        for copy in self.copies():
+        # Where an earlier buyer's copy is still about, the one in use gets the plain name.
+        for copy in sorted(self.copies(), key=lambda copy: copy.use_fake_user - copy.users):
             if copy.is_dirty or not copy.packed_files:
                 copy.pack()
-            stem = safe_name(copy.name).replace(" ", "_")
+            # The original's name: "marked" would warn a thief, and the next buyer's replace these.
+            stem = safe_name(marks.plain_name(marks.original_of(copy) or copy)).replace(" ", "_")
             while any(stem.lower() == taken.lower() for taken, _ in paths.values()):
                 stem += "_"
             for number, data in udim.files_of(copy).items():

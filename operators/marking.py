@@ -81,6 +81,10 @@ class Marking:
         elif marks.is_marked(image):
             self._notes.append(f'"{image.name}" was already marked, and has changed since')
         if source not in self._targets:
+            if source.is_dirty:
+                self._notes.append(
+                    f'"{source.name}" has unsaved paint. Save it, to switch back later'
+                )
             handle = Handle.of("images", source)
             self._targets[source] = _Target(handle, pictures_of(source, role), [handle])
         if source != image:
@@ -105,7 +109,9 @@ class Marking:
                 images.show(copy, self._area)
         for old in switched.keys() - made:
             if marks.is_marked(old):
-                marks.discard_if_unused(old)
+                marks.discard_if_unused(old, heir=switched[old])
+        if any(copy.source == "TILED" for copy in made):
+            notes.append("To export UDIM tiles to glTF, press Save Marked Files first")
         return [_headline(len(made), outcomes), *notes, *self._notes]
 
 

@@ -86,6 +86,8 @@ class TEXLOOM_OT_wfc(JobOperator, bpy.types.Operator):
         return Task(recipe, name, {}, deliver, (), arrays, password)
 
     def _payload(self) -> Payload | None:
+        if self.file and self.message:
+            raise TexloomError("There is both a message and a file. Give one of them")
         if self.file:
             return Payload.of_file(path_of(self.file))
         is_given = self.properties.is_property_set("message")

@@ -53,6 +53,16 @@ def resized(shape: Shape) -> list[Period]:
     return [period for period in periods if min(period) >= SMALLEST]
 
 
+def stretched(shape: Shape) -> list[Period]:
+    """Game engines bring each side to a power of two, whatever it was."""
+    if any(length & (length - 1) for length in shape):
+        return []
+    pairs = [pair for pair in product(range(1, 9), repeat=2) if max(pair) <= max(2 * min(pair), 4)]
+    periods = [period_of(shape, (down, across)) for down, across in pairs]
+    tried = resized(shape)
+    return [one for one in periods if min(one) >= SMALLEST and one not in tried]
+
+
 def swept(shape: Shape) -> Iterator[Period]:
     """Square tiles, in steps that cannot miss one, from 0.6 to 5 of them across the picture."""
     side = math.sqrt(shape[0] * shape[1])

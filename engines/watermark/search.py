@@ -78,7 +78,8 @@ class Search:
             level = self._level((nominal, nominal))[1][: 6 * TILE, : 6 * TILE]
             yield from _batches(periods.echoes(level, nominal), 0.3, 0.3)
             nominal *= 2
-        yield from _batches(list(periods.swept(self._shape)), 0.4, 0.95)
+        yield from _batches(list(periods.swept(self._shape)), 0.4, 0.8)
+        yield from _batches(periods.stretched(self._shape), 0.8, 0.95)
 
     def _guess(self, period: Period) -> _Guess:
         nominal, level = self._level(period)

@@ -1,12 +1,13 @@
 """Making a texture from tiles, and reading its message."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from .. import normals
 from ..colour import to_encoded
+from ..errors import TexloomError
 from ..estimate.pipeline import missing_maps
 from ..estimate.settings import MapSettings
 from ..limits import MAX_SIDE, check_memory, check_size
@@ -23,6 +24,8 @@ from .replay import leanings_of
 from .rules import Rules
 from .settings import MAX_CELLS, PAYLOAD, SOURCE, TILES, WfcReadSettings, WfcSettings
 from .tileset import Grid, TileSet, as_values, laid_out
+
+_READ_BACK = 2**23  # pixels
 
 
 def make(
@@ -59,10 +62,18 @@ def make_texture(
     side = rules.tiles.side * settings.zoom
     check_size("The texture", max(settings.columns, 1) * side, max(settings.rows, 1) * side)
     progress(0.05, "Laying tiles")
+    if content is not None and not measure(rules).entropy:
+        raise TexloomError(
+            f"{rules.tiles.name} offers no choices that can be told apart, so it holds no message. "
+            "Add tiles or rules"
+        )
     if content is not None and not measure(rules).robust:
         # Its few choices all lie along the first row and column.
         settings = replace(settings, correction=False)
     grid = lay_out(rules, settings, content, key, min(MAX_CELLS, MAX_SIDE // side))
+    if content is not None:
+        progress(0.3, "Reading it back")
+        _check_readable(rules, grid, settings, content, key)
     progress(0.6, "Drawing")
     rows, columns = grid.shape
     made = _drawn(rules.tiles, grid, settings.zoom)
@@ -81,13 +92,37 @@ def read_texture(
     key: Key = PUBLIC,
     progress: Progress = silent,
 ) -> Payload | None:
-    rules, channel = Rules(tiles.subset(settings.subset)), robust.Channel(key)
+    content = _content_of(
+        source, Rules(tiles.subset(settings.subset)), settings.corners, key, progress
+    )
+    return None if content is None else Payload.from_bytes(content)
+
+
+def _check_readable(
+    rules: Rules, grid: Grid, settings: WfcSettings, content: bytes, key: Key
+) -> None:
+    """From pixels. For a very large layout, a small one of the same tiles stands in."""
+    if grid.size * rules.tiles.side**2 > _READ_BACK:
+        content = b""
+        grid = lay_out(rules, WfcSettings(correction=settings.correction), content, key)
+    picture = Map(laid_out(as_values(rules.tiles.colour), grid))
+    if _content_of(picture, rules, (), key, silent) != content:
+        raise TexloomError(
+            f"The tiles of {rules.tiles.name} look too much alike for a message to be read back. "
+            "Make them more distinct, or larger"
+        )
+
+
+def _content_of(
+    source: Map, rules: Rules, corners: Sequence[float], key: Key, progress: Progress
+) -> bytes | None:
+    channel = robust.Channel(key)
     check_memory(source.shape, 64)
     source = source.finite()
     picture = as_rgba(source.pixels)[..., :3]
     picture = to_encoded(picture.clip(0, 16)) if source.is_float else picture
     progress(0.05, "Finding the tiles")
-    for number, (looks, may_be_crop) in enumerate(layouts_in(picture, rules, settings.corners)):
+    for number, (looks, may_be_crop) in enumerate(layouts_in(picture, rules, corners)):
         progress(1 - 0.8 * 0.85**number, "Reading")
         leanings = leanings_of(rules, looks)
         content = channel.read(leanings)
@@ -96,7 +131,7 @@ def read_texture(
         if content is None and may_be_crop:
             content = channel.read_crop(leanings)
         if content is not None:
-            return Payload.from_bytes(content)
+            return content
     return None
 
 

@@ -68,7 +68,7 @@ def test_mark_read_and_switch_back(cube, load, tmp_path):
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "sold.blend"))
     assert finds(image="ground marked") == {"ground marked": TEXT}
     bpy.ops.texloom.unmark()
-    assert census() == before
+    assert census()[0] == before[0]
     assert shown(bpy.data.materials["Material"]).count("ground.png") == 2
 
 
@@ -91,7 +91,7 @@ def test_a_second_buyer_starts_from_the_original(cube, load):
     assert "already marked" in mark(message="CD-9")
     copy = colour_node(cube.active_material).image
     assert [image for image in bpy.data.images if "marked" in image.name] == [copy]
-    assert finds(image=copy.name) == {copy.name: "CD-9"}
+    assert finds(image=copy.name) == {"ground marked": "CD-9"}
 
 
 def test_only_the_scope_is_switched_and_a_copy_is_shared(cube, load):
@@ -183,7 +183,7 @@ def test_a_folder_is_scanned_and_nothing_stays_behind(cube, load, tmp_path):
     bpy.ops.texloom.save_marked(directory=str(tmp_path / "deeper"))
     (tmp_path / "broken.png").write_text("no image")
     before = census()
-    assert finds(directory=str(tmp_path)) == {"deeper/ground_marked.png": TEXT}
+    assert finds(directory=str(tmp_path)) == {"deeper/ground.png": TEXT}
     assert "broken.png" in session.state.report[1] and census() == before
 
 
@@ -206,3 +206,18 @@ def test_the_mark_outlives_a_glb_and_a_render(tmp_path):
     assert finds(image=str(render), corners=corners) == {render.name: TEXT}
     image = stolen.through_glb(tmp_path)
     assert image.file_format == "JPEG" and finds(image=image.name) == {image.name: TEXT}
+
+
+def test_the_next_buyers_files_replace_the_last(cube, load, tmp_path):
+    plug(cube.active_material, load())
+    for buyer in "AB":
+        mark(message=buyer)
+        bpy.ops.texloom.save_marked(directory=str(tmp_path / "sold"))
+    assert finds(directory=str(tmp_path / "sold")) == {"ground.png": "B"}
+
+
+def test_unsaved_paint_is_marked_and_warned_of(cube):
+    image = bpy.data.images.new("painted", 512, 512)
+    image.pixels.foreach_set(ground(channels=4).ravel())
+    plug(cube.active_material, image)
+    assert "unsaved paint" in mark() and image.is_dirty

@@ -3,6 +3,7 @@ import os
 import numpy as np
 import pytest
 from command import assert_refused, read_files, texloom
+from PIL import Image
 from samples import ground, save
 
 
@@ -14,6 +15,14 @@ def test_mark_then_read(tmp_path):
     assert after.dtype == np.uint16 and np.array_equal(before[..., 3], after[..., 3])
     done = texloom("read", out, env={**os.environ, "TEXLOOM_PASSWORD": "hunter2"})
     assert (done.returncode, done.stdout) == (0, "Grüße\t7\n")
+
+
+def test_webp_keeps_the_colour_under_transparent_pixels(tmp_path):
+    pixels = ground(256, 4)
+    pixels[:100, :, 3] = 0
+    texloom("mark", save(tmp_path, "in", pixels), "-o", tmp_path / "out.webp", "--message=-x")
+    with Image.open(tmp_path / "out.webp") as made:
+        assert np.abs(np.asarray(made) / 255 - pixels).max() < 0.1
 
 
 def test_a_folder_lists_its_finds_and_a_miss_is_status_1(tmp_path):

@@ -173,6 +173,19 @@ def test_tiles_that_look_alike_do_not_corrupt_a_message(roads, correction):
     assert read(make(twins, correction=correction), twins) == TEXT
 
 
+@pytest.mark.parametrize("rim", [0, 4])
+def test_tiles_that_differ_only_in_colour(rim):
+    colour = np.full((2, 16, 16, 3), 90, np.uint8)
+    colour[:, rim : 16 - rim, rim : 16 - rim] = np.array([(255, 0, 0), (0, 0, 255)])[:, None, None]
+    dots = replace(abstract(*np.ones((2, 2, 2), bool)), maps={"basecolor": colour})
+    assert read(attacks.shifted(make(dots), np.random.default_rng(0)), dots) == TEXT
+
+
+def test_a_set_without_choices_says_so():
+    with pytest.raises(TexloomError, match="offers no choices"):
+        make(abstract(*np.ones((2, 1, 1), bool)))
+
+
 def test_nothing_is_found_without_the_message_or_the_password(roads):
     assert read(make(roads), roads, PUBLIC) is None
     assert read(make(roads, None), roads) is None

@@ -71,6 +71,11 @@ def test_a_crop_of_an_odd_size_at_an_unknown_scale():
     assert read(marked.crop((90, 40, 850, 640)).resize((570, 450))) == TEXT
 
 
+def test_a_texture_that_was_stretched_to_a_power_of_two():
+    marked = photos.picture(mark(ground(1000)[:750])[0].pixels)
+    assert read(marked.resize((512, 512))) == TEXT
+
+
 def test_a_texture_that_repeats_in_step_with_the_tile():
     marked = photos.picture(mark(np.tile(photos.load("gravel"), (2, 2, 1)))[0].pixels)
     assert read(marked.resize((256, 256))) == TEXT

@@ -34,7 +34,7 @@ class Alignment:
         best = scores.max(axis=2)
         phase = np.array(np.unravel_index(best.argmax(), best.shape))
         usual, by_turn = float(np.median(best)), scores[phase[0], phase[1]]
-        self.firmness = (float(best.max()) - usual) / (1.001 - usual)
+        self.firmness = (float(best.max()) - usual) / (1.0001 - usual)
         order = np.argsort(-by_turn.round(3), kind="stable")
         self.turns = [int(t) for t in order if by_turn[t] - usual >= 0.7 * (best.max() - usual)]
         phase = (phase + self._side // 2) % self._side - self._side // 2

@@ -51,6 +51,12 @@ def edges(cells: Pixels) -> Pixels:
     )
 
 
+def colours(cells: Pixels) -> Pixels:
+    """For tiles that are flat, or that differ in nothing else."""
+    flat = (cells[..., :3] - np.float32(0.5)).reshape(*cells.shape[:-3], -1)
+    return flat / np.sqrt(np.einsum("...n,...n", flat, flat) + 1e-6 * flat.shape[-1])[..., None]
+
+
 def _unit(planes: Pixels) -> Pixels:
     """A flat cell comes out near 0, and so resembles nothing."""
     flat = planes.reshape(*planes.shape[:-2], -1)

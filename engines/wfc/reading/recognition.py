@@ -6,10 +6,11 @@ from ...blur import blur
 from ...maps import Pixels
 from ..replay import UNKNOWN
 from ..rules import Rules
-from ..tileset import Grid
+from ..tileset import Grid, Table
 from .likeness import Feature
 
-_LEARNT = 96  # cells a side, of which the colours and the light are learnt
+_LEARNT = 64  # cells a side, of which the colours and the light are learnt
+_CLEAN = 0.01  # of the picture's variance
 _AT_ONCE = 8192
 # Costs, in units that a misread is as unlikely as.
 _SURE, _BROKEN_RULE, _MOST = 1.5, 5.0, 12.0
@@ -18,17 +19,25 @@ _SURE, _BROKEN_RULE, _MOST = 1.5, 5.0, 12.0
 def looks_in(cells: Pixels, templates: Pixels, feature: Feature, rules: Rules) -> Grid:
     """`UNKNOWN` where a cell fits no tile and its neighbours do not settle it."""
     part = cells[:_LEARNT, :_LEARNT]
-    seen, light = _learn(part, templates, feature)
+    # First as if the colours were unchanged: shapes alone cannot tell a red dot from a blue one.
+    looks = _errors(part, templates[..., :3]).argmin(axis=2)
+    seen, light, error = _learn(part, templates, looks, np.ones(looks.shape, bool))
+    if error > _CLEAN * part.var():
+        likeness = feature(part) @ feature(templates).T
+        best = likeness.max(axis=2)
+        other = _learn(
+            part, templates, likeness.argmax(axis=2), best >= 0.75 * np.percentile(best, 90)
+        )
+        seen, light, error = other if other[2] < 0.9 * error else (seen, light, error)
     if part.shape == cells.shape:
         cells = cells / light[:, :, None, None]
     return _mended(_costs(cells, seen)[0], rules)
 
 
-def _learn(cells: Pixels, templates: Pixels, feature: Feature) -> tuple[Pixels, Pixels]:
-    """The tiles as this picture shows them, and the light on each cell."""
-    likeness = feature(cells) @ feature(templates).T
-    looks, best = likeness.argmax(axis=2), likeness.max(axis=2)
-    trusted = best >= 0.75 * np.percentile(best, 90)
+def _learn(
+    cells: Pixels, templates: Pixels, looks: Grid, trusted: Table
+) -> tuple[Pixels, Pixels, float]:
+    """From a guess: the tiles as this picture shows them, each cell's light, and the error left."""
     light = np.ones((*looks.shape, 3), np.float32)
     tones = np.einsum("yxijc->yxc", cells) / templates.shape[1] ** 2
     for round_ in range(4):
@@ -43,10 +52,11 @@ def _learn(cells: Pixels, templates: Pixels, feature: Feature) -> tuple[Pixels, 
             light[..., channel] = (have / np.maximum(want, 1e-3)).clip(0.2, 5)
         costs, fits = _costs(cells / light[:, :, None, None], seen)
         looks, trusted = costs.argmin(axis=2), fits
-    return seen, light
+    least = _errors(cells / light[:, :, None, None], seen).min(axis=2)
+    return seen, light, float(np.minimum(least, np.percentile(least, 85)).mean())
 
 
-def _as_seen(cells: Pixels, looks: Grid, trusted: Pixels, templates: Pixels, adapt: bool) -> Pixels:
+def _as_seen(cells: Pixels, looks: Grid, trusted: Table, templates: Pixels, adapt: bool) -> Pixels:
     """One change of colour and sharpness for all. `adapt` adds each look's own shading."""
     members = (looks[trusted] == np.arange(len(templates))[:, None]).astype(np.float32)
     counts = members.sum(axis=1)[:, None, None, None]
@@ -65,8 +75,8 @@ def _as_seen(cells: Pixels, looks: Grid, trusted: Pixels, templates: Pixels, ada
     return own.astype(np.float32)
 
 
-def _costs(cells: Pixels, seen: Pixels) -> tuple[Pixels, Pixels]:
-    """Each look's cost at each cell, all 0 where none fits; and where one does."""
+def _errors(cells: Pixels, seen: Pixels) -> Pixels:
+    """The mean squared difference of each cell from each look."""
     middle = seen.mean(axis=(0, 1, 2))
     wanted = (seen - middle).reshape(len(seen), -1)
     flat = cells.reshape(-1, *seen.shape[1:])
@@ -75,19 +85,18 @@ def _costs(cells: Pixels, seen: Pixels) -> tuple[Pixels, Pixels]:
         part = (flat[first : first + _AT_ONCE] - middle).reshape(-1, wanted.shape[1])
         squares = np.square(part).sum(axis=1)[:, None] + np.square(wanted).sum(axis=1)
         errors[first : first + _AT_ONCE] = (squares - 2 * part @ wanted.T) / wanted.shape[1]
-    least = errors.min(axis=1).clip(0)
-    contrast = seen.var(axis=(1, 2)).mean(axis=1)
-    fits = (
-        least
-        <= 3 * np.median(least)
-        + 0.15 * contrast[errors.argmin(axis=1)]
-        + 0.03 * contrast.mean()
-        + 1e-5
-    )
-    errors -= least[:, None]
-    errors *= (fits / (0.1 * least + 1e-6))[:, None]
-    shape = cells.shape[:2]
-    return errors.clip(0, _MOST, out=errors).reshape(*shape, -1), fits.reshape(shape)
+    return errors.reshape(*cells.shape[:2], -1)
+
+
+def _costs(cells: Pixels, seen: Pixels) -> tuple[Pixels, Table]:
+    """Each look's cost at each cell, all 0 where none fits; and where one does."""
+    errors, contrast = _errors(cells, seen), seen.var(axis=(1, 2)).mean(axis=1)
+    least = errors.min(axis=2).clip(0)
+    allowed = 3 * np.median(least) + 0.15 * contrast[errors.argmin(axis=2)] + 0.03 * seen.var()
+    fits = least <= allowed + 1e-5
+    errors -= least[..., None]
+    errors *= (fits / (0.1 * least + 1e-6))[..., None]
+    return errors.clip(0, _MOST, out=errors), fits
 
 
 def _mended(costs: Pixels, rules: Rules) -> Grid:

@@ -8,6 +8,7 @@ from ... import quads
 from ...errors import TexloomError
 from ...filters import resize
 from ...maps import Pixels
+from ..replay import UNKNOWN
 from ..rules import Rules
 from ..tileset import Grid
 from . import likeness, outline, pitch
@@ -15,6 +16,7 @@ from .alignment import Alignment
 from .recognition import looks_in
 
 _FIRM, _WEAK = 0.5, 0.1
+_HOPELESS = 0.7  # of the cells unknown: no other turn will do better
 _LARGEST_VIEW = 4096
 _MOST_SAMPLES = 2**27  # in a picture at the size at which cells are compared
 
@@ -33,21 +35,37 @@ def layouts_in(
                 upright = upright[:, ::-1, :, ::-1] if turn > 3 else upright
                 looks = looks_in(np.ascontiguousarray(upright), templates, alignment.feature, rules)
                 yield looks, not slanted
+                if (looks == UNKNOWN).mean() > _HOPELESS:
+                    break
 
 
 def _views(picture: Pixels, corners: Sequence[float]) -> Iterator[tuple[Pixels, bool]]:
     if any(corners):
         yield quads.squared(picture, quads.clockwise(corners), _LARGEST_VIEW), True
         return
+    points = _outline(picture)
+    # Tiles with a plain rim make a whole texture look as if it lay on a background.
+    is_inset = points is not None and np.abs(points - _frame(picture)).max() > 0.06 * max(picture.shape)
+    if not is_inset:
+        yield picture, False
+    if points is not None:
+        yield quads.squared(picture, points, _LARGEST_VIEW), True
+    if is_inset:
+        yield picture, False
+
+
+def _outline(picture: Pixels) -> quads.Points | None:
     found = outline.corners_in(picture)
-    if found is not None and np.abs(found).max() < 3 * max(picture.shape):
-        try:
-            points = quads.clockwise(found.ravel().tolist())
-        except TexloomError:
-            pass
-        else:
-            yield quads.squared(picture, points, _LARGEST_VIEW), True
-    yield picture, False
+    if found is None or np.abs(found).max() > 3 * max(picture.shape):
+        return None
+    try:
+        return quads.clockwise(found.ravel().tolist())
+    except TexloomError:
+        return None
+
+
+def _frame(picture: Pixels) -> quads.Points:
+    return quads.UNIT_SQUARE * picture.shape[1::-1]
 
 
 def _alignments(
@@ -66,7 +84,7 @@ def _alignments(
         view = resize(view, (len(view) // step, max(view.shape[1] // step, 1)))
     best: Alignment | None = None
     tried = 0
-    for feature in (likeness.brightness, likeness.edges):
+    for feature in (likeness.brightness, likeness.edges, likeness.colours):
         for extent in extents:
             alignment = Alignment(view, extent, templates, feature)
             if alignment.firmness >= _FIRM:
