@@ -8,10 +8,18 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from ..engines.errors import TexloomError
-from . import granite, maps, mark, read, tile, wfc
+from . import granite, maps, mark, nca, read, tile, wfc
 from .terminal import BAD_INPUT, INTERRUPTED, one_line
 
-_COMMANDS = {"tile": tile, "maps": maps, "granite": granite, "mark": mark, "read": read, "wfc": wfc}
+_COMMANDS = {
+    "tile": tile,
+    "maps": maps,
+    "granite": granite,
+    "mark": mark,
+    "read": read,
+    "wfc": wfc,
+    "nca": nca,
+}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -2,6 +2,7 @@
 
 import io
 import tempfile
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from PIL import Image
 from ..engines.encode import encode, suffix
 from ..engines.errors import TexloomError
 from ..engines.maps import Map, Pixels
+from ..engines.roles import BASE_COLOR
 from .images import read_image
 
 
@@ -41,16 +43,30 @@ _FORMATS = {
 _TYPES = {"8": "uint8", "16": "uint16", "half": "half", "float": "float"}
 
 
+def check_ending(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise TexloomError(f"{path} names no format. End it in one of: {' '.join(_FORMATS)}")
+
+
 def check_holds(path: Path, source: Map) -> None:
     """Refuse a format that would lose the map's depth or its alpha."""
-    kind = _FORMATS.get(path.suffix.lower())
-    if kind is None:
-        raise TexloomError(f"{path} names no format. End it in one of: {' '.join(_FORMATS)}")
+    check_ending(path)
+    kind = _FORMATS[path.suffix.lower()]
     if source.depth not in kind.depths or (source.has_alpha and not kind.alpha):
         lost = "alpha" if source.depth in kind.depths else "bit depth"
         raise TexloomError(
             f"{path.suffix} would not keep the image's {lost}. Write a {suffix(source)}"
         )
+
+
+def as_files(path: Path, maps: Mapping[str, Map]) -> tuple[dict[Path, bytes], Map | None]:
+    """The colour as `as_file` gives it, and the other maps as PNGs beside it."""
+    data, lossy = as_file(path, maps[BASE_COLOR])
+    others = {role: one for role, one in maps.items() if role != BASE_COLOR}
+    beside = {
+        path.with_name(f"{path.stem}_{role}.png"): encode(one) for role, one in others.items()
+    }
+    return {path: data, **beside}, lossy
 
 
 def as_file(path: Path, source: Map) -> tuple[bytes, Map | None]:

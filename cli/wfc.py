@@ -63,7 +63,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def make(arguments: argparse.Namespace) -> None:
     """Lay a seamless texture, with a message if one is given."""
-    from ..engines.encode import encode
     from ..engines.message.keys import key_for
     from ..engines.wfc import pipeline, storage
     from . import saving
@@ -77,14 +76,11 @@ def make(arguments: argparse.Namespace) -> None:
     tiles, key = storage.open_set(arguments.tileset), key_for(arguments.password)
     with shown_progress() as progress:
         result = pipeline.make_texture(tiles, settings, payload, key, progress)
-        data, lossy = saving.as_file(output, result.maps[BASE_COLOR])
+        wanted = result.maps if arguments.maps else {BASE_COLOR: result.maps[BASE_COLOR]}
+        files, lossy = saving.as_files(output, wanted)
         reading = WfcReadSettings(subset=settings.subset)
         if lossy and payload and not pipeline.read_texture(lossy, tiles, reading, key):
             raise TexloomError(f"The message does not survive {output.suffix}. Write a .png")
-    files = {output: data}
-    for role, made in result.maps.items() if arguments.maps else ():
-        if role != BASE_COLOR:
-            files[output.with_name(f"{output.stem}_{role}.png")] = encode(made)
     deliver_files(files, result.notes, inputs)
 
 

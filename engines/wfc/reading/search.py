@@ -45,7 +45,9 @@ def _views(picture: Pixels, corners: Sequence[float]) -> Iterator[tuple[Pixels, 
         return
     points = _outline(picture)
     # Tiles with a plain rim make a whole texture look as if it lay on a background.
-    is_inset = points is not None and np.abs(points - _frame(picture)).max() > 0.06 * max(picture.shape)
+    is_inset = points is not None and np.abs(points - _frame(picture)).max() > 0.06 * max(
+        picture.shape
+    )
     if not is_inset:
         yield picture, False
     if points is not None:

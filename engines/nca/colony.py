@@ -1,0 +1,114 @@
+"""A torus of cells, and the rules that live on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..chance import uniforms
+from ..jit import spread
+from ..lanes import LANES
+from .firing import Firing
+from .rule import Rule, Weights
+from .stepping import add_updates, program_of
+
+_CELLS_A_BAND = 1 << 14
+_NOISE = 0.25  # of the first state, where every cell fires and nothing else breaks the symmetry
+_UNSTEERED = np.empty((0, 2), np.float32)
+
+
+@dataclass(frozen=True)
+class Resident:
+    rule: Rule
+    filters: Weights
+    share: Weights | float = 1.0  # of the updates, at each cell
+
+
+class Colony:
+    """The rules have the same number of channels. The top meets the bottom `twist` cells along."""
+
+    def __init__(
+        self,
+        residents: Sequence[Resident],
+        shape: tuple[int, int],
+        seed: int,
+        steering: Weights | None = None,
+        twist: int = 0,
+    ) -> None:
+        self._residents, self.shape, self._twist = residents, shape, twist
+        self._margin = margin = max(one.filters.shape[1] for one in residents) // 2
+        self._programs = [program_of(one.rule, one.filters, shape[1], margin) for one in residents]
+        self._steering = _UNSTEERED if steering is None else steering.reshape(-1, 2)
+        self._padded = (shape[0] + 2 * margin, shape[1] + 2 * margin, residents[0].rule.channels)
+        # The kernel reads whole lanes, past the last cell too.
+        self._now, self._next = (
+            np.zeros(np.prod(self._padded) + LANES, np.float32) for _ in (0, 1)
+        )
+        self._gains = np.empty(shape, np.float32)
+        rows = max(1, _CELLS_A_BAND // shape[1])
+        self._bands = [slice(y, min(y + rows, shape[0])) for y in range(0, shape[0], rows)]
+        self.sow(np.ones(shape, bool), seed)
+
+    @property
+    def state(self) -> Weights:
+        """A view of (height, width, channels)."""
+        inner = slice(self._margin, -self._margin)
+        return self._grid(self._now)[inner, inner]
+
+    def sow(self, where: NDArray[np.bool_], seed: int) -> None:
+        """Start these cells afresh."""
+        self._firings = [Firing(one.rule.update, self.shape, seed) for one in self._residents]
+        self._step = 0
+        is_noisy = any(one.rule.update == "synchronous" for one in self._residents)
+        for rows in self._bands:
+            band = self.state[rows]
+            noise = (
+                uniforms(band.size, seed, "cells", rows.start).reshape(band.shape)
+                if is_noisy
+                else 0.5
+            )
+            np.copyto(band, 2 * _NOISE * (noise - 0.5), where=where[rows, :, None])
+
+    def step(self, pace: Weights | float = 1.0) -> None:
+        """`pace` is the length of the step, for all cells or for each."""
+        now, following, margin = self._grid(self._now), self._grid(self._next), self._margin
+        self._wrap(now)
+
+        def update(rows: slice) -> None:
+            padded = slice(rows.start + margin, rows.stop + margin)
+            following[padded] = now[padded]
+            for one, program, firing in zip(
+                self._residents, self._programs, self._firings, strict=True
+            ):
+                share = _in_rows(pace, rows) * _in_rows(one.share, rows)
+                np.multiply(firing.fill(self._step, rows)[rows], share, out=self._gains[rows])
+                add_updates(
+                    program,
+                    self._now,
+                    self._gains,
+                    self._steering,
+                    rows.start,
+                    rows.stop,
+                    self._next,
+                )
+
+        for firing in self._firings:
+            firing.begin()
+        spread(update, self._bands)
+        self._now, self._next, self._step = self._next, self._now, self._step + 1
+
+    def _grid(self, flat: Weights) -> Weights:
+        return flat[:-LANES].reshape(self._padded)
+
+    def _wrap(self, grid: Weights) -> None:
+        margin = self._margin
+        rows = grid[:, margin:-margin]
+        rows[:margin] = np.roll(rows[-2 * margin : -margin], -self._twist, axis=1)
+        rows[-margin:] = np.roll(rows[margin : 2 * margin], self._twist, axis=1)
+        grid[:, :margin] = grid[:, -2 * margin : -margin]
+        grid[:, -margin:] = grid[:, margin : 2 * margin]
+
+
+def _in_rows(values: Weights | float, rows: slice) -> Weights | float:
+    return values[rows] if isinstance(values, np.ndarray) else values

@@ -1,0 +1,48 @@
+"""Which cells fire at a step, under each of the paper's three kinds of update."""
+
+import numpy as np
+
+from ..hashing import byte, hashed
+from ..jit import kernel
+from .rule import Weights
+
+
+class Firing:
+    """Ones and zeros that depend on the seed and the step alone."""
+
+    def __init__(self, update: str, shape: tuple[int, int], seed: int) -> None:
+        self._update, self._seed = update, seed
+        self.mask = np.ones(shape, np.float32)
+        self._before = np.ones(shape, np.float32) if update == "neighbourhood" else self.mask
+
+    def begin(self) -> None:
+        """Before each step."""
+        self.mask, self._before = self._before, self.mask
+
+    def fill(self, step: int, rows: slice) -> Weights:
+        if self._update == "neighbourhood" and step:
+            _follow(self._before, rows.start, rows.stop, self.mask)
+        elif self._update != "synchronous":
+            _toss(self._seed, step, rows.start, rows.stop, self.mask)
+        return self.mask
+
+
+@kernel
+def _toss(seed: int, step: int, top: int, bottom: int, mask: Weights) -> None:
+    salt = hashed(seed, step, 0)
+    for y in range(top, bottom):
+        for x in range(mask.shape[1]):
+            mask[y, x] = byte(hashed(x, y, salt), 24) > 0
+
+
+@kernel
+def _follow(before: Weights, top: int, bottom: int, mask: Weights) -> None:
+    """The paper's filter F1: a cell fires if it has rested and a neighbour has not."""
+    height, width = before.shape
+    for y in range(top, bottom):
+        above, row, below = before[y - 1], before[y], before[(y + 1) % height]
+        for x in range(width):
+            total = -9 * row[x]
+            for u in (x - 1, x, x + 1 if x + 1 < width else 0):
+                total += above[u] + row[u] + below[u]
+            mask[y, x] = total > 0

@@ -1,0 +1,136 @@
+"""Growing a texture from a rule."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .. import normals
+from ..blur import blur
+from ..colour import luma
+from ..errors import TexloomError
+from ..estimate.pipeline import missing_maps
+from ..limits import check_memory, check_size
+from ..maps import Map, Pixels, Result
+from ..progress import Progress, part, silent
+from . import steering
+from .colony import Colony, Resident
+from .framing import Frame
+from .rule import Rule, Weights
+from .settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings
+
+_SOFT_EDGE = 2.0  # cells, round a regrown area
+
+
+def grow(
+    rules: list[Rule],
+    painted: Mapping[str, Map],
+    settings: GrowSettings,
+    progress: Progress = silent,
+) -> Result:
+    """One rule, or two with a `GRAFT_MASK` among the painted maps."""
+    growth = Growth(rules, painted, settings)
+    areas = [name for name in painted if name.startswith(REGROW)]
+    share = 1 / (len(areas) + 1)
+    growth.live(settings.steps, part(progress, 0, share))
+    for number, area in enumerate(areas, 1):
+        growth.regrow(
+            area, settings.seed + number, part(progress, number * share, (number + 1) * share)
+        )
+    return Result(growth.maps())
+
+
+class Growth:
+    def __init__(
+        self, rules: list[Rule], painted: Mapping[str, Map], settings: GrowSettings
+    ) -> None:
+        _check(rules, painted, settings)
+        self._rules, self._painted, self._settings = rules, painted, settings
+        self._frame = frame = Frame(settings)
+        check_size("At this scale, the grid of cells", frame.shape[1], frame.shape[0])
+        check_memory(frame.shape, 8 * rules[0].channels + 64)
+        check_memory((settings.height, settings.width), 64)
+        self._grafted = self._plane(GRAFT_MASK) if len(rules) > 1 else None
+        shares: list[Pixels | float] = [1.0]
+        if self._grafted is not None:
+            shares = [1 - self._grafted, self._grafted]
+        turns = steering.turns(frame.angle + self._angles()) if DIRECTION in painted else None
+        residents = [
+            Resident(
+                rule,
+                steering.turned(rule.filters, frame.angle)
+                if turns is None and rule.steers
+                else rule.filters,
+                share,
+            )
+            for rule, share in zip(rules, shares, strict=True)
+        ]
+        self._colony = Colony(residents, frame.shape, settings.seed, turns, frame.twist)
+
+    def live(self, steps: int, progress: Progress = silent, pace: Pixels | float = 1.0) -> None:
+        for step in range(steps):
+            progress(step / steps, "Growing")
+            self._colony.step(pace)
+
+    def regrow(self, area: str, seed: int, progress: Progress) -> None:
+        """The area's rim lives on too, so that old and new join up. Beyond it nothing changes."""
+        inside = self._plane(area) > 0.5
+        self._colony.sow(inside, seed)
+        pace = (4 * blur(inside.astype(np.float32), _SOFT_EDGE) - 0.05).clip(0, 1)
+        self.live(self._settings.steps, progress, pace)
+
+    def maps(self) -> dict[str, Map]:
+        """Those that every rule grows, as they are now."""
+        grown, made = [_planes(rule, self._colony.state) for rule in self._rules], {}
+        for role in (role for role in grown[0] if all(role in one for one in grown)):
+            pixels = grown[0][role]
+            if self._grafted is not None:
+                pixels = pixels + self._grafted[..., None] * (grown[1][role] - pixels)
+            pixels = self._frame.to_texture(pixels.clip(0, 1))
+            made[role] = Map(pixels, role, "16" if role == "height" else "8", self._rules[0].name)
+        if "normal" in made:
+            self._straighten(made["normal"].pixels)
+        if self._settings.estimate:
+            made |= missing_maps(made, self._settings, (True, True), silent)
+        return made
+
+    def _straighten(self, grown: Pixels) -> None:
+        """A rule's normals turn with its pattern."""
+        angles = np.full(grown.shape[:2], np.radians(self._settings.angle), np.float32)
+        if DIRECTION in self._painted:
+            turns = self._frame.to_texture(0.5 + 0.5 * steering.turns(self._angles())) - 0.5
+            angles += np.arctan2(turns[..., 1], turns[..., 0])
+        normals.turn(grown, angles)
+        normals.normalise(grown)
+
+    def _plane(self, name: str) -> Pixels:
+        return luma(self._frame.to_cells(self._painted[name].finite().values)).clip(0, 1)
+
+    def _angles(self) -> Pixels:
+        """A flow map's red and green point the way. In a grey one, white is a whole turn."""
+        values = self._frame.to_cells(self._painted[DIRECTION].finite().values)
+        if np.ptp(values, axis=2).max() < 0.02:
+            return 2 * np.pi * values[..., 0]
+        return np.arctan2(values[..., 1] - 0.5, values[..., 0] - 0.5)
+
+
+def _check(rules: list[Rule], painted: Mapping[str, Map], settings: GrowSettings) -> None:
+    if (len(rules) > 1) != (GRAFT_MASK in painted):
+        raise TexloomError("A graft needs a second rule and a mask. Give both, or neither")
+    if rules[0].channels != rules[-1].channels:
+        raise TexloomError(
+            f"{rules[0].name} has {rules[0].channels} channels and {rules[1].name} has "
+            f"{rules[1].channels}. Graft rules with the same number"
+        )
+    for rule in rules:
+        if (settings.angle or DIRECTION in painted) and not rule.steers:
+            raise TexloomError(
+                f"{rule.name} has learnt its filters, which cannot be turned. Give no direction"
+            )
+
+
+def _planes(rule: Rule, state: Weights) -> dict[str, Pixels]:
+    ends = np.cumsum([count for _, count in rule.maps])
+    return {
+        role: state[..., end - count : end] + np.float32(0.5)
+        for (role, count), end in zip(rule.maps, ends, strict=True)
+    }

@@ -1,0 +1,171 @@
+"""One step of a rule. Only the cells that fire are computed, a few dozen at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..jit import kernel, subkernel
+from ..lanes import LANES, clipped, load, plus_product, splat, splat_at, store
+from .rule import Rule, Weights
+
+Whole = NDArray[np.int64]
+
+_ROWS = 6  # cells whose sums stay in registers together
+_BATCH = 8 * _ROWS
+
+
+class Program(NamedTuple):
+    """A rule, laid out for the kernel and for one width of grid."""
+
+    channels: int
+    margin: int  # cells round the grid that repeat its other side
+    tap_ends: Whole  # for each filter
+    tap_places: Whole
+    tap_weights: Weights
+    shapes: Whole  # for each layer: its inputs, and its outputs in whole lanes
+    weights: Weights  # for each layer and each 16 outputs: the bias, and a row for each input
+    limits: Weights  # of the state, and of the hidden layers
+
+
+def program_of(rule: Rule, filters: Weights, width: int, margin: int) -> Program:
+    """`filters` stand in for the rule's own."""
+    which, y, x = np.nonzero(filters)
+    reach = filters.shape[1] // 2
+    places = ((y - reach) * (width + 2 * margin) + x - reach) * rule.channels
+    shapes, panels = [], []
+    for layer in rule.layers:
+        table = np.vstack([layer.bias, layer.weights])
+        table = np.pad(table, ((0, 0), (0, -table.shape[1] % LANES)))
+        shapes.append((len(layer.weights), table.shape[1]))
+        panels.append(table.reshape(len(table), -1, LANES).swapaxes(0, 1).ravel())
+    return Program(
+        rule.channels,
+        margin,
+        np.bincount(which, minlength=len(filters)).cumsum().astype(np.int64),
+        places.astype(np.int64),
+        filters[which, y, x].astype(np.float32),
+        np.array(shapes, np.int64),
+        np.concatenate(panels).astype(np.float32),
+        np.array([rule.limit, rule.hidden_limit], np.float32),
+    )
+
+
+@subkernel
+def _perceive(
+    program: Program, state: Weights, places: Whole, count: int, seen: Weights, stride: int
+) -> None:
+    """Lanes past a filter's last channel hold nothing useful; the next filter writes over them."""
+    channels, _, ends, offsets, weights = program[:5]
+    low, high = splat(-program.limits[0]), splat(program.limits[0])
+    for cell in range(0, count, 2):
+        here, there, first = places[cell], places[min(cell + 1, count - 1)], 0
+        for which in range(len(ends)):
+            for lane in range(0, channels, LANES):
+                one = other = splat(0)
+                for tap in range(first, ends[which]):
+                    weight, offset = splat_at(weights, tap), offsets[np.uint64(tap)] + lane
+                    one = plus_product(one, weight, load(state, here + offset))
+                    other = plus_product(other, weight, load(state, there + offset))
+                at = cell * stride + which * channels + lane
+                store(seen, at, clipped(one, low, high))
+                store(seen, at + stride, clipped(other, low, high))
+            first = ends[which]
+
+
+@subkernel
+def _steer(seen: Weights, at: int, channels: int, steering: Weights) -> None:
+    cos, sin = steering[0], steering[1]
+    for place in range(at + channels, at + 2 * channels):
+        across, down = seen[place], seen[place + channels]
+        seen[place], seen[place + channels] = cos * across - sin * down, sin * across + cos * down
+
+
+@subkernel
+def _layer(
+    source: Weights,
+    count: int,
+    stride: int,
+    inputs: int,
+    outputs: int,
+    weights: Weights,
+    start: int,
+    least: float,
+    most: float,
+    out: Weights,
+) -> None:
+    low, high = splat(least), splat(most)
+    for lane in range(0, outputs, LANES):
+        panel = start + lane * (inputs + 1)
+        for row in range(0, count, _ROWS):
+            a = b = c = d = e = f = load(weights, panel)
+            at = row * stride
+            for k in range(inputs):
+                weight = load(weights, panel + LANES * (k + 1))
+                a = plus_product(a, splat_at(source, at + k), weight)
+                b = plus_product(b, splat_at(source, at + stride + k), weight)
+                c = plus_product(c, splat_at(source, at + 2 * stride + k), weight)
+                d = plus_product(d, splat_at(source, at + 3 * stride + k), weight)
+                e = plus_product(e, splat_at(source, at + 4 * stride + k), weight)
+                f = plus_product(f, splat_at(source, at + 5 * stride + k), weight)
+            for number, total in enumerate((a, b, c, d, e, f)):
+                store(out, at + number * stride + lane, clipped(total, low, high))
+
+
+@kernel
+def add_updates(
+    program: Program,
+    state: Weights,
+    gains: Weights,
+    steering: Weights,
+    top: int,
+    bottom: int,
+    out: Weights,
+) -> None:
+    """Add each cell's update in these rows to `out`, times its gain. Both states are flat.
+
+    `steering` has a cosine and a sine for each cell, or no rows.
+    """
+    channels, margin, shapes, limit = (
+        program.channels,
+        program.margin,
+        program.shapes,
+        program.limits[0],
+    )
+    width, stride = gains.shape[1], len(program.tap_ends) * channels + LANES
+    for layer in range(len(shapes)):
+        stride = max(stride, shapes[layer, 1] + LANES)
+    first, second = np.zeros(_BATCH * stride, np.float32), np.zeros(_BATCH * stride, np.float32)
+    cells, places = (
+        np.empty((bottom - top) * width + 1, np.int64),
+        np.empty((bottom - top) * width + 1, np.int64),
+    )
+    flat, total = gains.reshape(gains.size), 0
+    for y in range(top, bottom):
+        for x in range(width):
+            cells[total], places[total] = (
+                y * width + x,
+                ((y + margin) * (width + 2 * margin) + x + margin) * channels,
+            )
+            total += gains[y, x] > 0
+    for begin in range(0, total, _BATCH):
+        count, source, target, start = min(_BATCH, total - begin), first, second, 0
+        _perceive(program, state, places[begin:], count, source, stride)
+        for row in range(count if len(steering) else 0):
+            _steer(source, row * stride, channels, steering[cells[begin + row]])
+        for layer in range(len(shapes)):
+            inputs, outputs = shapes[layer, 0], shapes[layer, 1]
+            least, most = (
+                (-limit, limit) if layer == len(shapes) - 1 else (0 * limit, program.limits[1])
+            )
+            _layer(
+                source, count, stride, inputs, outputs, program.weights, start, least, most, target
+            )
+            source, target, start = target, source, start + (inputs + 1) * outputs
+        for row in range(count):
+            place, gain = places[begin + row], flat[cells[begin + row]]
+            for channel in range(channels):
+                at = np.uint64(place + channel)
+                out[at] = min(
+                    max(out[at] + gain * source[np.uint64(row * stride + channel)], -limit), limit
+                )
