@@ -136,6 +136,7 @@ OF_TILES: dict[str, Attack] = {
     "Turn or mirror": REQUIRED["Turn or mirror"],
     "5% painted, one blot": lambda p, luck: painted(p, luck, 1),
     "5% painted, 20 blots": lambda p, luck: painted(p, luck, 20),
+    "5% painted, 100 blots": lambda p, luck: painted(p, luck, 100),
     "Shift, half size, JPEG 50": lambda p, luck: saved(
         resized(shifted(p, luck), 0.5, luck), "JPEG", quality=50
     ),

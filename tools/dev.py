@@ -16,6 +16,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from environment import ROOT, SetUpError, prepare
@@ -47,21 +49,35 @@ def _stage(folder: Path) -> None:
 def _check(python: Path, staged: Path, arguments: list[str]) -> int:
     config = str(ROOT / "pyproject.toml")
     typed = ["--cache-dir", str(ROOT / ".mypy_cache"), "texloom", "tools", "benchmarks"]
-    checks = [
+    static = [
         (ROOT, ["ruff", "check", "."]),
         (ROOT, ["ruff", "format", "--check", "."]),
         (staged, ["mypy", "--config-file", config, *typed]),
         (staged, ["lint-imports", config, "--no-cache", "--no-logo"]),
-        (ROOT, ["pytest", *arguments]),
     ]
-    failed = []
-    for folder, (tool, *rest) in checks:
-        print(f"\n== {tool}", flush=True)
-        if subprocess.call([str(python.with_name(tool)), *rest], cwd=folder):
-            failed.append(tool)
+    # Two lanes of about the same length, since much of the work keeps to one core.
+    lanes = [
+        [*static, (ROOT, ["pytest", "tests/engines"])],
+        [(ROOT, ["pytest", "--ignore", "tests/engines"])],
+    ]
+    if arguments:
+        lanes = [[*static, (ROOT, ["pytest", *arguments])]]
+    with ThreadPoolExecutor() as pool:
+        failed = [tool for tools in pool.map(partial(_failures, python), lanes) for tool in tools]
     if failed:
         print(f"\nFailed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0
+
+
+def _failures(python: Path, checks: list[tuple[Path, list[str]]]) -> list[str]:
+    failed = []
+    for folder, (tool, *rest) in checks:
+        command = [str(python.with_name(tool)), *rest]
+        done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        print(f"\n== {tool}\n{done.stdout.decode(errors='replace')}", end="", flush=True)
+        if done.returncode:
+            failed.append(tool)
+    return failed
 
 
 def main(arguments: list[str]) -> int:

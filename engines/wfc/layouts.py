@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import TexloomError
 from ..message.keys import PUBLIC, Key
 from . import exact, robust
-from .replay import information, leanings_of
+from .replay import UNKNOWN, information, leanings_of
 from .room import NONCE_BYTES, Rates, exact_room, sides_up_to
 from .rules import Rules
 from .settings import MAX_CELLS, WfcSettings
@@ -17,6 +17,7 @@ from .tileset import Grid
 Shape = tuple[int, int]
 
 _FAINTEST = 0.02  # bits a tile
+_TEST_LOSS = 0.1  # of the cells
 _TRIES = 6  # nonces at one size
 # Of the bits that reach a reader, the share that a message may use. A crop keeps under half.
 _USED, _USED_OF_PHOTOS = 0.45, 0.27
@@ -87,7 +88,9 @@ def _with_message(
         if settings.correction:
             channel = robust.Channel(key)
             grid = solve(rules, channel.wishes(content, nonce, dice))[0]
-            if channel.read(leanings_of(rules, rules.look[grid])) == content:
+            # A layout that was much repaired may have no margin left for damage.
+            is_lost = _dice(shape, settings.seed, -1) < 2**32 * _TEST_LOSS * (attempt < _TRIES - 1)
+            if channel.read(leanings_of(rules, np.where(is_lost, UNKNOWN, rules.look[grid]))) == content:
                 return grid
         elif begun := exact.write(rules, key, content, nonce, shape):
             try:

@@ -9,7 +9,8 @@ from ...warp import sample
 
 _SIDE = 1200  # pixels, at the most
 _REACH = 12  # pixels by which a side may move in
-_PLAIN = 0.06  # how far the border may stray from a smooth backdrop
+_PLAIN = 0.12  # how far the border may stray from a smooth backdrop
+_FAINTEST = 0.025  # difference from it that counts
 
 
 def corners_in(picture: Pixels) -> Points | None:
@@ -26,9 +27,9 @@ def corners_in(picture: Pixels) -> Points | None:
     backdrop = terms @ np.linalg.lstsq(terms[border], small[border], rcond=None)[0]
     apart = np.abs(small - backdrop).max(axis=2)
     noise = float(np.percentile(apart[border], 97))
-    if noise > 2 * _PLAIN:
+    if noise > _PLAIN:
         return None
-    inside = apart > max(2 * noise, _PLAIN)
+    inside = apart > max(2 * noise, _FAINTEST)
     inside &= box_blur(inside, 2) > 0.3
     rows = np.flatnonzero(inside.any(axis=1))
     if len(rows) < 16:
@@ -38,7 +39,7 @@ def corners_in(picture: Pixels) -> Points | None:
     hull = _hull(ends)
     if len(hull) < 4:
         return None
-    corners = _snapped(_four_sided(hull), apart.astype(np.float32), max(2 * noise, _PLAIN))
+    corners = _snapped(_four_sided(hull), apart.astype(np.float32), max(2 * noise, _FAINTEST))
     return corners * np.divide(picture.shape[1::-1], (width, height))
 
 

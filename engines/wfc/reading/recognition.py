@@ -1,5 +1,7 @@
 """Which look each cell has: learn how the tiles appear in this picture, then mend by the rules."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...blur import blur
@@ -11,6 +13,7 @@ from .likeness import Feature
 
 _LEARNT = 64  # cells a side, of which the colours and the light are learnt
 _CLEAN = 0.01  # of the picture's variance
+_COVERED, _RIVALS = 0.6, 64  # the most of a cell that may be hidden, and the looks tried for it
 _AT_ONCE = 8192
 # Costs, in units that a misread is as unlikely as.
 _SURE, _BROKEN_RULE, _MOST = 1.5, 5.0, 12.0
@@ -19,19 +22,35 @@ _SURE, _BROKEN_RULE, _MOST = 1.5, 5.0, 12.0
 def looks_in(cells: Pixels, templates: Pixels, feature: Feature, rules: Rules) -> Grid:
     """`UNKNOWN` where a cell fits no tile and its neighbours do not settle it."""
     part = cells[:_LEARNT, :_LEARNT]
-    # First as if the colours were unchanged: shapes alone cannot tell a red dot from a blue one.
-    looks = _errors(part, templates[..., :3]).argmin(axis=2)
-    seen, light, error = _learn(part, templates, looks, np.ones(looks.shape, bool))
-    if error > _CLEAN * part.var():
-        likeness = feature(part) @ feature(templates).T
-        best = likeness.max(axis=2)
-        other = _learn(
-            part, templates, likeness.argmax(axis=2), best >= 0.75 * np.percentile(best, 90)
-        )
-        seen, light, error = other if other[2] < 0.9 * error else (seen, light, error)
+    tries: list[tuple[Pixels, Pixels, float]] = []
+    for looks, trusted in _guesses(part, templates, feature):
+        learnt = _learn(part, templates, looks, trusted)
+        if not tries or learnt[2] < 0.9 * tries[-1][2]:
+            tries.append(learnt)
+        if learnt[2] <= _CLEAN * part.var():
+            break
+    seen, light, _ = tries[-1]
     if part.shape == cells.shape:
         cells = cells / light[:, :, None, None]
-    return _mended(_costs(cells, seen)[0], rules)
+    costs, fits = _costs(cells, seen)
+    if 0 < (~fits).sum() <= min(fits.size / 2, _AT_ONCE):
+        costs[~fits] = _costs_of_covered(cells[~fits], seen)
+    return _mended(costs, rules)
+
+
+def _guesses(cells: Pixels, templates: Pixels, feature: Feature) -> Iterator[tuple[Grid, Table]]:
+    """First looks, and which to trust. Shapes alone cannot tell a river from a road."""
+    colour, everywhere = templates[..., :3], np.ones(cells.shape[:2], bool)
+    yield _errors(cells, colour).argmin(axis=2), everywhere
+    likeness = feature(cells) @ feature(templates).T
+    best = likeness.max(axis=2)
+    yield likeness.argmax(axis=2), best >= 0.75 * np.percentile(best, 90)
+    # Each third of the way round the hues, the channels have changed places.
+    rolled = [np.roll(colour, n, axis=3) for n in range(3)]
+    hues = [rolled[n] + share * (rolled[n - 1] - rolled[n]) for n in range(3) for share in (0, 0.33, 0.67)]
+    nearest = int(np.argmin([_errors(cells[:12, :12], one).min(axis=2).mean() for one in hues]))
+    if nearest:
+        yield _errors(cells, hues[nearest]).argmin(axis=2), everywhere
 
 
 def _learn(
@@ -97,6 +116,18 @@ def _costs(cells: Pixels, seen: Pixels) -> tuple[Pixels, Table]:
     errors -= least[..., None]
     errors *= (fits / (0.1 * least + 1e-6))[..., None]
     return errors.clip(0, _MOST, out=errors), fits
+
+
+def _costs_of_covered(cells: Pixels, seen: Pixels) -> Pixels:
+    """For cells that are partly painted over: by how many pixels differ, however much."""
+    likeliest = np.argsort(_errors(cells[None], seen)[0], axis=1)[:, :_RIVALS]
+    costs, close = np.zeros((len(cells), len(seen)), np.float32), 0.15 * seen.var() + 1e-6
+    for cost, cell, looks in zip(costs, cells, likeliest, strict=True):
+        apart = np.minimum(np.square(cell - seen[looks]).mean(axis=3) / close, 1).mean(axis=(1, 2))
+        if apart.min() < _COVERED:
+            cost[:] = _MOST
+            cost[looks] = np.minimum((apart - apart.min()) / 0.012, _MOST)
+    return costs
 
 
 def _mended(costs: Pixels, rules: Rules) -> Grid:
