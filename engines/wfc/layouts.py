@@ -90,7 +90,10 @@ def _with_message(
             grid = solve(rules, channel.wishes(content, nonce, dice))[0]
             # A layout that was much repaired may have no margin left for damage.
             is_lost = _dice(shape, settings.seed, -1) < 2**32 * _TEST_LOSS * (attempt < _TRIES - 1)
-            if channel.read(leanings_of(rules, np.where(is_lost, UNKNOWN, rules.look[grid]))) == content:
+            if (
+                channel.read(leanings_of(rules, np.where(is_lost, UNKNOWN, rules.look[grid])))
+                == content
+            ):
                 return grid
         elif begun := exact.write(rules, key, content, nonce, shape):
             try:

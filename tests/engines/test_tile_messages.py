@@ -90,6 +90,15 @@ def test_gumins_sets_wrap_in_every_subset(name):
     assert read(make(tiles), tiles) == TEXT
 
 
+def test_a_hue_shift_does_not_turn_rivers_into_roads():
+    castle = gumins("Castle")
+    for seed in (0, 2):
+        assert (
+            read(attacks.hue_shifted(make(castle, seed=seed), np.random.default_rng(seed)), castle)
+            == TEXT
+        )
+
+
 def test_weights_set_how_often_tiles_come():
     rules = Rules(replace(abstract(*np.ones((2, 3, 3), bool)), weights=[1, 3, 6]))
     grid = lay_out(rules, WfcSettings(columns=100, rows=100), b"\0" * 64, KEY)

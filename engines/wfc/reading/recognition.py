@@ -12,7 +12,7 @@ from ..tileset import Grid, Table
 from .likeness import Feature
 
 _LEARNT = 64  # cells a side, of which the colours and the light are learnt
-_CLEAN = 0.01  # of the picture's variance
+_CLEAN = 0.01  # a badness that no other guess need beat
 _COVERED, _RIVALS = 0.6, 64  # the most of a cell that may be hidden, and the looks tried for it
 _AT_ONCE = 8192
 # Costs, in units that a misread is as unlikely as.
@@ -24,10 +24,11 @@ def looks_in(cells: Pixels, templates: Pixels, feature: Feature, rules: Rules) -
     part = cells[:_LEARNT, :_LEARNT]
     tries: list[tuple[Pixels, Pixels, float]] = []
     for looks, trusted in _guesses(part, templates, feature):
-        learnt = _learn(part, templates, looks, trusted)
-        if not tries or learnt[2] < 0.9 * tries[-1][2]:
-            tries.append(learnt)
-        if learnt[2] <= _CLEAN * part.var():
+        seen, light = _learn(part, templates, looks, trusted)
+        badness = _badness(part / light[:, :, None, None], seen, rules)
+        if not tries or badness < 0.9 * tries[-1][2]:
+            tries.append((seen, light, badness))
+        if badness <= _CLEAN:
             break
     seen, light, _ = tries[-1]
     if part.shape == cells.shape:
@@ -47,16 +48,18 @@ def _guesses(cells: Pixels, templates: Pixels, feature: Feature) -> Iterator[tup
     yield likeness.argmax(axis=2), best >= 0.75 * np.percentile(best, 90)
     # Each third of the way round the hues, the channels have changed places.
     rolled = [np.roll(colour, n, axis=3) for n in range(3)]
-    hues = [rolled[n] + share * (rolled[n - 1] - rolled[n]) for n in range(3) for share in (0, 0.33, 0.67)]
+    hues = [
+        rolled[n] + share * (rolled[n - 1] - rolled[n])
+        for n in range(3)
+        for share in (0, 0.33, 0.67)
+    ]
     nearest = int(np.argmin([_errors(cells[:12, :12], one).min(axis=2).mean() for one in hues]))
     if nearest:
         yield _errors(cells, hues[nearest]).argmin(axis=2), everywhere
 
 
-def _learn(
-    cells: Pixels, templates: Pixels, looks: Grid, trusted: Table
-) -> tuple[Pixels, Pixels, float]:
-    """From a guess: the tiles as this picture shows them, each cell's light, and the error left."""
+def _learn(cells: Pixels, templates: Pixels, looks: Grid, trusted: Table) -> tuple[Pixels, Pixels]:
+    """From a guess: the tiles as this picture shows them, and the light on each cell."""
     light = np.ones((*looks.shape, 3), np.float32)
     tones = np.einsum("yxijc->yxc", cells) / templates.shape[1] ** 2
     for round_ in range(4):
@@ -71,8 +74,18 @@ def _learn(
             light[..., channel] = (have / np.maximum(want, 1e-3)).clip(0.2, 5)
         costs, fits = _costs(cells / light[:, :, None, None], seen)
         looks, trusted = costs.argmin(axis=2), fits
-    least = _errors(cells / light[:, :, None, None], seen).min(axis=2)
-    return seen, light, float(np.minimum(least, np.percentile(least, 85)).mean())
+    return seen, light
+
+
+def _badness(cells: Pixels, seen: Pixels, rules: Rules) -> float:
+    """The error left, and the rules broken: looks that have changed places fit just as well."""
+    errors = _errors(cells, seen)
+    least, looks = errors.min(axis=2), errors.argmin(axis=2)
+    across, down = rules.look_tables
+    kept = across[looks[:, :-1], looks[:, 1:]].mean() + down[looks[:-1], looks[1:]].mean()
+    return float(
+        np.minimum(least, np.percentile(least, 85)).mean() / (cells.var() + 1e-12) + 2 - kept
+    )
 
 
 def _as_seen(cells: Pixels, looks: Grid, trusted: Table, templates: Pixels, adapt: bool) -> Pixels:
