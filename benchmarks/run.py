@@ -23,6 +23,7 @@ PARTS = (
     "mark_speed",
     "tile_solving",
     "tile_reading",
+    "automata",
 )
 
 

@@ -50,7 +50,8 @@ def size(text: str) -> tuple[int, int]:
 
 def numbers(text: str) -> tuple[float, ...]:
     try:
-        return tuple(map(float, re.split(r"[,;\s]+", text.strip())))
+        parts = re.split(r"[,;\s]+", text.strip())
+        return tuple(int(part) if part.isdecimal() else float(part) for part in parts)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not numbers with commas between") from None
 

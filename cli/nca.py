@@ -1,11 +1,13 @@
-"""Grow a texture from a neural cellular automaton's rule."""
+"""Grow a texture from a neural cellular automaton's rule, or train a rule on a photo."""
 
 import argparse
+from importlib.util import find_spec
 from pathlib import Path
 
 from ..engines.errors import TexloomError
-from ..engines.files import check_outputs, read_file
-from ..engines.nca.settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings
+from ..engines.files import check_outputs, check_writable, read_file
+from ..engines.naming import roles_of
+from ..engines.nca.settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings, TrainSettings
 from . import flags
 
 
@@ -33,6 +35,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_flags(own, GrowSettings)
 
+    text = train.__doc__
+    own = verbs.add_parser("train", help=text, description=text, allow_abbrev=False)
+    own.set_defaults(run=train)
+    own.add_argument("images", type=Path, nargs="*", metavar="IMAGE", help="a photo, or a PBR set")
+    own.add_argument("-o", "--output", required=True, type=Path, metavar="RULE")
+    own.add_argument("--resume", type=Path, metavar="RULE", help="go on from this rule")
+    own.add_argument(
+        "--observer", type=Path, metavar="FILE", help="torchvision's VGG-16 or GoogLeNet weights"
+    )
+    flags.add_flags(own, TrainSettings)
+
 
 def grow(arguments: argparse.Namespace) -> None:
     """Grow a seamless texture. Any other maps go beside FILE."""
@@ -57,3 +70,37 @@ def grow(arguments: argparse.Namespace) -> None:
     with shown_progress() as progress:
         result = growing.grow(rules, painted, settings, progress)
     deliver_files(saving.as_files(arguments.output, result.maps)[0], result.notes, inputs)
+
+
+def train(arguments: argparse.Namespace) -> None:
+    """Train a rule. Ctrl+C stops early, and keeps the best so far."""
+    from ..engines.nca import storage
+    from .images import read_image
+    from .session import deliver_files, shown_progress
+
+    settings, output = TrainSettings(**flags.given(arguments, TrainSettings)), arguments.output
+    inputs = [*arguments.images, *filter(None, [arguments.observer])]
+    check_writable(output, inputs)
+    roles = roles_of([path.name for path in arguments.images])
+    maps = {
+        role: read_image(path, role) for path, role in zip(arguments.images, roles, strict=True)
+    }
+    start = None
+    if arguments.resume:
+        start = storage.from_bytes(
+            read_file(arguments.resume, storage.MAX_FILE), str(arguments.resume)
+        )
+    if find_spec("torch") is None:
+        raise TexloomError("Training needs torch. In Texloom's folder, run: pip install '.[train]'")
+    from ..engines.nca.training.pipeline import prepare
+
+    with shown_progress() as progress:
+        training, note = prepare(output.stem, maps, settings, start, arguments.observer), ""
+        try:
+            for one in training.iterations():
+                progress(one.share, f"Iteration {one.number}, loss {one.loss:.3g}")
+                note = f"{one.number} iterations, loss {one.loss:.3g}"
+        except KeyboardInterrupt:
+            if not note:
+                raise
+    deliver_files({output: storage.to_bytes(training.best)}, [note], inputs)

@@ -55,6 +55,14 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise TexloomError(f"{output} is an input, and would be lost. Choose another folder")
 
 
+def check_writable(output: Path, inputs: Iterable[Path]) -> None:
+    """Before long work, rather than after it."""
+    check_outputs([output], inputs)
+    probe = output.with_name(f".texloom-{os.getpid()}.probe")
+    write_files({probe: b""})
+    probe.unlink()
+
+
 def write_files(files: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> None:
     """Write each file beside its place, and rename them only when all are whole."""
     check_outputs(files, inputs)

@@ -14,7 +14,7 @@ from .rule import Rule, Weights
 from .stepping import add_updates, program_of
 
 _CELLS_A_BAND = 1 << 14
-_NOISE = 0.25  # of the first state, where every cell fires and nothing else breaks the symmetry
+NOISE = 0.25  # of the first state, where every cell fires and nothing else breaks the symmetry
 _UNSTEERED = np.empty((0, 2), np.float32)
 
 
@@ -68,12 +68,12 @@ class Colony:
                 if is_noisy
                 else 0.5
             )
-            np.copyto(band, 2 * _NOISE * (noise - 0.5), where=where[rows, :, None])
+            np.copyto(band, 2 * NOISE * (noise - 0.5), where=where[rows, :, None])
 
     def step(self, pace: Weights | float = 1.0) -> None:
         """`pace` is the length of the step, for all cells or for each."""
         now, following, margin = self._grid(self._now), self._grid(self._next), self._margin
-        self._wrap(now)
+        wrap(now, margin, self._twist)
 
         def update(rows: slice) -> None:
             padded = slice(rows.start + margin, rows.stop + margin)
@@ -101,13 +101,14 @@ class Colony:
     def _grid(self, flat: Weights) -> Weights:
         return flat[:-LANES].reshape(self._padded)
 
-    def _wrap(self, grid: Weights) -> None:
-        margin = self._margin
-        rows = grid[:, margin:-margin]
-        rows[:margin] = np.roll(rows[-2 * margin : -margin], -self._twist, axis=1)
-        rows[-margin:] = np.roll(rows[margin : 2 * margin], self._twist, axis=1)
-        grid[:, :margin] = grid[:, -2 * margin : -margin]
-        grid[:, -margin:] = grid[:, margin : 2 * margin]
+
+def wrap(grid: Weights, margin: int, twist: int = 0) -> None:
+    """Fill the margin round a grid from its other side."""
+    rows = grid[:, margin:-margin]
+    rows[:margin] = np.roll(rows[-2 * margin : -margin], -twist, axis=1)
+    rows[-margin:] = np.roll(rows[margin : 2 * margin], twist, axis=1)
+    grid[:, :margin] = grid[:, -2 * margin : -margin]
+    grid[:, -margin:] = grid[:, margin : 2 * margin]
 
 
 def _in_rows(values: Weights | float, rows: slice) -> Weights | float:

@@ -1,6 +1,9 @@
-"""One step of a rule. Only the cells that fire are computed, a few dozen at a time."""
+"""One step of a rule. Only the cells that fire are computed, a few dozen at a time.
 
-from typing import NamedTuple
+Cached kernels in other files do not notice a change here, so clear the cache after one.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +14,8 @@ from .rule import Rule, Weights
 
 Whole = NDArray[np.int64]
 
-_ROWS = 6  # cells whose sums stay in registers together
-_BATCH = 8 * _ROWS
+ROWS = 6  # cells whose sums stay in registers together
+BATCH = 8 * ROWS
 
 
 class Program(NamedTuple):
@@ -52,7 +55,32 @@ def program_of(rule: Rule, filters: Weights, width: int, margin: int) -> Program
 
 
 @subkernel
-def _perceive(
+def stride_of(program: Program) -> int:
+    """Room for one cell's values at any layer."""
+    stride = len(program.tap_ends) * program.channels
+    for layer in range(len(program.shapes)):
+        stride = max(stride, program.shapes[layer, 1])
+    return stride + LANES
+
+
+@subkernel
+def firing_cells(
+    gains: Weights, top: int, bottom: int, margin: int, channels: int
+) -> tuple[Whole, Whole, int]:
+    """Their numbers, their places in the flat state, and how many they are."""
+    width, total = gains.shape[1], 0
+    cells = np.empty((bottom - top) * width + 1, np.int64)
+    places = np.empty_like(cells)
+    for y in range(top, bottom):
+        for x in range(width):
+            cells[total] = y * width + x
+            places[total] = ((y + margin) * (width + 2 * margin) + x + margin) * channels
+            total += gains[y, x] > 0
+    return cells, places, total
+
+
+@subkernel
+def perceive(
     program: Program, state: Weights, places: Whole, count: int, seen: Weights, stride: int
 ) -> None:
     """Lanes past a filter's last channel hold nothing useful; the next filter writes over them."""
@@ -82,7 +110,7 @@ def _steer(seen: Weights, at: int, channels: int, steering: Weights) -> None:
 
 
 @subkernel
-def _layer(
+def apply_layer(
     source: Weights,
     count: int,
     stride: int,
@@ -90,14 +118,14 @@ def _layer(
     outputs: int,
     weights: Weights,
     start: int,
-    least: float,
-    most: float,
+    least: Any,
+    most: Any,
     out: Weights,
 ) -> None:
     low, high = splat(least), splat(most)
     for lane in range(0, outputs, LANES):
         panel = start + lane * (inputs + 1)
-        for row in range(0, count, _ROWS):
+        for row in range(0, count, ROWS):
             a = b = c = d = e = f = load(weights, panel)
             at = row * stride
             for k in range(inputs):
@@ -132,25 +160,12 @@ def add_updates(
         program.shapes,
         program.limits[0],
     )
-    width, stride = gains.shape[1], len(program.tap_ends) * channels + LANES
-    for layer in range(len(shapes)):
-        stride = max(stride, shapes[layer, 1] + LANES)
-    first, second = np.zeros(_BATCH * stride, np.float32), np.zeros(_BATCH * stride, np.float32)
-    cells, places = (
-        np.empty((bottom - top) * width + 1, np.int64),
-        np.empty((bottom - top) * width + 1, np.int64),
-    )
-    flat, total = gains.reshape(gains.size), 0
-    for y in range(top, bottom):
-        for x in range(width):
-            cells[total], places[total] = (
-                y * width + x,
-                ((y + margin) * (width + 2 * margin) + x + margin) * channels,
-            )
-            total += gains[y, x] > 0
-    for begin in range(0, total, _BATCH):
-        count, source, target, start = min(_BATCH, total - begin), first, second, 0
-        _perceive(program, state, places[begin:], count, source, stride)
+    stride, flat = stride_of(program), gains.reshape(gains.size)
+    first, second = np.zeros(BATCH * stride, np.float32), np.zeros(BATCH * stride, np.float32)
+    cells, places, total = firing_cells(gains, top, bottom, margin, channels)
+    for begin in range(0, total, BATCH):
+        count, source, target, start = min(BATCH, total - begin), first, second, 0
+        perceive(program, state, places[begin:], count, source, stride)
         for row in range(count if len(steering) else 0):
             _steer(source, row * stride, channels, steering[cells[begin + row]])
         for layer in range(len(shapes)):
@@ -158,7 +173,7 @@ def add_updates(
             least, most = (
                 (-limit, limit) if layer == len(shapes) - 1 else (0 * limit, program.limits[1])
             )
-            _layer(
+            apply_layer(
                 source, count, stride, inputs, outputs, program.weights, start, least, most, target
             )
             source, target, start = target, source, start + (inputs + 1) * outputs

@@ -64,10 +64,10 @@ def stretched(shape: Shape) -> list[Period]:
 
 
 def swept(shape: Shape) -> Iterator[Period]:
-    """Square tiles, in steps that cannot miss one, from 0.6 to 5 of them across the picture."""
+    """Square tiles, in steps that cannot miss one, from 0.6 to 4 of them across the picture."""
     side = math.sqrt(shape[0] * shape[1])
     step = 0.022 * side / max(shape)
-    for tiles in np.arange(0.6, 5, max(step, 0.012)):
+    for tiles in np.arange(0.6, 4, max(step, 0.012)):
         if side / tiles >= SMALLEST:
             yield side / tiles, side / tiles
 

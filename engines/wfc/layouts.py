@@ -38,7 +38,8 @@ def measure(rules: Rules) -> Rates:
     )
     band = max(band for _, band in solved)
     rows = max(side - band, side // 4)
-    bits = max(exact.offered(rules, (side, side), rows, PUBLIC.branch(str(n)))[0] for n in range(3))
+    offers = [exact.offered(rules, (side, side), rows, PUBLIC.branch(str(n))) for n in range(5)]
+    bits = float(np.median([entropy for _, entropy in offers]))
     used = _USED_OF_PHOTOS if rules.tiles.is_photo else _USED
     usable = float(heard) * used * (1 - robust.PILOT_SHARE) if heard > _FAINTEST else 0.0
     return Rates(round(bits / (side * rows), 3), round(usable, 3), band)

@@ -1,7 +1,10 @@
+from importlib.util import find_spec
 from pathlib import Path
 
+import pytest
 from command import assert_refused, texloom
 from PIL import Image
+from samples import save, stones
 
 RULE = Path(__file__).parents[1] / "formats" / "rule-1.nca"
 
@@ -26,3 +29,12 @@ def test_grow_writes_the_texture_and_its_maps(tmp_path):
 
 def test_a_graft_needs_its_mask(tmp_path):
     assert_refused(texloom("nca", "grow", RULE, "-o", tmp_path / "a.png", "--graft", RULE), "mask")
+
+
+@pytest.mark.skipif(not find_spec("torch"), reason="torch is pinned for Python 3.11 only")
+def test_a_trained_rule_grows(tmp_path):
+    photo, rule = save(tmp_path, "stones", stones()), tmp_path / "stones.nca"
+    done = texloom("nca", "train", photo, "-o", rule, "--minutes", 0.01, "--resume", RULE)
+    assert (done.returncode, done.stdout) == (0, f"{rule}\n") and "loss" in done.stderr
+    assert texloom("nca", "grow", rule, "-o", tmp_path / "a.png", "--size", 32).returncode == 0
+    assert_refused(texloom("nca", "train", photo, "-o", photo), "is an input")

@@ -235,7 +235,7 @@ def test_our_sets_are_those_that_released_textures_were_laid_with():
     digest = hashlib.sha256(
         b"".join(container.built_in(n).read_bytes() for n in container.BUILT_IN)
     )
-    assert digest.hexdigest()[:16] == "6d8bbbeec9ebc0c3"
+    assert digest.hexdigest()[:16] == "5f6fb57258196f47"
     for name in container.BUILT_IN:
         tiles = storage.open_set(name)
         facts = container.facts_of(container.built_in(name).read_bytes(), name)

@@ -1,0 +1,1 @@
+"""Learning a rule. Only this package imports torch."""

@@ -1,0 +1,88 @@
+"""The recipe: a pool of grids, random numbers of steps, and normalised gradients."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from ..colony import NOISE
+from ..rule import Rule
+from ..settings import TrainSettings
+from .network import Network
+from .objectives import Objective
+
+# In minutes on a CPU, many small iterations at a high rate get further than the recipe's few.
+_POOL, _BATCH, _STEPS, _RESET_EVERY = 16, 2, (16, 40), 8
+_RATE, _WARM_UP = 1e-2, 20
+_OVERFLOW = 100
+_RECENT = 30  # iterations whose loss is averaged
+
+
+@dataclass(frozen=True)
+class Iteration:
+    number: int
+    share: float  # of the time
+    loss: float
+    maps: Tensor  # of one grid: (channels, height, width)
+
+
+class Training:
+    def __init__(
+        self, rule: Rule, objective: Objective, settings: TrainSettings, device: torch.device
+    ) -> None:
+        torch.manual_seed(settings.seed)
+        self._network = Network(rule, settings.perception, device)
+        self._objective, self._settings, self._device = objective, settings, device
+        self._shown, self._is_noisy = (
+            sum(count for _, count in rule.maps),
+            rule.update == "synchronous",
+        )
+        self._pool = self._fresh((_POOL, settings.grid, settings.grid, rule.channels))
+        self._optimiser = torch.optim.Adam(self._network.parameters)
+        self.best = rule
+
+    def iterations(self) -> Iterator[Iteration]:
+        """Until the time is up. `best` is the rule of the best stretch so far."""
+        began, number, share, recent, least = time.monotonic(), 0, 0.0, 0.0, float("inf")
+        while share < 1:
+            loss, maps = self.iterate(number, share)
+            loss = loss if math.isfinite(loss) else 1e9
+            number += 1
+            recent += (loss - recent) / min(number, _RECENT)
+            if recent < least:
+                least, self.best = recent, self._network.rule()
+            share = (time.monotonic() - began) / (60 * self._settings.minutes)
+            yield Iteration(number, min(share, 1), recent, maps)
+
+    def iterate(self, number: int, share: float) -> tuple[float, Tensor]:
+        """`share` is how much of the training has passed."""
+        rate = _RATE * min(1, (number + 1) / _WARM_UP) * min(max(1.6 * (1 - share), 0.05), 1)
+        chosen = torch.randperm(len(self._pool))[:_BATCH]
+        states = self._pool[chosen]
+        if number % _RESET_EVERY == 0:
+            states[0] = self._fresh(states.shape[1:])
+        steps, seed = int(torch.randint(*_STEPS, ())), int(torch.randint(2**30, ()))
+        states = self._network.run(states, steps, seed)
+        maps = states[..., : self._shown].permute(0, 3, 1, 2) + 0.5
+        overflow = (states - states.clamp(-1, 1)).abs().mean()
+        loss = self._objective(maps) + _OVERFLOW * overflow
+        self._optimiser.zero_grad()
+        loss.backward()
+        with torch.no_grad():
+            for parameter in self._network.parameters:
+                assert parameter.grad is not None
+                parameter.grad = (parameter.grad / (parameter.grad.norm() + 1e-12)).nan_to_num(
+                    0, 0, 0
+                )
+            self._optimiser.param_groups[0]["lr"] = rate
+            self._optimiser.step()
+            # A grid that has blown up would only teach recovery, for many rounds.
+            is_sound = states.abs().amax(dim=(1, 2, 3), keepdim=True) < 4
+            self._pool[chosen] = torch.where(is_sound, states, self._fresh(states.shape))
+        return loss.item(), maps[-1].detach()
+
+    def _fresh(self, shape: tuple[int, ...]) -> Tensor:
+        return (2 * torch.rand(shape, device=self._device) - 1) * NOISE * self._is_noisy

@@ -1,0 +1,93 @@
+"""From a photo or a set to a training that is ready to run."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from ...colour import to_encoded
+from ...errors import TexloomError
+from ...filters import resize
+from ...jit import thread_count
+from ...limits import check_memory
+from ...maps import Map, Pixels
+from ...roles import BASE_COLOR
+from ...tiling.sets import common_shape
+from ..rule import NO_LIMIT, Rule
+from ..settings import TrainSettings
+from . import objectives
+from .loop import Training
+from .network import blank_rule
+from .observers import observer_from
+
+_GROWN = ("height", "roughness", "metallic")  # beside the colour; the rest can be derived
+_LEAST_SIDE = 64
+
+
+def prepare(
+    name: str,
+    maps: Mapping[str, Map],
+    settings: TrainSettings,
+    start: Rule | None = None,
+    weights: Path | None = None,
+) -> Training:
+    """`maps` are by role. `weights` names another observer."""
+    torch.set_num_threads(thread_count())
+    torch.manual_seed(settings.seed)
+    device = _device()
+    target = {} if settings.objective == "unit" else _target(maps, settings.detail)
+    grown = ((BASE_COLOR, 3), *((role, 1) for role in _GROWN if role in target))
+    means = [float(mean) for pixels in target.values() for mean in pixels.mean(axis=(0, 1))]
+    rule = blank_rule(name, grown, settings, means)
+    if start:
+        rule = replace(start, name=name, maps=grown, limit=NO_LIMIT, hidden_limit=NO_LIMIT)
+    if (needed := sum(count for _, count in grown)) > rule.channels:
+        raise TexloomError(
+            f"These maps need {needed} channels, and the rule has {rule.channels}. Give more"
+        )
+    check_memory((settings.grid, settings.grid), 500 * rule.channels)
+    observer = observer_from(weights, device)
+    if not target:
+        return Training(rule, objectives.exciting(observer, *settings.unit), settings, device)
+    stacked = np.concatenate([target[role] for role, _ in grown], axis=2)
+    picture = torch.tensor(stacked, device=device).permute(2, 0, 1)[None]
+    return Training(
+        rule, objectives.matching(picture, observer, settings.objective == "gram"), settings, device
+    )
+
+
+def _device() -> torch.device:
+    if torch.cuda.is_available():
+        return torch.device("cuda")
+    return torch.device("mps" if torch.backends.mps.is_available() else "cpu")
+
+
+def _target(maps: Mapping[str, Map], detail: int) -> dict[str, Pixels]:
+    if BASE_COLOR not in maps:
+        raise TexloomError("There is no colour photo to learn from. Name one")
+    height, width = common_shape(maps)
+    if min(height, width) < _LEAST_SIDE:
+        raise TexloomError(
+            f"{maps[BASE_COLOR].title} is too small. Give {_LEAST_SIDE} pixels a side"
+        )
+    shrink = min(1, max(detail, _LEAST_SIDE) / min(height, width))
+    target = {}
+    for role in (role for role in (BASE_COLOR, *_GROWN) if role in maps):
+        source = maps[role].finite()
+        values = (
+            to_encoded(source.values) if source.is_float and not source.is_data else source.values
+        )
+        if source.is_float and role == "height":
+            values = (values - values.min()) / max(float(np.ptp(values)), 1e-30)
+        small = resize(values, (round(height * shrink), round(width * shrink))).clip(0, 1)
+        small = small[: 2 * detail, : 2 * detail]
+        target[role] = (
+            np.broadcast_to(small, (*small.shape[:2], 3)) if role == BASE_COLOR else small[..., :1]
+        )
+    if np.ptp(target[BASE_COLOR], axis=(0, 1)).max() < 0.01:
+        raise TexloomError(
+            f"{maps[BASE_COLOR].title} is one flat colour. Pick a photo with texture"
+        )
+    return target

@@ -1,0 +1,113 @@
+import ast
+from dataclasses import replace
+
+import numpy as np
+import photos
+import pytest
+from samples import hills, stones
+
+from texloom.engines.errors import TexloomError
+from texloom.engines.maps import Map
+from texloom.engines.nca import storage
+from texloom.engines.nca.colony import Colony, Resident
+from texloom.engines.nca.growing import grow
+from texloom.engines.nca.settings import GrowSettings, TrainSettings
+
+torch = pytest.importorskip("torch", reason="torch is pinned for Python 3.11 only")
+
+from texloom.engines.nca.training import network, observers, pipeline  # noqa: E402
+
+CPU = torch.device("cpu")
+
+
+@pytest.fixture(autouse=True)
+def one_thread(monkeypatch):
+    """torch's threads spin while they wait, which starves the other lane of tests."""
+    monkeypatch.setenv("TEXLOOM_THREADS", "1")
+
+
+@pytest.mark.parametrize(
+    "variant",
+    [
+        {},
+        {"layers": 4, "hidden": 40, "channels": 24, "update": "synchronous", "filter_size": 7},
+        {"perception": "learnt", "channels": 3, "update": "neighbourhood"},
+        {"perception": "full", "channels": 5, "layers": 3, "filter_size": 5},
+    ],
+)
+def test_the_fused_run_and_its_gradient_are_torchs_and_growing_is_the_same(variant):
+    settings = TrainSettings(**variant)
+    rule = network.blank_rule("it", (("basecolor", 3),), settings)
+    last = rule.layers[-1].weights
+    last[:] = np.random.default_rng(0).normal(0, 0.05, last.shape)
+    net = network.Network(rule, settings.perception, CPU)
+    torch.manual_seed(0)
+    states, wish = torch.rand(2, 2, 10, 14, rule.channels) - 0.5
+    fused = net.run(states, 5, 3)
+    filters, layers = net._folded()
+    plain = network.run_in_torch(replace(rule, filters=filters), layers, states, 5, 3)
+    assert torch.allclose(fused, plain, atol=1e-5)
+    ours, theirs = (
+        torch.autograd.grad((one * wish).sum(), net.parameters) for one in (fused, plain)
+    )
+    assert all((a - b).norm() < 1e-3 * b.norm() for a, b in zip(ours, theirs, strict=True))
+
+    stored = storage.from_bytes(storage.to_bytes(net.rule()), "it")
+    colony = Colony([Resident(stored, stored.filters)], (10, 14), 3)
+    colony.state[:] = states[0].numpy()
+    for _ in range(5):
+        colony.step()
+    assert np.allclose(colony.state, plain[0].detach(), atol=1e-5)
+
+
+def trained(maps, iterations, **given):
+    training = pipeline.prepare("it", maps, TrainSettings(grid=32, **given))
+    losses = [training.iterate(number, number / iterations)[0] for number in range(iterations)]
+    return training._network.rule(), np.mean(losses[:4]), np.mean(losses[-10:])
+
+
+@pytest.mark.parametrize("objective", ["wasserstein", "gram"])
+def test_a_rule_learns_towards_its_photo(objective):
+    photo = stones()
+    rule, first, last = trained({"basecolor": Map(photo)}, 180, objective=objective)
+    grown = grow([rule], {}, GrowSettings(width=64, height=64, steps=60)).maps["basecolor"].pixels
+    assert last < first / 2
+    assert grown.mean(axis=(0, 1)) == pytest.approx(photo.mean(axis=(0, 1)), abs=0.1)
+
+
+def test_a_unit_is_excited_with_no_photo():
+    _, first, last = trained({}, 40, objective="unit", unit=(2, 5))
+    assert last < first - 1
+    with pytest.raises(TexloomError, match="no unit 2,500"):
+        trained({}, 1, objective="unit", unit=(2, 500))
+
+
+def test_a_set_gives_a_rule_its_maps():
+    maps = {role: Map(pixels.astype("f4"), role) for role, pixels in hills().items()}
+    assert trained(maps, 1)[0].maps == (("basecolor", 3), ("height", 1), ("roughness", 1))
+    with pytest.raises(TexloomError, match="need 5 channels"):
+        trained(maps, 1, channels=4)
+
+
+@pytest.mark.parametrize(
+    ("part", "widths"),
+    [(1, [64, 128, 256, 512, 512]), (2, [64, 192, 256, 480, 512, 512, 512, 528, 832])],
+)
+def test_torchvisions_key_layouts_load(tmp_path, part, widths):
+    listing = photos.SHARED / "nca" / "torchvision-keys.txt"
+    if not listing.exists():
+        pytest.skip("torchvision's key layouts are not beside the checkout")
+    lines = [line.split(" ", 1) for line in listing.read_text().split("#")[part].splitlines()[1:]]
+    # Expanded from one number each, so that the file is small.
+    torch.save(
+        {k: torch.tensor(0.01).expand(ast.literal_eval(s)) for k, s in lines}, tmp_path / "w.pth"
+    )
+    observe = observers.observer_from(tmp_path / "w.pth", CPU)
+    assert [one.shape[1] for one in observe(torch.rand(1, 3, 70, 64), False)] == widths
+
+
+@pytest.mark.parametrize("data", [b"", b"<!DOCTYPE html><html>", b"cos\nsystem\n(S'exit 1'\ntR."])
+def test_other_files_are_no_observers(tmp_path, data):
+    (tmp_path / "vgg16.pth").write_bytes(data)
+    with pytest.raises(TexloomError, match="not torchvision's"):
+        observers.observer_from(tmp_path / "vgg16.pth", CPU)
