@@ -66,7 +66,7 @@ REQUIRED: dict[str, Attack] = {
     "Crop to half the area": cropped,
     "Turn or mirror": lambda p, luck: p.transpose(Image.Transpose(int(luck.integers(7)))),
     "Brightness ×0.6 or ×1.3": lambda p, luck: ImageEnhance.Brightness(p).enhance(
-        luck.choice([0.6, 1.3])
+        float(luck.choice([0.6, 1.3]))
     ),
     "Gamma 2.2, either way": gamma,
     "Hue shift": hue_shifted,

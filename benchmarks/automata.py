@@ -29,7 +29,10 @@ class Plain(torch.nn.Module):
         )
         by_channel = np.arange(4 * rule.channels).reshape(4, -1).T.ravel()
         for own, layer, order in zip(
-            self.layers, rule.layers, (by_channel, slice(None)), strict=True
+            self.layers,
+            rule.layers,
+            (by_channel, np.arange(len(rule.layers[1].weights))),
+            strict=True,
         ):
             own.weight.data = torch.tensor(layer.weights[order].T.copy())[..., None, None]
             own.bias.data = torch.tensor(layer.bias)

@@ -38,7 +38,7 @@ class Channel:
         coded = trellis.encode(
             frames.seal(self._key, nonce + frames.padded(content, size), TAG_BYTES)
         )
-        y, x = np.indices(dice.shape)
+        y, x = np.ogrid[: dice.shape[0], : dice.shape[1]]
         is_pilot, keyed = self._pattern((dice.shape[0], dice.shape[1]))
         bits = keyed ^ coded[self._symbols(size, y, x, dice.shape[1])] * ~is_pilot[..., None]
         eighths = np.argsort(BITS @ (4, 2, 1))[bits @ (4, 2, 1)]

@@ -39,3 +39,14 @@ def test_format_1_granite_reads_and_regenerates():
     bpy.ops.texloom.regenerate(material=material.name, width=32, height=32)
     assert results.pixel_size(material) == (32, 32)
     assert shader_of(material).inputs["Coat Normal"].is_linked
+
+
+def test_a_marked_copy_and_a_tile_set_of_format_1():
+    bpy.ops.wm.open_mainfile(filepath=str(FORMATS / "format-1-messages.blend"))
+    finds = bpy.context.window_manager.texloom.finds
+    bpy.ops.texloom.wfc_read(image="Roads", password="open sesame")
+    assert finds[0].message == "CD-2"
+    bpy.ops.texloom.read_mark(image="ground marked", password="open sesame")
+    assert finds[0].message == "AB-1"
+    bpy.ops.texloom.unmark()
+    assert "ground marked" not in bpy.data.images and bpy.data.images["ground.png"].users == 1
