@@ -8,7 +8,6 @@ import hmac
 
 import numpy as np
 
-from ..errors import TexloomError
 from .keys import Key
 
 _FILL = b"\xff"  # never part of UTF-8
@@ -28,13 +27,6 @@ def unseal(key: Key, frame: bytes, tag_bytes: int) -> bytes | None:
 def peek(key: Key, start: bytes, tag_bytes: int) -> bytes:
     """The first bytes of a frame's content, before they can be checked."""
     return _masked(key, start[:tag_bytes], start[tag_bytes:])
-
-
-def text_bytes(text: str) -> bytes:
-    try:
-        return text.encode()
-    except UnicodeEncodeError:
-        raise TexloomError("The message is not valid UTF-8 text. Type it again") from None
 
 
 def padded(text: bytes, size: int) -> bytes:

@@ -11,11 +11,10 @@ from ..jit import spread
 from ..lanes import LANES
 from .firing import Firing
 from .rule import Rule, Weights
-from .stepping import add_updates, program_of
+from .stepping import UNSTEERED, add_updates, program_of
 
 _CELLS_A_BAND = 1 << 14
 NOISE = 0.25  # of the first state, where every cell fires and nothing else breaks the symmetry
-_UNSTEERED = np.empty((0, 2), np.float32)
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Colony:
         self._residents, self.shape, self._twist = residents, shape, twist
         self._margin = margin = max(one.filters.shape[1] for one in residents) // 2
         self._programs = [program_of(one.rule, one.filters, shape[1], margin) for one in residents]
-        self._steering = _UNSTEERED if steering is None else steering.reshape(-1, 2)
+        self._steering = UNSTEERED if steering is None else steering.reshape(-1, 2)
         self._padded = (shape[0] + 2 * margin, shape[1] + 2 * margin, residents[0].rule.channels)
         # The kernel reads whole lanes, past the last cell too.
         self._now, self._next = (

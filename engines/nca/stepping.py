@@ -16,6 +16,7 @@ Whole = NDArray[np.int64]
 
 ROWS = 6  # cells whose sums stay in registers together
 BATCH = 8 * ROWS
+UNSTEERED = np.empty((0, 2), np.float32)
 
 
 class Program(NamedTuple):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..message import frames, trellis
 from ..message.keys import Key
+from ..message.text import text_bytes
 from .settings import SIZES, size_for
 
 Waves = NDArray[np.complexfloating[Any, Any]]  # an amplitude and a phase for each wave
@@ -54,7 +55,7 @@ class Carriers:
 
     def symbols_of(self, message: str) -> tuple[int, Reals]:
         """The padded size, and the coded message as 1 and -1."""
-        text = frames.text_bytes(message)
+        text = text_bytes(message)
         size = size_for(len(text))
         frame = frames.seal(self._key, frames.padded(text, size), TAG_BYTES)
         return size, 1.0 - 2 * trellis.encode(frame)

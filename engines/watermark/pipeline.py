@@ -8,8 +8,8 @@ from ..errors import TexloomError
 from ..jit import spread
 from ..limits import check_memory
 from ..maps import Map, Result
-from ..message.frames import text_bytes
 from ..message.keys import PUBLIC, Key
+from ..message.text import text_bytes
 from ..normals import looks_like_normals
 from ..progress import Progress, silent
 from . import canvas, embedding, periods, shaping, traces

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..errors import TexloomError
 from ..files import read_file, safe_name
+from ..message.text import text_bytes
 from .room import MAX_BYTES
 
 _FILE = b"\xfe"  # never part of UTF-8
@@ -18,10 +19,7 @@ class Payload:
 
     @classmethod
     def of_text(cls, text: str) -> "Payload":
-        try:
-            return cls(text.encode())
-        except UnicodeEncodeError:
-            raise TexloomError("The message is not valid UTF-8 text. Type it again") from None
+        return cls(text_bytes(text))
 
     @classmethod
     def of_file(cls, path: Path) -> "Payload":

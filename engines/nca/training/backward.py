@@ -10,6 +10,7 @@ from ..rule import NO_LIMIT, Layer, Rule, Weights
 from ..stepping import (
     BATCH,
     ROWS,
+    UNSTEERED,
     Program,
     add_updates,
     apply_layer,
@@ -18,8 +19,6 @@ from ..stepping import (
     program_of,
     stride_of,
 )
-
-_UNSTEERED = np.empty((0, 2), np.float32)
 
 
 class Run:
@@ -41,7 +40,7 @@ class Run:
             following[:] = now
             firing.begin()
             self._masks.append(firing.fill(step, slice(0, height)).copy())
-            add_updates(self._program, now, self._masks[-1], _UNSTEERED, 0, height, following)
+            add_updates(self._program, now, self._masks[-1], UNSTEERED, 0, height, following)
 
     @property
     def end(self) -> Weights:
