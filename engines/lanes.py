@@ -93,5 +93,15 @@ def _clipped(_: Any, lanes: Any, low: Any, high: Any) -> Any:
     return _LANES(_LANES, _LANES, _LANES), build
 
 
+def _gated(_: Any, lanes: Any, gate: Any) -> Any:
+    """Nought wherever the gate is not above nought."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        nought = _VECTOR([0.0] * LANES)
+        return builder.select(builder.fcmp_ordered(">", values[1], nought), values[0], nought)
+
+    return _LANES(_LANES, _LANES), build
+
+
 load, store, splat, splat_at = map(intrinsic, (_load, _store, _splat, _splat_at))
-plus_product, clipped = intrinsic(_plus_product), intrinsic(_clipped)
+plus_product, clipped, gated = map(intrinsic, (_plus_product, _clipped, _gated))

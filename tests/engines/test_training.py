@@ -48,7 +48,8 @@ def test_the_fused_run_and_its_gradient_are_torchs_and_growing_is_the_same(varia
     plain = network.run_in_torch(replace(rule, filters=filters), layers, states, 5, 3)
     assert torch.allclose(fused, plain, atol=1e-5)
     ours, theirs = (
-        torch.autograd.grad((one * wish).sum(), net.parameters) for one in (fused, plain)
+        torch.autograd.grad((one * wish).sum(), [p for group in net.groups for p in group])
+        for one in (fused, plain)
     )
     assert all((a - b).norm() < 1e-3 * b.norm() for a, b in zip(ours, theirs, strict=True))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...jit import kernel, subkernel
-from ...lanes import LANES, load, plus_product, splat, splat_at, store
+from ...lanes import LANES, gated, load, plus_product, splat, splat_at, store
 from ..colony import wrap
 from ..firing import Firing
 from ..rule import NO_LIMIT, Layer, Rule, Weights
@@ -12,6 +12,7 @@ from ..stepping import (
     ROWS,
     UNSTEERED,
     Program,
+    Whole,
     add_updates,
     apply_layer,
     firing_cells,
@@ -56,20 +57,19 @@ class Run:
         )
         rows, columns = self._program.shapes.max(axis=0)
         sums = np.zeros((len(mirrored), rows + ROWS + 1, columns), np.float32)
-        later, earlier = np.zeros((2, self._states.shape[1]), np.float32)
-        self._inner(later)[:] = of_end
+        # Cells are whole lanes apart here, since stores that overlap wait for each other.
+        pitch = -(-rule.channels // LANES) * LANES
+        later, earlier = np.zeros((2, *self._padded[:2], pitch), np.float32)
+        later[margin:-margin, margin:-margin, : rule.channels] = of_end
         side = rule.filters.shape[1]
         y, x = np.indices((side, side)).reshape(2, -1) - margin
-        # By columns: stores to neighbours in a row overlap, and would wait for each other.
-        order = np.lexsort((y, x))
-        offsets = ((y * self._padded[1] + x) * rule.channels)[order].astype(np.int64)
-        taps = np.ascontiguousarray(
-            rule.filters.reshape(len(rule.filters), -1).T[order], np.float32
-        )
+        offsets = ((y * self._padded[1] + x) * pitch).astype(np.int64)
+        taps = np.ascontiguousarray(rule.filters.reshape(len(rule.filters), -1).T, np.float32)
         for state, mask in zip(self._states[-2::-1], self._masks[::-1], strict=True):
             earlier[:] = later
-            _step_back(self._program, back, offsets, taps, state, mask, later, earlier, sums)
-            self._gather_margin(earlier[:-LANES].reshape(self._padded))
+            flat = later.ravel(), earlier.ravel()
+            _step_back(self._program, back, offsets, taps, state, mask, *flat, sums)
+            self._gather_margin(earlier)
             later, earlier = earlier, later
         return [
             Layer(total[1 : len(one.weights) + 1, : len(one.bias)], total[0, : len(one.bias)])
@@ -126,11 +126,36 @@ def _add_outer(
                 store(flat, at, plus_product(load(flat, at), one, part))
 
 
+@subkernel
+def _scatter(
+    errors: Weights,
+    stride: int,
+    channels: int,
+    taps: Weights,
+    offsets: Whole,
+    homes: Whole,
+    out: Weights,
+) -> None:
+    """Perception in reverse: each cell's error goes to the neighbours that it saw."""
+    own = np.zeros(channels + LANES, np.float32)
+    own[:channels] = 1
+    for tap in range(len(offsets)):
+        for which in range(taps.shape[1]):
+            if taps[tap, which] == 0:
+                continue
+            for lane in range(0, channels, LANES):
+                weight = plus_product(splat(0), splat(taps[tap, which]), load(own, lane))
+                first, offset = which * channels + lane, offsets[tap] + lane
+                for row in range(len(homes)):
+                    at, error = homes[row] + offset, load(errors, row * stride + first)
+                    store(out, at, plus_product(load(out, at), weight, error))
+
+
 @kernel
 def _step_back(
     program: Program,
     back: Program,
-    offsets: Weights,
+    offsets: Whole,
     taps: Weights,
     state: Weights,
     mask: Weights,
@@ -144,9 +169,9 @@ def _step_back(
         np.zeros((depth, BATCH * stride), np.float32),
         np.zeros((2, BATCH * stride), np.float32),
     )
-    own, flat_taps = np.zeros(channels + LANES, np.float32), taps.reshape(taps.size)
-    own[:channels] = 1
+    pitch = -(-channels // LANES) * LANES
     _, places, total = firing_cells(mask, 0, len(mask), program.margin, channels)
+    homes = firing_cells(mask, 0, len(mask), program.margin, pitch)[1]
     for begin in range(0, total, BATCH):
         count, start = min(BATCH, total - begin), 0
         perceive(program, state, places[begin:], count, values[0], stride)
@@ -168,7 +193,7 @@ def _step_back(
         error, spare, start = errors[0], errors[1], len(back.weights)
         for row in range(count):
             for lane in range(0, channels, LANES):
-                store(error, row * stride + lane, load(later, places[begin + row] + lane))
+                store(error, row * stride + lane, load(later, homes[begin + row] + lane))
         for layer in range(depth - 1, -1, -1):
             seen, inputs, outputs = values[layer], back.shapes[layer, 0], back.shapes[layer, 1]
             _add_outer(seen, error, count, stride, shapes[layer, 0], shapes[layer, 1], sums[layer])
@@ -186,16 +211,7 @@ def _step_back(
                 spare,
             )
             error, spare = spare, error
-            for at in range(count * stride if layer else 0):
-                error[at] = error[at] if seen[at] > 0 else 0
-        for row in range(count):
-            for tap in range(len(offsets)):
-                for lane in range(0, channels, LANES):
-                    part = splat(0)
-                    for which in range(taps.shape[1]):
-                        weight = splat_at(flat_taps, tap * taps.shape[1] + which)
-                        part = plus_product(
-                            part, weight, load(error, row * stride + which * channels + lane)
-                        )
-                    at = places[begin + row] + offsets[tap] + lane
-                    store(earlier, at, plus_product(load(earlier, at), part, load(own, lane)))
+            for row in range(count if layer else 0):
+                for at in range(row * stride, row * stride + outputs, LANES):
+                    store(error, at, gated(load(error, at), load(seen, at)))
+        _scatter(error, stride, channels, taps, offsets, homes[begin : begin + count], earlier)

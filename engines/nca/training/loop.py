@@ -8,15 +8,18 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
+from ...jit import thread_count
 from ..colony import NOISE
 from ..rule import Rule
 from ..settings import TrainSettings
 from .network import Network
 from .objectives import Objective
+from .optimiser import Optimiser
 
 # In minutes on a CPU, many small iterations at a high rate get further than the recipe's few.
-_POOL, _BATCH, _STEPS, _RESET_EVERY = 16, 2, (16, 40), 8
-_RATE, _WARM_UP = 1e-2, 20
+_POOL, _MOST_AT_ONCE, _STEPS, _RESET_EVERY = 16, 4, (16, 48), 16
+_RATE, _WARM_UP = 6e-3, 20
+_COARSE, _LEAST_GRID = 0.2, 32  # the share of the time that is spent on grids of half the side
 _OVERFLOW = 100
 _RECENT = 30  # iterations whose loss is averaged
 
@@ -40,8 +43,10 @@ class Training:
             sum(count for _, count in rule.maps),
             rule.update == "synchronous",
         )
-        self._pool = self._fresh((_POOL, settings.grid, settings.grid, rule.channels))
-        self._optimiser = torch.optim.Adam(self._network.parameters)
+        side = settings.grid // 2 if settings.grid >= 2 * _LEAST_GRID else settings.grid
+        self._pool = self._fresh((_POOL, side, side, rule.channels))
+        self._batch = min(thread_count(), _MOST_AT_ONCE) if device.type == "cpu" else _MOST_AT_ONCE
+        self._optimiser = Optimiser(self._network.groups)
         self.best = rule
 
     def iterations(self) -> Iterator[Iteration]:
@@ -60,25 +65,19 @@ class Training:
     def iterate(self, number: int, share: float) -> tuple[float, Tensor]:
         """`share` is how much of the training has passed."""
         rate = _RATE * min(1, (number + 1) / _WARM_UP) * min(max(1.6 * (1 - share), 0.05), 1)
-        chosen = torch.randperm(len(self._pool))[:_BATCH]
+        if share >= _COARSE and 2 * self._pool.shape[1] <= self._settings.grid:
+            self._pool = self._pool.repeat(1, 2, 2, 1)
+        chosen = torch.randperm(len(self._pool))[: self._batch]
         states = self._pool[chosen]
-        if number % _RESET_EVERY == 0:
+        if number % (_RESET_EVERY // self._batch) == 0:
             states[0] = self._fresh(states.shape[1:])
         steps, seed = int(torch.randint(*_STEPS, ())), int(torch.randint(2**30, ()))
         states = self._network.run(states, steps, seed)
         maps = states[..., : self._shown].permute(0, 3, 1, 2) + 0.5
         overflow = (states - states.clamp(-1, 1)).abs().mean()
         loss = self._objective(maps) + _OVERFLOW * overflow
-        self._optimiser.zero_grad()
-        loss.backward()
+        self._optimiser.step(loss, rate)
         with torch.no_grad():
-            for parameter in self._network.parameters:
-                assert parameter.grad is not None
-                parameter.grad = (parameter.grad / (parameter.grad.norm() + 1e-12)).nan_to_num(
-                    0, 0, 0
-                )
-            self._optimiser.param_groups[0]["lr"] = rate
-            self._optimiser.step()
             # A grid that has blown up would only teach recovery, for many rounds.
             is_sound = states.abs().amax(dim=(1, 2, 3), keepdim=True) < 4
             self._pool[chosen] = torch.where(is_sound, states, self._fresh(states.shape))

@@ -14,19 +14,11 @@ from ...jit import spread
 from ..firing import Firing
 from ..rule import Layer, Rule, Weights, fixed_filters, single_taps
 from ..settings import TrainSettings
-from ..stepping import Whole
 from .backward import Run, room_for
 
-_SETTLING = 0.15  # of the way to rest, at each update
 
-
-def blank_rule(
-    name: str,
-    maps: tuple[tuple[str, int], ...],
-    settings: TrainSettings,
-    means: Sequence[float] = (),
-) -> Rule:
-    """All that it does yet is to settle, with its first channels at the maps' `means`."""
+def blank_rule(name: str, maps: tuple[tuple[str, int], ...], settings: TrainSettings) -> Rule:
+    """It changes nothing yet."""
     luck, side = np.random.default_rng(settings.seed), settings.filter_size
     # Scaled to the size of the state. Unscaled, the first iterations go to taming explosions.
     filters = fixed_filters(side) / np.array([1, 8, 8, 8], np.float32)[:, None, None]
@@ -36,21 +28,7 @@ def blank_rule(
         for a, b in pairwise(sizes)
     ]
     layers[-1] = Layer(0 * layers[-1].weights, 0 * layers[-1].bias)
-    own = np.arange(min(settings.channels, settings.hidden // 2))
-    _pass_state(layers, own)
-    layers[-1].weights[own, own], layers[-1].weights[own + len(own), own] = -_SETTLING, _SETTLING
-    layers[-1].bias[: len(means)] = _SETTLING * (np.array(means) - 0.5)[: settings.channels]
     return Rule(name, filters, tuple(layers), settings.perception == "fixed", settings.update, maps)
-
-
-def _pass_state(layers: list[Layer], own: Whole) -> None:
-    """The first hidden units become these channels, and the next ones their negatives."""
-    both = np.arange(2 * len(own))
-    for layer in layers[:-1]:
-        layer.weights[:, both], layer.bias[both] = 0, 0
-    layers[0].weights[own, own], layers[0].weights[own, own + len(own)] = 1, -1
-    for layer in layers[1:-1]:
-        layer.weights[both, both] = 1
 
 
 class Network:
@@ -60,7 +38,6 @@ class Network:
 
         self._rule, self._device = rule, device
         self._layers = [(learning(layer.weights), learning(layer.bias)) for layer in rule.layers]
-        self.parameters = [one for layer in self._layers for one in layer]
         count, side, _ = rule.filters.shape
         self._filters = self._convolution = None
         if not rule.steers and count == 4:
@@ -69,9 +46,8 @@ class Network:
                 self._convolution = learning(np.kron(taps, np.eye(rule.channels)))
             else:
                 self._filters = learning(rule.filters)
-            self.parameters += [
-                one for one in (self._filters, self._convolution) if one is not None
-            ]
+        learnt = [[one] for one in (self._filters, self._convolution) if one is not None]
+        self.groups: list[Sequence[Tensor]] = [*self._layers, *learnt]
         self._taps = single_taps(side)
         self._room = np.empty((0, 0), np.float32)
 

@@ -14,7 +14,7 @@ from .observers import Observer
 Objective = Callable[[Tensor], Tensor]
 
 _BANK, _SLICES = 384, 24  # directions that are prepared, and that are used at once
-_SORTED = _QUANTILES = 1024
+_SORTED, _QUANTILES = 512, 1024
 
 
 def matching(target: Tensor, observer: Observer, by_gram: bool) -> Objective:

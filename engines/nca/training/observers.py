@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -61,12 +62,32 @@ class _Convolution:
 
 
 def _padded(values: Tensor, reach: int, wraps: bool) -> Tensor:
-    if reach and not wraps:
-        return functional.pad(values, [reach] * 4, "reflect")
-    for axis in (2, 3) if reach else ():
-        ends = values.narrow(axis, -reach, reach), values.narrow(axis, 0, reach)
-        values = torch.cat([ends[0], values, ends[1]], axis)
-    return values
+    if not reach:
+        return values
+    return (
+        _Wrapped.apply(values, reach) if wraps else functional.pad(values, [reach] * 4, "reflect")
+    )
+
+
+class _Wrapped(torch.autograd.Function):
+    """Circular padding. torch's own makes several whole copies on the way back."""
+
+    @staticmethod
+    def forward(context: Any, values: Tensor, reach: int) -> Tensor:
+        context.reach = reach
+        padded = functional.pad(values, [reach] * 4)
+        for lines in (padded, padded.transpose(2, 3)):
+            lines[:, :, :reach] = lines[:, :, -2 * reach : -reach]
+            lines[:, :, -reach:] = lines[:, :, reach : 2 * reach]
+        return padded
+
+    @staticmethod
+    def backward(context: Any, *of_padded: Tensor) -> tuple[Tensor, None]:
+        reach, summed = context.reach, of_padded[0].clone()
+        for lines in (summed, summed.transpose(2, 3)):
+            lines[:, :, -2 * reach : -reach] += lines[:, :, :reach]
+            lines[:, :, reach : 2 * reach] += lines[:, :, -reach:]
+        return summed[:, :, reach:-reach, reach:-reach], None
 
 
 def _doubled(picture: Tensor, wraps: bool) -> Tensor:

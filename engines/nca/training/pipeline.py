@@ -1,7 +1,9 @@
 """From a photo or a set to a training that is ready to run."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,18 +14,54 @@ from ...errors import TexloomError
 from ...filters import resize
 from ...jit import thread_count
 from ...limits import check_memory
-from ...maps import Map, Pixels
+from ...maps import Map, Pixels, Result
+from ...naming import stem_of
+from ...progress import NOBODY, Progress, Watcher
 from ...roles import BASE_COLOR
 from ...tiling.sets import common_shape
+from .. import storage
+from ..pipeline import with_thumbnail
 from ..rule import NO_LIMIT, Rule
-from ..settings import TrainSettings
+from ..settings import OBSERVER, RULE, TrainSettings
 from . import objectives
-from .loop import Training
+from .loop import Iteration, Training
 from .network import blank_rule
 from .observers import observer_from
 
 _GROWN = ("height", "roughness", "metallic")  # beside the colour; the rest can be derived
 _LEAST_SIDE = 64
+
+
+def train(
+    inputs: Mapping[str, Map],
+    settings: TrainSettings,
+    progress: Progress,
+    watcher: Watcher = NOBODY,
+) -> Result:
+    """Maps by role, with perhaps a `RULE` to go on from, and the path of an `OBSERVER`."""
+    maps = {role: one for role, one in inputs.items() if role not in (RULE, OBSERVER)}
+    start = storage.from_bytes(inputs[RULE].as_bytes(), "The file") if RULE in inputs else None
+    weights = Path(os.fsdecode(inputs[OBSERVER].as_bytes())) if OBSERVER in inputs else None
+    name = stem_of(maps[BASE_COLOR].title) if BASE_COLOR in maps else "Unit"
+    progress(0, "Studying the photo")
+    training, note = prepare(name, maps, settings, start, weights), ""
+    photo = _target(maps, settings.detail)[BASE_COLOR] if maps else None
+    for one in training.iterations():
+        progress(one.share, f"Iteration {one.number}, loss {one.loss:.2f}")
+        watcher.show(partial(_beside, photo, one))
+        note = f"{one.number} iterations, loss {one.loss:.2f}"
+        if watcher.has_seen_enough():
+            break
+    return Result({}, [note], files=with_thumbnail(training.best))
+
+
+def _beside(photo: Pixels | None, iteration: Iteration) -> Pixels:
+    """The photo on the left, and a grid on the right."""
+    grid = np.tile(iteration.maps[:3].permute(1, 2, 0).cpu().numpy(), (4, 4, 1))[:128, :128]
+    if photo is not None:
+        part = photo[: len(grid), : len(grid) // 2]
+        grid[: part.shape[0], : part.shape[1]] = part
+    return grid
 
 
 def prepare(
@@ -39,8 +77,7 @@ def prepare(
     device = _device()
     target = {} if settings.objective == "unit" else _target(maps, settings.detail)
     grown = ((BASE_COLOR, 3), *((role, 1) for role in _GROWN if role in target))
-    means = [float(mean) for pixels in target.values() for mean in pixels.mean(axis=(0, 1))]
-    rule = blank_rule(name, grown, settings, means)
+    rule = blank_rule(name, grown, settings)
     if start:
         rule = replace(start, name=name, maps=grown, limit=NO_LIMIT, hidden_limit=NO_LIMIT)
     if (needed := sum(count for _, count in grown)) > rule.channels:
