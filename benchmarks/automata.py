@@ -1,5 +1,6 @@
 """A growth step and a training iteration, beside the recipe in plain PyTorch."""
 
+import tracemalloc
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,8 @@ from measures import row, seconds
 from torch.nn import functional
 
 from texloom.engines.maps import Map
+from texloom.engines.nca import storage
+from texloom.engines.nca.bundled import rule_file
 from texloom.engines.nca.colony import Colony, Resident
 from texloom.engines.nca.firing import Firing
 from texloom.engines.nca.growing import grow
@@ -80,8 +83,17 @@ def main() -> None:
     fused = network.Network(rule, "fixed", torch.device("cpu"))
     ours, theirs = (seconds(partial(iteration, is_plain), 1) for is_plain in (False, True))
     row("The recipe's iteration", f"{ours:.2f} s", f"{theirs:.2f} s", f"{theirs / ours:.1f}×")
-    large = partial(grow, [rule], {}, GrowSettings(width=1024, height=1024))
-    row("1024², 300 steps", f"{seconds(large, 1):.1f} s")
+    bundled = storage.from_bytes(rule_file("gravel"), "")
+    large = partial(grow, [bundled], {}, GrowSettings(width=1024, height=1024))
+    row("1024², 250 steps", f"{seconds(large, 1):.1f} s")
+    for steps in (20, 2000):
+        tracemalloc.start()
+        grow([bundled], {}, GrowSettings(width=128, height=128, steps=steps))
+        row(
+            f"Peak memory at 128², {steps} steps",
+            f"{tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB",
+        )
+        tracemalloc.stop()
 
 
 if __name__ == "__main__":

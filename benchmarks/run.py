@@ -24,6 +24,11 @@ PARTS = (
     "tile_solving",
     "tile_reading",
     "automata",
+    "rule_quality",
+    "chequerboard",
+    "programs",
+    "goals",
+    "camouflage",
 )
 
 

@@ -1,4 +1,4 @@
-"""A mask that is being painted: shown as a tint on the photo, and kept as white on black."""
+"""Maps that are being painted: each is shown as a tint on a picture, and kept by itself."""
 
 from typing import Any
 
@@ -9,38 +9,58 @@ from ..engines.maps import Pixels
 from ..engines.masks import painted
 from . import pixels
 
+Point = tuple[float, float]  # shares of the image, from the bottom left
+
 _LONGEST = 1024  # a mask needs no more, and painting stays quick
+_BLANK = 512
 _TINT = (1.0, 0.0, 1.0, 1.0)
 _OURS = "texloom_mask"
 
 
-class MaskPainting:
-    """Works on a new image, so that the mask it starts from is never overwritten."""
+class _Painting:
+    """Works on a new image, so that the map it starts from is never overwritten."""
 
-    def __init__(self, photo: Any, start: Any = None) -> None:
-        pixels.load(photo, photo.name)
-        scale = min(1, _LONGEST / max(photo.size))
-        shape = (max(1, round(photo.size[1] * scale)), max(1, round(photo.size[0] * scale)))
-        self._photo = np.nan_to_num(_sampled(photo, shape)).clip(0, 1)
+    def __init__(self, photo: Any, name: str, is_data: bool = False) -> None:
+        """With no photo, the ground is grey."""
+        self._photo: Pixels = np.full((_BLANK, _BLANK, 4), 0.3, np.float32)
+        if photo is not None:
+            pixels.load(photo, photo.name)
+            scale = min(1, _LONGEST / max(photo.size))
+            height, width = (max(1, round(side * scale)) for side in tuple(photo.size)[::-1])
+            self._photo = np.nan_to_num(_sampled(photo, (height, width))).clip(0, 1)
+            self._photo **= 0.45 if photo.is_float else 1
         self._photo[..., 3] = 1
-        if photo.is_float:
-            self._photo **= 0.45
-        self._mask = np.zeros(shape, bool)
-        if start is not None and start.size[0]:
-            earlier = _sampled(start, shape)
-            self._mask = painted(earlier[..., :3], earlier[..., 3])
-        self.image = bpy.data.images.new(f"{photo.name} Mask", shape[1], shape[0])
+        self._shape = self._photo.shape[0], self._photo.shape[1]
+        title = f"{photo.name} {name}" if photo else name
+        self.image = bpy.data.images.new(title, *self._shape[::-1], is_data=is_data)
         self.image[_OURS] = True
-        self._show()
 
-    def stroke(
-        self,
-        start: tuple[float, float],
-        end: tuple[float, float],
-        radius: float,
-        erase: bool = False,
-    ) -> None:
-        """Places are shares of the image from the bottom left, the radius a share of its width."""
+    def _show(self, colours: Pixels) -> None:
+        self.image.pixels.foreach_set(colours.reshape(-1))
+        self.image.update()
+
+    def _keep(self, colours: Pixels, earlier: Any) -> Any:
+        """Pack it. It replaces an earlier one of ours that only the panel uses."""
+        self._show(colours)
+        self.image.pack()
+        if earlier is not None and _OURS in earlier and earlier.users <= 1:
+            name = earlier.name
+            bpy.data.images.remove(earlier)
+            self.image.name = name
+        return self.image
+
+
+class MaskPainting(_Painting):
+    def __init__(self, photo: Any, start: Any = None) -> None:
+        super().__init__(photo, "Mask")
+        self._mask = np.zeros(self._shape, bool)
+        if start is not None and start.size[0]:
+            earlier = _sampled(start, self._shape)
+            self._mask = painted(earlier[..., :3], earlier[..., 3])
+        self._tint()
+
+    def stroke(self, start: Point, end: Point, radius: float, erase: bool = False) -> None:
+        """The radius is a share of the width."""
         height, width = self._mask.shape
         first, last = (complex(u * width, v * height) for u, v in (start, end))
         reach = max(radius * width, 1)
@@ -53,24 +73,67 @@ class MaskPainting:
         along = ((offset * way.conjugate()).real / (abs(way) ** 2 + 1e-9)).clip(0, 1)
         hit = np.abs(offset - along * way) <= reach
         self._mask[rows, columns][hit] = not erase
-        self._show()
+        self._tint()
 
     def keep(self, earlier: Any) -> Any:
-        """Pack the mask. It replaces an earlier one of ours that only the panel uses."""
         colours = np.array([(0, 0, 0, 1), (1, 1, 1, 1)], np.float32)
-        self.image.pixels.foreach_set(colours[self._mask.view(np.uint8)].reshape(-1))
-        self.image.pack()
-        if earlier is not None and _OURS in earlier and earlier.users <= 1:
-            name = earlier.name
-            bpy.data.images.remove(earlier)
-            self.image.name = name
-        return self.image
+        return self._keep(colours[self._mask.view(np.uint8)], earlier)
 
-    def _show(self) -> None:
+    def _tint(self) -> None:
         shown = self._photo.copy()
         shown[self._mask] = (shown[self._mask] + _TINT) / 2
-        self.image.pixels.foreach_set(shown.reshape(-1))
-        self.image.update()
+        self._show(shown)
+
+
+class FlowPainting(_Painting):
+    """Directions, combed on a torus so that the map tiles. They are kept as red and green."""
+
+    def __init__(self, photo: Any, start: Any = None, look: Any = None) -> None:
+        """`look` is a preview of the pattern with no map. Its grain is what follows the comb."""
+        super().__init__(photo, "Direction", is_data=True)
+        self._grain = _grain_of(look) if look and look.image_size[0] else 1 + 0j
+        self._ways = np.full(self._shape, self._grain)
+        if start is not None and start.size[0]:
+            earlier = _sampled(start, self._shape) - 0.5
+            self._ways *= np.exp(1j * np.arctan2(earlier[..., 1], earlier[..., 0]))
+        self._show(self._photo * np.array([0.5, 0.5, 0.5, 1], np.float32))
+
+    def stroke(self, start: Point, end: Point, radius: float, erase: bool = False) -> None:
+        height, width = self._shape
+        way = complex((end[0] - start[0]) * width, (end[1] - start[1]) * height)
+        if not way:
+            return
+        reach = max(radius * width, 1)
+        across, down = (
+            np.exp(-(((((np.arange(side) + 0.5) / side - at + 0.5) % 1 - 0.5) * side / reach) ** 2))
+            for side, at in ((width, end[0]), (height, end[1]))
+        )
+        pull = np.outer(down, across) * min(1, 4 * abs(way) / reach)
+        self._ways += pull * ((self._grain if erase else way / abs(way)) - self._ways)
+
+    def hairs(self, count: int = 24) -> list[tuple[Point, Point]]:
+        """Short lines that show the directions."""
+        (height, width), lines = self._shape, []
+        for u, v in (np.indices((count, count)).reshape(2, -1).T + 0.5) / count:
+            angle = np.angle(self._ways[int(v * height), int(u * width)])
+            step = 0.6 * min(height, width) / count
+            lines.append(
+                ((u, v), (u + step * np.cos(angle) / width, v + step * np.sin(angle) / height))
+            )
+        return lines
+
+    def keep(self, earlier: Any) -> Any:
+        angles, colours = np.angle(self._ways / self._grain), np.ones((*self._shape, 4), np.float32)
+        colours[..., 0], colours[..., 1] = 0.5 + np.cos(angles) / 2, 0.5 + np.sin(angles) / 2
+        colours[..., 2] = 0
+        return self._keep(colours, earlier)
+
+
+def _grain_of(look: Any) -> complex:
+    """The way in which it changes least."""
+    width, height = look.image_size
+    up, across = np.gradient(np.reshape(look.image_pixels_float[:], (height, width, 4))[..., 1])
+    return complex(np.exp(0.5j * np.angle(-((across + 1j * up) ** 2).sum())))
 
 
 def _sampled(image: Any, shape: tuple[int, int]) -> Pixels:

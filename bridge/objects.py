@@ -48,21 +48,24 @@ def dress(
     if mapped or not unmapped:
         materials.append(make_material(name, images, placement, scale_of(mapped) or UVScale()))
         for thing in mapped:
-            _wear(thing, materials[-1])
+            wear(thing, materials[-1])
     if unmapped:
         boxed = replace(placement, projection="box")
         materials.append(make_material(f"{name} Box" if mapped else name, images, boxed, UVScale()))
         for thing in unmapped:
-            _wear(thing, materials[-1])
+            wear(thing, materials[-1])
     if not editable:
-        materials[0].use_fake_user = True
-        notes.append(
-            f'No object was selected. The material is in the list as "{materials[0].name}"'
-        )
+        notes.append(keep_unworn(materials[0]))
     return materials, notes
 
 
-def _wear(thing: Any, material: Any) -> None:
+def keep_unworn(material: Any) -> str:
+    """Returns the note that says so."""
+    material.use_fake_user = True
+    return f'No object was selected. The material is in the list as "{material.name}"'
+
+
+def wear(thing: Any, material: Any) -> None:
     """In the active slot, as Blender's own material picker does."""
     if not is_editable(thing.data) and thing.material_slots:
         thing.material_slots[thing.active_material_index].link = "OBJECT"

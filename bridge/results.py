@@ -15,6 +15,7 @@ from ..engines.roles import ROLES
 _RECIPE = "texloom_recipe"  # on materials and images: JSON, with its format's version
 _SOURCES = "texloom_sources"  # on materials: {name: image}, which also keeps them in the file
 _IMAGES = "texloom_images"  # on materials: {role: image}
+_FILES = "texloom_files"  # on materials: {name: bytes}, the inputs that are no images
 _BAKED = "texloom_baked"  # on materials that belong to one object's UV layout
 _FACTS = "texloom_map"  # on images, so that they need not be decoded: width, height, alpha, mean
 
@@ -37,6 +38,10 @@ def is_baked(material: Any) -> bool:
     return _BAKED in material
 
 
+def is_animated(material: Any) -> bool:
+    return any(image.source == "SEQUENCE" for image in images_of(material).values())
+
+
 def set_baked(material: Any) -> None:
     material[_BAKED] = True
 
@@ -48,6 +53,14 @@ def sources_of(material: Any) -> dict[str, Any]:
 
 def set_sources(material: Any, sources: Mapping[str, Any]) -> None:
     material[_SOURCES] = dict(sources)
+
+
+def files_of(material: Any) -> dict[str, bytes]:
+    return dict(material.get(_FILES, {}).items())
+
+
+def set_files(material: Any, files: Mapping[str, bytes]) -> None:
+    material[_FILES] = dict(files)
 
 
 def images_of(material: Any) -> dict[str, Any]:

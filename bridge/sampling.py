@@ -10,7 +10,7 @@ import bpy
 
 from ..engines.roles import NORMAL_ROLES, ROLES
 from . import placement as placing
-from . import results
+from . import results, sequences
 from .box import box_blend, box_normal, box_sides
 from .coordinates import true_scale, uv_scale
 from .hexes import scattered
@@ -64,6 +64,7 @@ def add_sampling(material: Any) -> dict[str, Any]:
     for node in build.added:
         if OWNED not in node:
             node[OWNED] = {}
+    sequences.play(build.added)
     return sampled_sockets(build.tree)
 
 

@@ -3,18 +3,21 @@
 import argparse
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..engines.settings import Settings
 
 
 def add_flags(
-    parser: argparse.ArgumentParser, kind: type[Settings], renamed: Mapping[str, str] | None = None
+    parser: argparse.ArgumentParser,
+    kind: type[Settings],
+    renamed: Mapping[str, str] | None = None,
+    without: Sequence[str] = (),
 ) -> None:
     """One flag a setting, but a single `--size` or `--cells` for both sides."""
     for name, default, about in kind.describe():
-        if name in ("width", "height", "columns", "rows"):
+        if name in ("width", "height", "columns", "rows", *without):
             continue
         options: dict[str, Any]
         if about.choices:

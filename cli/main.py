@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from ..engines.errors import TexloomError
-from . import granite, maps, mark, nca, read, tile, wfc
+from . import gp, granite, maps, mark, nca, read, tile, wfc
 from .terminal import BAD_INPUT, INTERRUPTED, one_line
 
 _COMMANDS = {
@@ -19,6 +19,7 @@ _COMMANDS = {
     "read": read,
     "wfc": wfc,
     "nca": nca,
+    "gp": gp,
 }
 
 

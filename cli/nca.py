@@ -1,12 +1,14 @@
 """Grow a texture from a neural cellular automaton's rule, or train a rule on a photo."""
 
 import argparse
+import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
 from ..engines.errors import TexloomError
-from ..engines.files import check_outputs, check_writable, read_file
+from ..engines.files import check_writable, frame_path
 from ..engines.naming import roles_of
+from ..engines.nca.bundled import BUNDLED, rule_file
 from ..engines.nca.settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings, TrainSettings
 from . import flags
 
@@ -15,12 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     own = verbs.add_parser("grow", help=grow.__doc__, description=grow.__doc__, allow_abbrev=False)
     own.set_defaults(run=grow)
-    own.add_argument(
-        "rule", type=Path, metavar="RULE", help="a rule's file, or Distill's models.json"
-    )
+    names = f"a rule's file, Distill's models.json, or one of: {', '.join(BUNDLED)}"
+    own.add_argument("rule", metavar="RULE", help=names)
     own.add_argument("-o", "--output", required=True, type=Path, metavar="FILE")
     own.add_argument("--size", dest="pixels", type=flags.size, metavar="WxH", help="default: 512")
-    own.add_argument("--graft", type=Path, metavar="RULE", help="grows where --mask is white")
+    own.add_argument("--graft", metavar="RULE", help="grows where --mask is white")
     own.add_argument("--mask", type=Path, metavar="IMAGE")
     own.add_argument(
         "--flow", type=Path, metavar="IMAGE", help="a painted direction for each place"
@@ -40,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     own.set_defaults(run=train)
     own.add_argument("images", type=Path, nargs="*", metavar="IMAGE", help="a photo, or a PBR set")
     own.add_argument("-o", "--output", required=True, type=Path, metavar="RULE")
-    own.add_argument("--resume", type=Path, metavar="RULE", help="go on from this rule")
+    own.add_argument("--resume", metavar="RULE", help="go on from this rule")
     own.add_argument(
         "--observer", type=Path, metavar="FILE", help="torchvision's VGG-16 or GoogLeNet weights"
     )
@@ -48,7 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def grow(arguments: argparse.Namespace) -> None:
-    """Grow a seamless texture. Any other maps go beside FILE."""
+    """Grow a seamless texture. Any other maps and frames go beside FILE."""
+    from ..engines.encode import write_frames
     from ..engines.nca import growing, storage
     from . import saving
     from .images import read_image
@@ -60,16 +62,23 @@ def grow(arguments: argparse.Namespace) -> None:
     named = [(arguments.rule, settings.model), (arguments.graft, settings.graft_model)]
     files = {GRAFT_MASK: arguments.mask, DIRECTION: arguments.flow}
     files |= {f"{REGROW} {number}": path for number, path in enumerate(arguments.regrow)}
-    inputs = [path for path in (arguments.rule, arguments.graft, *files.values()) if path]
-    check_outputs([arguments.output], inputs)
+    inputs = [Path(path) for path in (arguments.rule, arguments.graft, *files.values()) if path]
+    check_writable(arguments.output, inputs)
     saving.check_ending(arguments.output)
-    rules = [
-        storage.from_bytes(read_file(p, storage.MAX_FILE), str(p), model) for p, model in named if p
-    ]
+    rules = [storage.from_bytes(rule_file(name), name, model) for name, model in named if name]
     painted = {name: read_image(path, "mask") for name, path in files.items() if path}
-    with shown_progress() as progress:
-        result = growing.grow(rules, painted, settings, progress)
-    deliver_files(saving.as_files(arguments.output, result.maps)[0], result.notes, inputs)
+    folder, stem = arguments.output.parent, arguments.output.stem
+    with tempfile.TemporaryDirectory() as scratch:
+        with shown_progress() as progress:
+            result = growing.grow(rules, painted, settings, progress)
+            frames = write_frames(result.frames, Path(scratch))
+        moved = {
+            frame_path(folder, stem, role, number): path
+            for role, paths in frames.items()
+            for number, path in enumerate(paths)
+        }
+        stills = saving.as_files(arguments.output, result.maps)[0]
+        deliver_files({**stills, **moved}, result.notes, inputs)
 
 
 def train(arguments: argparse.Namespace) -> None:
@@ -85,11 +94,8 @@ def train(arguments: argparse.Namespace) -> None:
     maps = {
         role: read_image(path, role) for path, role in zip(arguments.images, roles, strict=True)
     }
-    start = None
-    if arguments.resume:
-        start = storage.from_bytes(
-            read_file(arguments.resume, storage.MAX_FILE), str(arguments.resume)
-        )
+    resume = arguments.resume
+    start = storage.from_bytes(rule_file(resume), resume) if resume else None
     if find_spec("torch") is None:
         raise TexloomError("Training needs torch. In Texloom's folder, run: pip install '.[train]'")
     from ..engines.nca.training.pipeline import prepare

@@ -1,5 +1,6 @@
 """Running an engine in a terminal: progress and notes to stderr, file names to stdout."""
 
+import signal
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from ..engines.compiling import on_first_compile
 from ..engines.encode import encode
 from ..engines.files import write_files
 from ..engines.maps import Map, Result
-from ..engines.progress import FIRST_RUN, Progress
+from ..engines.progress import FIRST_RUN, Progress, Watcher
 from ..engines.settings import Settings
 
 
@@ -30,12 +31,36 @@ def shown_progress() -> Iterator[Progress]:
         _show("")
 
 
+class _Interruptible(Watcher):
+    def __init__(self) -> None:
+        self._presses = 0
+
+    def press(self, *_: object) -> None:
+        self._presses += 1
+        if self._presses > 1:
+            raise KeyboardInterrupt
+
+    def has_seen_enough(self) -> bool:
+        return self._presses > 0
+
+
+@contextmanager
+def until_interrupted() -> Iterator[Watcher]:
+    """The first Ctrl+C asks for the best so far. The second gives up."""
+    watcher = _Interruptible()
+    before = signal.signal(signal.SIGINT, watcher.press)
+    try:
+        yield watcher
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 def deliver(maps: Mapping[Path, Map], notes: Iterable[str], inputs: Iterable[Path]) -> None:
     deliver_files({path: encode(made) for path, made in maps.items()}, notes, inputs)
 
 
 def deliver_files(
-    files: Mapping[Path, bytes], notes: Iterable[str], inputs: Iterable[Path]
+    files: Mapping[Path, bytes | Path], notes: Iterable[str], inputs: Iterable[Path]
 ) -> None:
     write_files(files, inputs)
     for note in notes:

@@ -7,8 +7,11 @@ from importlib import import_module
 from typing import Any
 
 from .estimate.settings import MapSettings
+from .genetic.settings import BreedSettings, EvolveSettings, HuntSettings, RenderSettings
 from .granite.settings import GraniteSettings
 from .layout.settings import LayoutSettings
+from .nca.settings import GrowSettings, TrainSettings
+from .progress import NOBODY, Watcher
 from .settings import Settings
 from .tiling.settings import TileSettings
 from .watermark.settings import MarkSettings, ReadSettings
@@ -21,6 +24,8 @@ class Engine:
     run: str  # "module:function", taking maps by name, settings and progress, giving a Result
     warm_ups: tuple[str, ...] = ()  # each compiles kernels that a run needs late, in a helper
     keyed: bool = False  # it also takes `key=`, made from the password
+    watched: bool = False  # it also takes `watcher=`
+    ends_early: bool = False  # when its watcher has seen enough
 
 
 ENGINES = {
@@ -37,15 +42,26 @@ ENGINES = {
     "wfc": Engine(WfcSettings, "wfc.pipeline:make", keyed=True),
     "wfc_read": Engine(WfcReadSettings, "wfc.pipeline:read", keyed=True),
     "wfc_build": Engine(BuildSettings, "wfc.building:build"),
+    "nca": Engine(GrowSettings, "nca.pipeline:grow", watched=True),
+    "nca_import": Engine(GrowSettings, "nca.pipeline:import_rules"),
+    "nca_train": Engine(
+        TrainSettings, "nca.training.pipeline:train", watched=True, ends_early=True
+    ),
+    "gp": Engine(RenderSettings, "genetic.pipeline:render"),
+    "gp_parts": Engine(RenderSettings, "genetic.pipeline:bake_parts"),
+    "gp_thumbnails": Engine(RenderSettings, "genetic.pipeline:thumbnails"),
+    "gp_breed": Engine(BreedSettings, "genetic.pipeline:breed"),
+    "gp_evolve": Engine(EvolveSettings, "genetic.pipeline:evolve", watched=True, ends_early=True),
+    "gp_hunt": Engine(HuntSettings, "genetic.pipeline:hunt", watched=True, ends_early=True),
 }
 
 
-def runner(name: str, password: str = "") -> Callable[..., Any]:
-    """The engine's function, with its key if it takes one."""
+def runner(name: str, password: str = "", watcher: Watcher = NOBODY) -> Callable[..., Any]:
+    """The engine's function, with its key and its watcher if it takes them."""
     run = load(ENGINES[name].run)
-    if not ENGINES[name].keyed:
-        return run
-    return partial(run, key=load("message.keys:key_for")(password))
+    if ENGINES[name].keyed:
+        run = partial(run, key=load("message.keys:key_for")(password))
+    return partial(run, watcher=watcher) if ENGINES[name].watched else run
 
 
 def load(name: str) -> Callable[..., Any]:

@@ -5,6 +5,8 @@ Pillow writes neither 16-bit colour nor EXR, and OpenImageIO cannot share a proc
 
 import struct
 import zlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 import numpy as np
 
@@ -21,6 +23,16 @@ def suffix(source: Map) -> str:
 def encode(source: Map) -> bytes:
     """The whole file, at the map's own depth and channels."""
     return _exr(source) if source.is_float else _png(source)
+
+
+def write_frames(frames: Iterable[Mapping[str, Map]], scratch: Path) -> dict[str, list[Path]]:
+    """One at a time, so that an animation of any length fits in memory. Gives paths by role."""
+    written: dict[str, list[Path]] = {}
+    for number, maps in enumerate(frames):
+        for role, one in maps.items():
+            written.setdefault(role, []).append(scratch / f"frame-{number}-{role}")
+            written[role][-1].write_bytes(encode(one))
+    return written
 
 
 def _png(source: Map) -> bytes:

@@ -1,8 +1,10 @@
 """Writing results to disk: all of them or none, and never over an input."""
 
 import contextlib
+import json
 import os
 import re
+import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -18,6 +20,11 @@ def safe_name(text: str) -> str:
     return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(" .") or "texture"
 
 
+def frame_path(folder: Path, name: str, role: str, number: int) -> Path:
+    """Numbered from 1, as Blender reads an image sequence."""
+    return folder / f"{name}_{role}_{number + 1:04}.png"
+
+
 def read_file(path: Path, limit: int) -> bytes:
     try:
         if path.exists() and not path.is_file():
@@ -28,6 +35,15 @@ def read_file(path: Path, limit: int) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
         raise TexloomError(f"Cannot read {path}: {cause}. Check the name") from None
+
+
+def read_text(path: Path, limit: int) -> str:
+    """As an editor on any system may have saved it."""
+    data = read_file(path, limit)
+    for encoding in (json.detect_encoding(data), "cp1252"):
+        with contextlib.suppress(UnicodeError):
+            return data.decode(encoding)
+    raise TexloomError(f"{path} is not text. Name a text file")
 
 
 def images_in(folder: Path) -> list[Path]:
@@ -63,15 +79,21 @@ def check_writable(output: Path, inputs: Iterable[Path]) -> None:
     probe.unlink()
 
 
-def write_files(files: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> None:
-    """Write each file beside its place, and rename them only when all are whole."""
+def write_files(files: Mapping[Path, bytes | Path], inputs: Iterable[Path] = ()) -> None:
+    """Write each file beside its place, and rename them only when all are whole.
+
+    A path in place of bytes is a temporary file, which is moved.
+    """
     check_outputs(files, inputs)
     drafts: dict[Path, Path] = {}
     try:
         for path, data in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path] = path.with_name(f".texloom-{os.getpid()}-{len(drafts)}.part")
-            drafts[path].write_bytes(data)
+            if isinstance(data, Path):
+                shutil.move(data, drafts[path])
+            else:
+                drafts[path].write_bytes(data)
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:

@@ -1,5 +1,6 @@
 """What every engine takes and returns: named maps."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
@@ -52,6 +53,10 @@ class Map:
     def with_pixels(self, pixels: Pixels) -> Self:
         return replace(self, pixels=pixels)
 
+    def as_bytes(self) -> bytes:
+        """Of an input that is a file, and no image."""
+        return self.pixels.tobytes()
+
     def finite(self) -> Self:
         """Contiguous float32, with NaN as 0 and infinities as the extremes of the rest."""
         pixels = np.ascontiguousarray(self.pixels, np.float32)
@@ -71,3 +76,4 @@ class Result:
     settings: Settings | None = None  # those that were used, if the engine has changed them
     facts: dict[str, Any] = field(default_factory=dict)  # what is no picture; plain JSON
     files: dict[str, bytes] = field(default_factory=dict)  # what is neither
+    frames: Iterable[dict[str, Map]] = ()  # an animation, made as it is read

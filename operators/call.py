@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..bridge.datablocks import Handle
+from ..engines.catalog import ENGINES
 from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
 from ..worker.protocol import Input
@@ -19,11 +20,14 @@ class Call:
         arrays: Mapping[str, Any],
         password: str,
         title: str = "",
+        python: str = "",
     ) -> None:
         """`title` is what messages call the images, in place of their names."""
         self._sources = {role: Handle.of("images", image) for role, image in sources.items()}
         self.colorspaces: dict[str, str] = {}
-        self._worker = session.worker()
+        self._worker = session.other_worker(python) if python else session.worker()
+        # torch would stay in memory for nothing.
+        self._is_last = recipe.engine == "nca_train"
         try:
             self.run = self._worker.begin()
         except OSError as error:
@@ -44,8 +48,11 @@ class Call:
             raise
         return self.run.outputs is not None
 
+    def hurry(self) -> None:
+        self._worker.hurry(self.run)
+
     def close(self, kill: bool) -> None:
-        if kill:
+        if kill or self._is_last:
             self._worker.stop()
         self._worker.end(self.run)
 
@@ -84,3 +91,5 @@ class Call:
             del buffer
         self.run.stage = "Starting"
         self._worker.submit(self.run, recipe, inputs, password)
+        if ENGINES[recipe.engine].ends_early:  # what it makes stands without them
+            self._sources = {}

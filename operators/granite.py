@@ -13,6 +13,7 @@ from ..engines.granite.settings import GraniteSettings
 from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR
 from .job_operator import JobOperator
+from .preview import Order, Preview
 from .properties import assign, fill_unset, settings_from, values_of, with_properties
 from .sources import text_property
 from .task import Made, Task
@@ -84,6 +85,14 @@ class TEXLOOM_OT_match_granite(JobOperator, bpy.types.Operator):
 
         recipe = Recipe("granite_match", settings_from(panel, GraniteSettings))
         return Task(recipe, title, {BASE_COLOR: photo}, deliver)
+
+
+def _stone(context: Any) -> Order:
+    settings = settings_from(context.scene.texloom.granite, GraniteSettings)
+    return Recipe("granite_preview", settings), {}
+
+
+preview = Preview("stone", _stone)
 
 
 def load_preset(panel: Any, name: str) -> None:

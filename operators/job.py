@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ..bridge import images, results
+from ..engines.catalog import ENGINES
 from ..engines.errors import TexloomError
 from ..engines.progress import FIRST_RUN
 from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR, ROLES
-from ..worker.protocol import Output
+from ..worker.protocol import Glimpse, Output
 from . import session
 from .call import Call
 from .task import Made, Outcome, Round, Stopped, Task
@@ -27,6 +28,8 @@ def start(task: Task | Round) -> "Job":
 
 class Job:
     fraction, headline, compiling = 0.0, "Starting", False
+    glimpse: Glimpse | None = None
+    ends_early = False  # `hurry` ends it with the best that it has
 
     def __init__(self) -> None:
         self._stopped, self._began = "", time.monotonic()
@@ -49,6 +52,9 @@ class Job:
             return [*report, FIRST_RUN] if was_slow else report
         finally:
             self._end(kill=False)
+
+    def hurry(self) -> None:
+        raise NotImplementedError
 
     def stop(self, reason: str) -> None:
         if session.state.job is self:
@@ -74,11 +80,16 @@ class _Single(Job):
     def __init__(self, task: Task) -> None:
         super().__init__()
         self._name, self._notes, self._delivery = task.name, task.notes, task.deliver
-        self._call = Call(task.recipe, task.sources, task.arrays, task.password)
+        self._call = Call(task.recipe, task.sources, task.arrays, task.password, python=task.python)
+        self.ends_early = ENGINES[task.recipe.engine].ends_early
+
+    def hurry(self) -> None:
+        self._call.hurry()
 
     def _step(self) -> bool:
         done, run = self._call.step(), self._call.run
         self.fraction, self.headline, self.compiling = run.fraction, run.headline, run.compiling
+        self.glimpse = run.glimpse
         return done
 
     def _deliver(self) -> list[str]:
@@ -86,7 +97,8 @@ class _Single(Job):
         assert run.outputs is not None and run.recipe is not None
         made = {o.role: self._pack(name, o, run.recipe) for name, o in run.outputs.items()}
         files = {name: Path(path).read_bytes() for name, path in run.files.items()}
-        headline, *notes = self._delivery(Made(made, self._call.live_sources(), run.recipe, files))
+        sources = self._call.live_sources()
+        headline, *notes = self._delivery(Made(made, sources, run.recipe, files, run.frames))
         return [headline, *self._notes, *run.notes, *notes]
 
     def _close(self, kill: bool) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..engines.errors import TexloomError
-from . import session
+from . import icons, session
 from .task import Round, Stopped, Task
 
 _TICK = 0.04  # seconds
@@ -85,19 +85,23 @@ class JobOperator(NeedsIdleWorker, _Reporting):
         from .job import start
 
         session.state.reporter = self.bl_idname
-        self.fill_from_panel(context)
         try:
+            self.fill_from_panel(context)
             self._job = start(self.task(context))
         except TexloomError as error:
             return self._fail(error)
         self._shown, self._shown_at = "", 0.0
+        icons.clear(icons.JOB)
         self._timer = context.window_manager.event_timer_add(_TICK, window=context.window)
         context.window_manager.modal_handler_add(self)
         session.remember("INFO", [])
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Any) -> set[str]:
-        if event.type == "ESC" and event.value == "PRESS":
+        is_escape = event.type == "ESC" and event.value == "PRESS"
+        if is_escape and self._job.ends_early:
+            self._job.hurry()
+        elif is_escape:
             self._job.stop("Cancelled")
         elif event.type != "TIMER":
             return {"PASS_THROUGH"}
@@ -124,11 +128,36 @@ class JobOperator(NeedsIdleWorker, _Reporting):
 
     def _show_progress(self, context: Any) -> None:
         """Only news is drawn: a redraw takes processor time from the job."""
-        text = f"Texloom: {self._job.headline}, {self._job.fraction:.0%}. Esc cancels"
+        escape = "stops, and keeps the best" if self._job.ends_early else "cancels"
+        text = f"Texloom: {self._job.headline}, {self._job.fraction:.0%}. Esc {escape}"
         if text != self._shown and time.monotonic() > self._shown_at + _REDRAW:
             self._shown, self._shown_at = text, time.monotonic()
             context.workspace.status_text_set(text)
+            if self._job.glimpse:
+                icons.show(icons.JOB, self._job.glimpse)
             session.redraw()
+
+
+class FileJobOperator(JobOperator):
+    """A job on the file in `filepath`, which a file browser asks for."""
+
+    filepath: str
+    options: Any
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if self.filepath:
+            return super().invoke(context, event)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def cancel(self, context: Any) -> None:
+        if hasattr(self, "_job"):  # else it was the file browser that was cancelled
+            super().cancel(context)
+
+    def execute(self, context: Any) -> set[str]:
+        if self.options.is_invoke:  # the file browser has closed
+            return super().invoke(context, None)
+        return super().execute(context)
 
 
 def _in_gesture(context: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Paint Mask: mark what must stay out of the result.
+"""Painting masks and directions.
 
 It has a brush of its own, since Blender's differ between versions and some builds have none.
 """
@@ -8,22 +8,29 @@ from typing import Any
 
 import bpy
 
+from ..bridge import results
+from ..engines.roles import BASE_COLOR
+from .nca import grown_at_hand, preview
 from .photo_tool import PhotoTool, Point
 
 _RESIZE = {"LEFT_BRACKET": 0.8, "MINUS": 0.8, "RIGHT_BRACKET": 1.25, "EQUAL": 1.25, "PLUS": 1.25}
 
 
-class TEXLOOM_OT_paint_mask(PhotoTool, bpy.types.Operator):
-    """Paint over a leaf or a stain to keep it out of the result"""
+class _Brush(PhotoTool):
+    """It paints the image that the panel holds as `field`."""
 
-    bl_idname = "texloom.paint_mask"
-    bl_label = "Paint Mask"
+    field = "mask"
 
     def begin(self, panel: Any, photo: Any) -> Any:
-        from ..bridge.masks import MaskPainting
+        from ..bridge.masks import FlowPainting, MaskPainting
 
-        self._painting = MaskPainting(photo, panel.mask)
-        self._radius = 24.0  # on the screen
+        start = getattr(panel, self.field)
+        self._painting: Any = (
+            FlowPainting(photo, start, preview.picture)
+            if self.field == "flow"
+            else MaskPainting(photo, start)
+        )
+        self._radius = 70.0 if self.field == "flow" else 24.0  # on the screen
         self._mouse: Point = (-100, -100)
         self._last: Point | None = None  # in the image, while a stroke goes on
         return self._painting.image
@@ -42,7 +49,7 @@ class TEXLOOM_OT_paint_mask(PhotoTool, bpy.types.Operator):
 
     def end(self, panel: Any, keep: bool) -> bool:
         if keep:
-            panel.mask = self._painting.keep(panel.mask)
+            setattr(panel, self.field, self._painting.keep(getattr(panel, self.field)))
         else:
             bpy.data.images.remove(self._painting.image)
         return keep
@@ -56,3 +63,46 @@ class TEXLOOM_OT_paint_mask(PhotoTool, bpy.types.Operator):
     def outlines(self) -> list[list[Point]]:
         (x, y), angles = self._mouse, [math.tau * n / 32 for n in range(32)]
         return [[(x + self._radius * math.cos(a), y + self._radius * math.sin(a)) for a in angles]]
+
+
+class TEXLOOM_OT_paint_mask(_Brush, bpy.types.Operator):
+    """Paint over a leaf or a stain to keep it out of the result"""
+
+    bl_idname = "texloom.paint_mask"
+    bl_label = "Paint Mask"
+
+
+class _OnGrowth(_Brush):
+    owner = "nca"
+
+    def photo(self, context: Any, panel: Any) -> Any:
+        material = grown_at_hand(context)
+        return material and results.images_of(material).get(BASE_COLOR)
+
+
+class TEXLOOM_OT_paint_graft(_OnGrowth, bpy.types.Operator):
+    """Paint where the second rule grows"""
+
+    bl_idname = "texloom.paint_graft"
+    bl_label = "Paint Graft"
+
+
+class TEXLOOM_OT_paint_regrow(_OnGrowth, bpy.types.Operator):
+    """Paint the area to grow again"""
+
+    bl_idname = "texloom.paint_regrow"
+    bl_label = "Paint Area"
+    field = "area"
+
+
+class TEXLOOM_OT_comb(_OnGrowth, bpy.types.Operator):
+    """Comb the way that the pattern runs at each place"""
+
+    bl_idname = "texloom.comb"
+    bl_label = "Comb"
+    field = "flow"
+
+    def outlines(self) -> list[list[Point]]:
+        place = self.region().view2d.view_to_region
+        hairs = [[place(*end, clip=False) for end in hair] for hair in self._painting.hairs()]
+        return [*super().outlines(), *hairs]

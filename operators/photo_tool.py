@@ -41,19 +41,18 @@ class PhotoTool:
         """Closed lines to draw, in the region's pixels."""
         raise NotImplementedError
 
+    def photo(self, context: Any, panel: Any) -> Any:
+        if getattr(panel, "source", "") == "MATERIAL":
+            return next(iter(sets.from_material(active_material(context))[0].values()))
+        # What is picked belongs to this photo, whichever is at hand later.
+        if panel.image is None:
+            panel.image = (photo_of if hasattr(panel, "source") else image_of)(context, "")
+        return panel.image
+
     def invoke(self, context: Any, event: Any) -> set[str]:
         panel = self._panel(context)
         try:
-            if getattr(panel, "source", "") == "MATERIAL":
-                photo = next(iter(sets.from_material(active_material(context))[0].values()))
-            else:
-                # What is picked belongs to this photo, whichever is at hand later.
-                photo = panel.image or (photo_of if hasattr(panel, "source") else image_of)(
-                    context, ""
-                )
-                if panel.image is None:
-                    panel.image = photo
-            shown = self.begin(panel, photo)
+            shown = self.begin(panel, self.photo(context, panel))
         except TexloomError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}

@@ -1,30 +1,43 @@
-"""The granite preview. It asks the worker for one picture at a time, of the latest settings."""
+"""A panel's preview. It asks the worker for one picture at a time, of the latest settings."""
 
 import contextlib
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import bpy
 
 from ..engines.errors import TexloomError
-from ..engines.granite.settings import GraniteSettings
 from ..engines.recipe import Recipe
-from . import session
-from .properties import settings_from
+from ..engines.roles import BASE_COLOR
+from . import icons, session
+
+Order = tuple[Recipe, Mapping[str, bytes]]  # with the inputs that are files
 
 _TICK = 0.02  # seconds
+_previews: list["Preview"] = []
 
 
 class Preview:
-    def __init__(self) -> None:
-        self.icons: Any = None  # Blender's collection of previews, while the add-on is enabled
-        self._run: Any = None
-        self._asked: GraniteSettings | None = None
+    def __init__(self, name: str, order: Callable[[Any], Order]) -> None:
+        """`order` says what to show, for a context."""
+        self._name, self._order = name, order
+        self._call: Any = None
+        self._asked: Order | None = None
+        self.error = ""
         # Timers are known by identity, and each `self.step` is a new object.
         self._timer = self.step
+        _previews.append(self)
 
     @property
     def icon(self) -> int:
-        return self.icons["stone"].icon_id if self.icons and "stone" in self.icons else 0
+        return self.icon_of(BASE_COLOR)
+
+    @property
+    def picture(self) -> Any:
+        return icons.picture(f"{self._name} {BASE_COLOR}")
+
+    def icon_of(self, output: str) -> int:
+        return icons.named(f"{self._name} {output}")
 
     def refresh(self) -> None:
         """Cheap enough to call from `draw`, which so also follows undo and presets."""
@@ -32,42 +45,41 @@ class Preview:
             bpy.app.timers.register(self._timer)
 
     def step(self) -> float | None:
+        from .call import Call
+
         try:
-            if self._run is not None:
-                session.worker().poll(self._run)
-                if self._run.outputs is None:
+            if self._call is not None:
+                if not self._call.step():
                     return _TICK
-                self._show(self._run.outputs["basecolor"].file)
-                self._end()
-            settings = settings_from(bpy.context.scene.texloom.granite, GraniteSettings)
-            if settings == self._asked or session.state.job:
+                for name, output in self._call.run.outputs.items():
+                    icons.show_file(f"{self._name} {name}", output.file)
+                self._call.close(kill=False)
+                self._call = None
+                self._tell("")
+            order = self._order(bpy.context)
+            if order == self._asked or session.state.job:
                 return None
-            self._asked, self._run = settings, session.worker().begin()
-            session.worker().submit(self._run, Recipe("granite_preview", settings), {})
-        except (TexloomError, OSError):
-            # Baking reports the same cause, where the user is looking.
-            self._end()
+            self._asked, self._call = order, Call(order[0], {}, order[1], "")
+        except TexloomError as error:
+            if self._call is None:  # it was the order, which may yet return to the last
+                self._asked = None
+            self._call = None
+            if str(error) != self.error:
+                self._tell(str(error))
             return None
         return _TICK
 
     def close(self) -> None:
         with contextlib.suppress(ValueError):
             bpy.app.timers.unregister(self._timer)
-        self._run = self._asked = None
+        self._call = self._asked = None
+        self.error = ""
 
-    def _show(self, path: str) -> None:
-        image = bpy.data.images.load(path)
-        try:
-            icon = self.icons.get("stone") or self.icons.new("stone")
-            icon.image_size, icon.image_pixels_float = image.size, image.pixels[:]
-        finally:
-            bpy.data.images.remove(image)
+    def _tell(self, error: str) -> None:
+        self.error = error
         session.redraw()
 
-    def _end(self) -> None:
-        if self._run is not None:
-            session.worker().end(self._run)
-        self._run = None
 
-
-preview = Preview()
+def close_all() -> None:
+    for preview in _previews:
+        preview.close()

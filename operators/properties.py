@@ -25,12 +25,19 @@ def as_property(default: Any, about: About, **extra: Any) -> Any:
     subtype = {"pixels": "PIXEL", "metres": "DISTANCE", "share": "FACTOR"}.get(about.unit, "NONE")
     if isinstance(default, int):
         return props.IntProperty(subtype=subtype, **common)
+    if isinstance(default, tuple) and isinstance(default[0], int):
+        return props.IntVectorProperty(size=len(default), **common)
     if isinstance(default, tuple):
         subtype = "COLOR_GAMMA" if about.unit == "color" else "NONE"
         return props.FloatVectorProperty(size=len(default), subtype=subtype, **common)
     return props.FloatProperty(
         subtype=subtype, precision=3 if about.unit == "metres" else 2, **common
     )
+
+
+def switch(kind: type[Settings], name: str) -> Any:
+    """A setting that is on in Blender, though the command leaves it off."""
+    return as_property(True, next(about for own, _, about in kind.describe() if own == name))
 
 
 def with_properties(*kinds: type[Settings]) -> Callable[[Class], Class]:
@@ -48,7 +55,7 @@ def values_of(holder: Any, kind: type[Settings]) -> dict[str, Any]:
     values = {}
     for name, default, about in kind.describe():
         value = getattr(holder, name)
-        if isinstance(default, float | tuple):
+        if isinstance(default[0] if isinstance(default, tuple) else default, float):
             value = tuple(map(_as_typed, value)) if isinstance(default, tuple) else _as_typed(value)
         values[name] = value.lower() if about.choices else type(default)(value)
     return values

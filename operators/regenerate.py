@@ -6,7 +6,6 @@ from typing import Any
 import bpy
 
 from ..bridge import results, tile_sets
-from ..bridge.datablocks import is_editable
 from ..engines.errors import TexloomError
 from ..engines.limits import MAX_SIDE
 from ..engines.recipe import Recipe
@@ -14,7 +13,7 @@ from ..engines.settings import MAX_SEED, About
 from ..engines.wfc.settings import TILES
 from .job_operator import JobOperator
 from .properties import as_property
-from .target import material_property, named_result
+from .target import material_property, regenerable
 from .task import Task
 
 
@@ -41,20 +40,11 @@ class TEXLOOM_OT_regenerate(JobOperator, bpy.types.Operator):
     def task(self, context: Any) -> Task:
         from .delivery import as_new_maps
 
-        material = named_result(context, self.material)
-        if not is_editable(material):
-            raise TexloomError(
-                f'"{material.name}" is linked from another file. Make it local first'
-            )
-        if results.is_baked(material):
-            raise TexloomError(
-                "A baked material cannot be regenerated. Bake the seamless one again"
-            )
-        sources = results.sources_of(material)
-        if None in sources.values():
-            raise TexloomError(f'The photo of "{material.name}" was deleted. Make the texture anew')
+        material = regenerable(context, self.material)
+        sources, arrays = results.sources_of(material), results.files_of(material)
         recipe = self._changed(material, results.recipe_of(material))
-        arrays = {TILES: tile_sets.to_regenerate(material)} if recipe.engine == "wfc" else {}
+        if recipe.engine == "wfc":
+            arrays[TILES] = tile_sets.to_regenerate(material)
         return Task(recipe, material.name, sources, as_new_maps(context, material), (), arrays)
 
     def _changed(self, material: Any, recipe: Recipe) -> Recipe:

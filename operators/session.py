@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from ..worker.client import Worker
     from .job import Job
 
+PACKAGE = __package__.rpartition(".")[0]
+
 
 @dataclass
 class State:
@@ -34,6 +36,19 @@ def worker() -> "Worker":
     return state.worker
 
 
+def other_worker(python: str) -> "Worker":
+    """For one job, in a Python of the user's own."""
+    from ..worker.client import Worker
+
+    return Worker(_user_folder(), python)
+
+
+def preferences() -> Any:
+    """None if Texloom was registered by a script, and not enabled as an add-on."""
+    add_on = bpy.context.preferences.addons.get(PACKAGE)
+    return add_on and add_on.preferences
+
+
 def remember(level: str, lines: list[str]) -> None:
     """Keep a report for the panel; the status bar forgets it in seconds."""
     state.report_level, state.report = level, lines
@@ -51,15 +66,14 @@ def redraw() -> None:
 def _user_folder() -> Path | None:
     """None outside an installed extension, where numba finds a place by itself."""
     try:
-        package = __package__.rpartition(".")[0]
-        return Path(bpy.utils.extension_path_user(package, create=True))
+        return Path(bpy.utils.extension_path_user(PACKAGE, create=True))
     except (ValueError, OSError):
         return None
 
 
 @bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
 def _before_undo(*_: Any) -> None:
-    if state.job:
+    if state.job and not state.job.ends_early:  # minutes of work must outlast a Ctrl+Z
         state.job.stop("Undo stopped the job. Nothing was added")
 
 

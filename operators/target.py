@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..bridge import at_hand, results
+from ..bridge.datablocks import is_editable
 from ..engines.errors import TexloomError
 
 
@@ -29,4 +30,18 @@ def named_result(context: Any, name: str) -> Any:
         raise TexloomError(f"{what} that Texloom made. Select an object that wears one")
     if not results.images_of(material):
         raise TexloomError(f'The images of "{material.name}" were deleted. Make the texture anew')
+    return material
+
+
+def regenerable(context: Any, name: str) -> Any:
+    """The named result, if it can be made again from its recipe."""
+    material = named_result(context, name)
+    if not is_editable(material):
+        raise TexloomError(f'"{material.name}" is linked from another file. Make it local first')
+    if results.is_baked(material):
+        raise TexloomError("A baked material cannot be regenerated. Bake the seamless one again")
+    if results.is_animated(material):
+        raise TexloomError(f'"{material.name}" is an animation. Grow it anew')
+    if None in results.sources_of(material).values():
+        raise TexloomError(f'The photo of "{material.name}" was deleted. Make the texture anew')
     return material

@@ -15,6 +15,7 @@ class Made:
     sources: dict[str, Any]
     recipe: Recipe
     files: Mapping[str, bytes] = field(default_factory=dict)
+    frames: Mapping[str, Sequence[str]] = field(default_factory=dict)  # temporary files, by role
 
 
 Deliver = Callable[[Made], list[str]]  # returns the report: a headline, then notes
@@ -33,6 +34,7 @@ class Task:
     notes: Sequence[str] = ()
     arrays: Mapping[str, Any] = field(default_factory=dict)  # or bytes: inputs that are no images
     password: str = field(default="", repr=False)
+    python: str = ""  # to run it in, if not Blender's
 
 
 @dataclass(frozen=True)

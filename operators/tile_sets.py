@@ -12,7 +12,7 @@ from ..engines.recipe import Recipe
 from ..engines.wfc import container
 from ..engines.wfc.settings import SOURCE, TILES, BuildSettings
 from .folders import file_property, path_of
-from .job_operator import JobOperator, QuickOperator
+from .job_operator import FileJobOperator, JobOperator, QuickOperator
 from .properties import fill_unset, settings_from, with_properties
 from .sources import gather, image_property, source_property
 from .task import Deliver, Made, Task
@@ -41,7 +41,7 @@ class TEXLOOM_OT_wfc_build(JobOperator, bpy.types.Operator):
 
 
 @with_properties(BuildSettings)
-class TEXLOOM_OT_wfc_import(JobOperator, bpy.types.Operator):
+class TEXLOOM_OT_wfc_import(FileJobOperator, bpy.types.Operator):
     """Import a tile set's file, Gumin's XML, or (with no file picked) a folder of PNG tiles"""
 
     bl_idname = "texloom.wfc_import"
@@ -52,26 +52,11 @@ class TEXLOOM_OT_wfc_import(JobOperator, bpy.types.Operator):
         "filter_glob": bpy.props.StringProperty(default="*.xml;*.png", options={"HIDDEN"}),
     }
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        if self.filepath:
-            return super().invoke(context, event)
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    def cancel(self, context: Any) -> None:
-        if hasattr(self, "_job"):  # else it was the file browser that was cancelled
-            super().cancel(context)
-
     def draw(self, context: Any) -> None:
         self.layout.use_property_split = True
         self.layout.label(text="For a folder of tiles:")
         self.layout.prop(self, "turns")
         self.layout.prop(self, "tolerance")
-
-    def execute(self, context: Any) -> set[str]:
-        if self.options.is_invoke:  # the file browser has closed
-            return super().invoke(context, None)
-        return super().execute(context)
 
     def task(self, context: Any) -> Task:
         recipe = Recipe("wfc_build", settings_from(self, BuildSettings))

@@ -28,25 +28,29 @@ def this_platform() -> str:
     return f"{system}-{'x64' if machine in ('x86_64', 'amd64') else machine}"
 
 
-def fetch_wheels(name: str) -> list[Path]:
+def fetch_wheels(name: str, with_torch: bool = False) -> list[Path]:
     """Download to wheels/, or check what is there, against the pinned hashes."""
-    pins = ROOT / "tools" / "wheels.txt"
-    lines = pins.read_text().splitlines()
+    lists = [ROOT / "tools" / one for one in ("wheels.txt", "torch_wheels.txt")[: 1 + with_torch]]
+    lines = [line for pins in lists for line in pins.read_text().splitlines()]
     releases = [line.split()[0].replace("==", "-") for line in lines if "==" in line]
-    folder = ROOT / "wheels" / name
-    for python in PYTHONS:
-        wanted = ["--platform", PLATFORMS[name], "--python-version", python, "--only-binary=:all:"]
+    folder = ROOT / "wheels" / (f"{name}-torch" if with_torch else name)
+    tag = PLATFORMS[name].replace("macosx_12", "macosx_14") if with_torch else PLATFORMS[name]
+    for python in PYTHONS[:1] if with_torch else PYTHONS:
+        wanted = ["--platform", tag, "--python-version", python, "--only-binary=:all:"]
         pip = ["-m", "pip", "download", "--quiet", "--no-deps", "--require-hashes"]
-        _run(*pip, *wanted, "-r", pins, "-d", folder)
-    return sorted(wheel for release in releases for wheel in folder.glob(f"{release}-*.whl"))
+        _run(*pip, *wanted, *(f"--requirement={pins}" for pins in lists), "-d", folder)
+    return sorted(wheel for release in releases for wheel in folder.glob(f"{release}[-+]*.whl"))
 
 
-def build(name: str, output: Path) -> Path:
-    wheels = fetch_wheels(name)
+def build(name: str, output: Path, with_torch: bool = False) -> Path:
+    wheels = fetch_wheels(name, with_torch)
     manifest = (ROOT / "blender_manifest.toml").read_text()
     listed = "".join(f'  "./wheels/{wheel.name}",\n' for wheel in wheels)
     added = f'platforms = ["{name}"]\nwheels = [\n{listed}]\n\n[permissions]'
-    archive = output / f"texloom-{tomllib.loads(manifest)['version']}-{name}.zip"
+    if with_torch:  # the first Blender with another Python
+        added = f'blender_version_max = "5.1.0"\n{added}'
+    version = tomllib.loads(manifest)["version"]
+    archive = output / f"texloom-{version}-{name}{'-torch' * with_torch}.zip"
     output.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as temporary:
         stage = Path(temporary)
@@ -82,11 +86,13 @@ def main() -> None:
     parser.add_argument("--platform", action="append", choices=PLATFORMS, help="default: this one")
     parser.add_argument("--all", action="store_true", help="one zip for each platform")
     parser.add_argument("-o", "--output", type=Path, default=ROOT / "dist", metavar="DIR")
+    text = "a larger zip that can train rules, for Blender 4.2 to 5.0"
+    parser.add_argument("--torch", action="store_true", help=text)
     arguments = parser.parse_args()
     for name in PLATFORMS if arguments.all else arguments.platform or [this_platform()]:
         if name not in PLATFORMS:
             parser.error(f"there is no zip for {name}; choose one with --platform")
-        print(build(name, arguments.output.resolve()))
+        print(build(name, arguments.output.resolve(), arguments.torch))
 
 
 if __name__ == "__main__":

@@ -3,14 +3,14 @@
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import bpy
 import numpy as np
 import studio
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
 import texloom
 from texloom.engines.estimate.pipeline import estimate
@@ -19,7 +19,7 @@ from texloom.engines.granite import shards
 from texloom.engines.granite.baking import bake
 from texloom.engines.granite.finishes import FINISHES
 from texloom.engines.granite.presets import PRESETS, from_preset
-from texloom.engines.maps import Map, Pixels
+from texloom.engines.maps import Map
 from texloom.engines.noise import Torus
 from texloom.engines.tiling.pipeline import tile
 from texloom.engines.tiling.settings import TileSettings
@@ -33,37 +33,11 @@ from texloom.engines.wfc.storage import open_set
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "benchmarks"))
 
+import evolved_pictures  # noqa: E402
+import grown_pictures  # noqa: E402
 from light import badly_lit  # noqa: E402
 from photos import available, load, picture, tiled  # noqa: E402
-
-Cell = tuple[str, Pixels | Image.Image]
-
-
-def sheet(name: str, cells: Sequence[Cell], columns: int, size: tuple[int, int]) -> None:
-    """Captioned pictures in a grid, each scaled down to fit its cell."""
-    step = (size[0] + 6, size[1] + 6)
-    page = Image.new(
-        "RGB", (columns * step[0] - 6, -(-len(cells) // columns) * step[1] - 6), "white"
-    )
-    draw, font = ImageDraw.Draw(page), ImageFont.load_default(15)
-    for number, (caption, content) in enumerate(cells):
-        image = content if isinstance(content, Image.Image) else picture(content)
-        image.thumbnail(size, Image.Resampling.LANCZOS)
-        x, y = number % columns * step[0], number // columns * step[1]
-        page.paste(image, (x, y))
-        draw.rectangle((x, y, x + font.getlength(caption) + 12, y + 22), "black")
-        draw.text((x + 6, y + 2), caption, "white", font)
-    page.save(ROOT / "docs" / "pictures" / f"{name}.jpg", quality=80, optimize=True)
-
-
-def rendered(size: tuple[int, int], samples: int = 16) -> Image.Image:
-    with tempfile.TemporaryDirectory() as folder:
-        studio.render(Path(folder, "render.png"), size, samples)
-        return Image.open(Path(folder, "render.png")).convert("RGB")
-
-
-def nine(pixels: Pixels) -> Pixels:
-    return np.tile(pixels, (3, 3, 1))
+from sheets import Cell, nine, rendered, sheet  # noqa: E402
 
 
 def before_after() -> None:
@@ -232,6 +206,8 @@ MAKERS: tuple[Callable[[], None], ...] = (
     stages,
     tile_sets,
     watermark,
+    *grown_pictures.MAKERS,
+    *evolved_pictures.MAKERS,
 )
 
 if __name__ == "__main__":

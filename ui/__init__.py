@@ -2,23 +2,25 @@
 
 import bpy
 
-from . import granite_presets, properties, tile_presets
+from . import granite_presets, nca_properties, properties, tile_presets
 from .mark_panel import TEXLOOM_UL_finds
 from .panels import panel_classes
+from .preferences import TexloomPreferences
 
-_PANELS = [TEXLOOM_UL_finds, *panel_classes()]
+_CLASSES = [TexloomPreferences, TEXLOOM_UL_finds, *panel_classes()]
 
 
 def register() -> None:
     granite_presets.register()
     properties.register()
-    for panel in _PANELS:
-        bpy.utils.register_class(panel)
+    for one in _CLASSES:
+        bpy.utils.register_class(one)
 
 
 def unregister() -> None:
-    for panel in reversed(_PANELS):
-        bpy.utils.unregister_class(panel)
+    for one in reversed(_CLASSES):
+        bpy.utils.unregister_class(one)
     properties.unregister()
     tile_presets.forget()
+    nca_properties.forget()
     granite_presets.unregister()

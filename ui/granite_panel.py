@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..engines.granite.settings import TRAITS
-from ..operators.preview import preview
-from .layout import SidebarPanel, job_button, paragraph
+from ..operators.granite import preview
+from .layout import SidebarPanel, job_button, live_picture, preset_row, size_column
 
 
 class GranitePanel(SidebarPanel):
@@ -20,20 +20,11 @@ class GranitePanel(SidebarPanel):
 
     def fill(self, layout: Any, context: Any) -> None:
         stone = context.scene.texloom.granite
-        preview.refresh()
-        row = layout.row()
-        row.use_property_split = False
-        row.template_icon_view(stone, "preset", show_labels=True, scale=2, scale_popup=5)
-        row.prop(stone, "preset", text="")
-        if preview.icon:
-            layout.template_icon(icon_value=preview.icon, scale=9)
-        else:
-            paragraph(layout, context, "Preparing the preview", "TIME")
+        preset_row(layout, stone)
+        live_picture(layout, context, preview, "texloom.granite")
         for name in ("finish", "scale", "seed", "size"):
             layout.prop(stone, name)
-        column = layout.column(align=True)
-        column.prop(stone, "width")
-        column.prop(stone, "height")
+        size_column(layout, stone)
         job_button(layout, context, "texloom.granite", "Bake Granite")
 
 

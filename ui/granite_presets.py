@@ -4,14 +4,13 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-import bpy.utils.previews
 from bl_operators.presets import AddPresetBase
 from bl_ui.utils import PresetPanel
 
 from ..engines.granite.presets import PRESETS
 from ..engines.granite.settings import GraniteSettings
+from ..operators import icons
 from ..operators.granite import SLAB
-from ..operators.preview import preview
 
 _THUMBNAILS = Path(__file__).parents[1] / "assets" / "granite"
 _FOLDER = "texloom/granite"
@@ -46,13 +45,12 @@ class TEXLOOM_OT_add_granite_preset(AddPresetBase, bpy.types.Operator):
 def items(self: Any, context: Any) -> list[tuple[str, str, str, int, int]]:
     """A .blend keeps a preset's place in the list, so add new ones at the end."""
     for number, (name, preset) in enumerate(() if _items else PRESETS.items()):
-        icon = preview.icons.load(name, str(_THUMBNAILS / f"{name}.jpg"), "IMAGE").icon_id
+        icon = icons.of_file(_THUMBNAILS / f"{name}.jpg")
         _items.append((name.upper(), preset.label, preset.help, icon, number))
     return _items
 
 
 def register() -> None:
-    preview.icons = bpy.utils.previews.new()
     bpy.utils.register_class(TEXLOOM_PT_presets)
     bpy.utils.register_class(TEXLOOM_OT_add_granite_preset)
 
@@ -60,7 +58,4 @@ def register() -> None:
 def unregister() -> None:
     bpy.utils.unregister_class(TEXLOOM_OT_add_granite_preset)
     bpy.utils.unregister_class(TEXLOOM_PT_presets)
-    preview.close()
-    bpy.utils.previews.remove(preview.icons)
-    preview.icons = None
     _items.clear()

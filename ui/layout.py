@@ -4,6 +4,8 @@ import textwrap
 from typing import Any
 
 from ..engines.progress import FIRST_RUN
+from ..operators import icons
+from ..operators.preview import Preview
 from ..operators.session import state
 
 _ICONS = {"INFO": "CHECKMARK", "WARNING": "INFO", "ERROR": "ERROR"}
@@ -43,12 +45,41 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
         )
 
 
+def preset_row(layout: Any, panel: Any, name: str = "preset") -> None:
+    row = layout.row()
+    row.use_property_split = False
+    row.template_icon_view(panel, name, show_labels=True, scale=2, scale_popup=5)
+    row.prop(panel, name, text="")
+
+
+def live_picture(layout: Any, context: Any, preview: Preview | None, *operators: str) -> None:
+    """What one of these operators has made so far, or else the preview."""
+    if state.job and any(map(_ran_last, operators)) and icons.named(icons.JOB):
+        layout.template_icon(icon_value=icons.named(icons.JOB), scale=9)
+    elif preview:
+        preview.refresh()
+        if preview.error:
+            paragraph(layout, context, preview.error, "ERROR")
+        elif preview.icon:
+            layout.template_icon(icon_value=preview.icon, scale=9)
+        else:
+            paragraph(layout, context, "Preparing the preview", "TIME")
+
+
+def size_column(layout: Any, panel: Any) -> None:
+    column = layout.column(align=True)
+    column.prop(panel, "width")
+    column.prop(panel, "height")
+
+
 def job_button(layout: Any, context: Any, operator: str, text: str, why_not: str = "") -> None:
     """A panel's main button, which becomes Cancel while its job runs."""
     row = layout.row(align=True)
     row.scale_y = 1.5
     if state.job and _ran_last(operator):
-        row.operator("texloom.cancel", icon="X")
+        if state.job.ends_early:
+            row.operator("texloom.finish", icon="CHECKMARK")
+        row.operator("texloom.cancel", text="" if state.job.ends_early else "Cancel", icon="X")
     else:
         row.enabled = not why_not
         row.operator(operator, text=text, icon="TEXTURE")
@@ -65,7 +96,7 @@ def job_status(layout: Any, context: Any, *operators: str, cancel: bool = True) 
         layout.progress(factor=state.job.fraction, text=state.job.headline)
         if cancel:
             layout.operator("texloom.cancel", icon="X")
-        if state.job.compiling:
+        if state.job.compiling and not state.job.glimpse:
             paragraph(layout, context, FIRST_RUN, "TIME")
     for number, line in enumerate(() if state.job else state.report):
         paragraph(layout, context, line, "DOT" if number else _ICONS[state.report_level])

@@ -4,8 +4,18 @@ from typing import Any
 
 import bpy
 
+from .gp_panel import ByEyePanel, GamePanel, GoalPanel, MeasuresPanel, ProgramPanel
 from .granite_panel import GranitePanel, MatchPanel, MineralsPanel, StructurePanel
 from .mark_panel import MarkPanel, ReadPanel
+from .nca_panel import (
+    AnimationPanel,
+    FlowPanel,
+    GraftPanel,
+    GrowPanel,
+    NetworkPanel,
+    RegrowPanel,
+    TrainPanel,
+)
 from .result_panel import BakePanel, ResultPanel
 from .tile_panel import CorrectPanel, MapsPanel, PatchesPanel, TilePanel
 from .tiles_panel import TileBuildPanel, TileReadPanel, TilesPanel
@@ -23,6 +33,18 @@ _PANELS = (
     TilesPanel,
     TileReadPanel,
     TileBuildPanel,
+    GrowPanel,
+    FlowPanel,
+    GraftPanel,
+    RegrowPanel,
+    AnimationPanel,
+    TrainPanel,
+    NetworkPanel,
+    ProgramPanel,
+    GoalPanel,
+    MeasuresPanel,
+    ByEyePanel,
+    GamePanel,
     MarkPanel,
     ReadPanel,
     ResultPanel,

@@ -19,6 +19,7 @@ from ..operators.granite import load_preset
 from ..operators.properties import as_property, with_properties
 from ..operators.sources import source_property
 from . import granite_presets
+from .gp_properties import TexloomByEye, TexloomEvolver, TexloomGame, TexloomProgram
 from .message_properties import (
     TexloomFind,
     TexloomMark,
@@ -27,6 +28,7 @@ from .message_properties import (
     TexloomTiles,
     TexloomWindow,
 )
+from .nca_properties import TexloomGrower, TexloomTrainer
 
 
 def _side(label: str, text: str, **extra: Any) -> Any:
@@ -107,6 +109,12 @@ class TexloomScene(bpy.types.PropertyGroup):
         "reader": props.PointerProperty(type=TexloomReader),
         "tiles": props.PointerProperty(type=TexloomTiles),
         "tile_builder": props.PointerProperty(type=TexloomTileBuilder),
+        "nca": props.PointerProperty(type=TexloomGrower),
+        "trainer": props.PointerProperty(type=TexloomTrainer),
+        "gp": props.PointerProperty(type=TexloomProgram),
+        "evolver": props.PointerProperty(type=TexloomEvolver),
+        "by_eye": props.PointerProperty(type=TexloomByEye),
+        "game": props.PointerProperty(type=TexloomGame),
         "last_result": props.StringProperty(description="The material that was made last"),
     }
 
@@ -151,6 +159,12 @@ _CLASSES = (
     TexloomReader,
     TexloomTiles,
     TexloomTileBuilder,
+    TexloomGrower,
+    TexloomTrainer,
+    TexloomProgram,
+    TexloomEvolver,
+    TexloomByEye,
+    TexloomGame,
     TexloomFind,
     TexloomWindow,
     TexloomScene,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..engines.wfc.container import BUILT_IN, built_in
-from ..operators.preview import preview
+from ..operators import icons
 from ..operators.wfc import OWN
 
 _items: list[tuple[str, str, str, int | str, int]] = []  # Blender needs them kept alive
@@ -12,12 +12,8 @@ _items: list[tuple[str, str, str, int | str, int]] = []  # Blender needs them ke
 def items(self: Any, context: Any) -> list[tuple[str, str, str, int | str, int]]:
     if not _items:
         for number, name in enumerate(BUILT_IN):
-            icon = preview.icons.load(
-                f"tiles {name}", str(built_in(name).with_suffix(".jpg")), "IMAGE"
-            )
-            _items.append(
-                (name.upper(), name.title(), f"Texloom's {name} tiles", icon.icon_id, number)
-            )
+            icon = icons.of_file(built_in(name).with_suffix(".jpg"))
+            _items.append((name.upper(), name.title(), f"Texloom's {name} tiles", icon, number))
         _items.append((OWN, "Your Own", "A tile set that you build or import", "FILE_IMAGE", 100))
     return _items
 

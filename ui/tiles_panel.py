@@ -17,6 +17,7 @@ from .layout import (
     job_status,
     paragraph,
     password_row,
+    preset_row,
 )
 
 _NO_SET = "Build or import a tile set below"
@@ -32,10 +33,7 @@ class TilesPanel(SidebarPanel):
     def fill(self, layout: Any, context: Any) -> None:
         panel = context.scene.texloom.tiles
         facts = tile_sets.summary(chosen_set(panel))
-        row = layout.row()
-        row.use_property_split = False
-        row.template_icon_view(panel, "preset", show_labels=True, scale=2, scale_popup=5)
-        row.prop(panel, "preset", text="")
+        preset_row(layout, panel)
         if panel.preset == OWN:
             layout.template_ID(panel, "tile_set")
         if len(facts.get("rates", ())) > 1:

@@ -4,7 +4,6 @@ import json
 import queue
 import subprocess
 import sys
-import time
 import traceback
 from contextlib import ExitStack
 from dataclasses import asdict, replace
@@ -14,7 +13,7 @@ from typing import Any
 from ..engines.catalog import ENGINES, runner
 from ..engines.colour import mean_colour
 from ..engines.compiling import on_first_compile
-from ..engines.encode import encode, suffix
+from ..engines.encode import encode, suffix, write_frames
 from ..engines.errors import TexloomError
 from ..engines.jit import thread_count
 from ..engines.progress import part
@@ -22,33 +21,14 @@ from ..engines.recipe import Recipe
 from . import protocol
 from .buffers import read_input
 from .environment import QUIETLY
+from .events import Events
 from .protocol import Input, Output
-
-_PROGRESS_EVERY = 0.03  # seconds
-
-
-class _Events:
-    def __init__(self, folder: Path) -> None:
-        self._path = folder / protocol.EVENTS
-        self._last = ("", 0.0)
-
-    def tell(self, kind: str, **facts: Any) -> None:
-        with self._path.open("ab") as file:
-            file.write(json.dumps({"kind": kind, **facts}).encode() + b"\n")
-
-    def progress(self, fraction: float, stage: str) -> None:
-        if stage != self._last[0] or time.monotonic() > self._last[1] + _PROGRESS_EVERY:
-            self._last = (stage, time.monotonic())
-            self.tell(protocol.PROGRESS, fraction=fraction, stage=stage)
-
-    def fail(self, message: str, details: str = "") -> None:
-        self.tell(protocol.FAILED, message=message, details=details)
 
 
 def serve(orders: "queue.Queue[bytes]") -> None:
     while True:
         order = json.loads(orders.get())
-        events = _Events(Path(order["folder"]))
+        events = Events(Path(order["folder"]))
         try:
             events.tell(protocol.DONE, **_run(order, events))
         except TexloomError as error:
@@ -62,7 +42,7 @@ def serve(orders: "queue.Queue[bytes]") -> None:
             events.fail(message, traceback.format_exc())
 
 
-def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
+def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:
     recipe = Recipe.from_text(order["recipe"])
     with ExitStack() as helpers:
 
@@ -73,10 +53,11 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
 
         with on_first_compile(compiling):
             inputs = {name: read_input(Input(**item)) for name, item in order["inputs"].items()}
-            run = runner(recipe.engine, order["password"])
+            run = runner(recipe.engine, order["password"], events)
             result = run(inputs, recipe.settings, part(events.progress, 0.02, 0.88))
             del inputs
 
+    frames = write_frames(result.frames, Path(order["folder"]))
     outputs = {}
     for number, (name, made) in enumerate(result.maps.items()):
         events.progress(0.88 + 0.12 * number / len(result.maps), "Packing")
@@ -96,6 +77,7 @@ def _run(order: dict[str, Any], events: _Events) -> dict[str, Any]:
         "notes": result.notes,
         "facts": result.facts,
         "files": files,
+        "frames": {role: list(map(str, paths)) for role, paths in frames.items()},
         "recipe": used.to_text(),
     }
 

@@ -15,7 +15,8 @@ from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
 from . import protocol
 from .environment import QUIETLY, ROOT, child_environment
-from .protocol import Input, Output
+from .other_python import other_python
+from .protocol import Glimpse, Input, Output
 
 _LOG = "worker.log"
 
@@ -32,21 +33,23 @@ class Run:
     notes: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)  # paths, by name
+    frames: dict[str, list[str]] = field(default_factory=dict)  # paths, by role
+    glimpse: Glimpse | None = None
     recipe: Recipe | None = None  # as the engine used it
     heard: int = 0  # bytes of the events file
 
     @property
     def headline(self) -> str:
-        return (
-            "Compiling (first run only)" if self.compiling and self.fraction < 0.3 else self.stage
-        )
+        is_early = self.fraction < 0.3 and self.glimpse is None
+        return "Compiling (first run only)" if self.compiling and is_early else self.stage
 
 
 class Worker:
     """A child process that stays warm between jobs, and ends when this process does."""
 
-    def __init__(self, user_folder: Path | None) -> None:
-        self._user_folder = user_folder
+    def __init__(self, user_folder: Path | None, python: str = "") -> None:
+        """`python` is one that has torch, in place of Blender's."""
+        self._user_folder, self._python = user_folder, python
         self._child: subprocess.Popen[bytes] | None = None
         self._folder: Path | None = None
 
@@ -89,13 +92,22 @@ class Worker:
                 run.fraction, run.stage = event["fraction"], event["stage"]
             elif event["kind"] == protocol.COMPILING:
                 run.compiling = True
+            elif event["kind"] == protocol.GLIMPSE:
+                path = Path(event["file"])
+                run.glimpse = Glimpse(event["width"], event["height"], path.read_bytes())
+                path.unlink()
             else:
                 run.outputs = {name: Output(**item) for name, item in event["outputs"].items()}
                 run.notes, run.facts = event["notes"], event["facts"]
-                run.files = event["files"]
+                run.files, run.frames = event["files"], event["frames"]
                 run.recipe = Recipe.from_text(event["recipe"])
         if run.outputs is None and (exit_code is not None or not run.folder.exists()):
             raise TexloomError(self._obituary(exit_code))
+
+    def hurry(self, run: Run) -> None:
+        """Ask for the best that it has by now."""
+        with contextlib.suppress(OSError):  # `poll` reports a folder that has gone
+            (run.folder / protocol.ENOUGH).touch()
 
     def end(self, run: Run) -> None:
         shutil.rmtree(run.folder, ignore_errors=True)
@@ -113,11 +125,14 @@ class Worker:
         self._child = self._folder = None
 
     def _start(self) -> None:
+        python, environment = sys.executable, child_environment(self._user_folder)
+        if self._python:
+            python, environment = other_python(self._python, environment)
         self._folder = Path(tempfile.mkdtemp(prefix="texloom-"))
         with (self._folder / _LOG).open("wb") as log:
             self._child = subprocess.Popen(
                 [
-                    sys.executable,
+                    python,
                     "-P",
                     str(ROOT / "worker" / "start.py"),
                     "serve",
@@ -127,7 +142,7 @@ class Worker:
                 stdout=log,
                 stderr=log,
                 bufsize=0,
-                env=child_environment(self._user_folder),
+                env=environment,
                 creationflags=QUIETLY,
             )
 

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 EVENTS = "events.jsonl"
+ENOUGH = "enough"  # a file that asks the job to end with what it has
 
 PROGRESS, COMPILING, DONE, FAILED = "progress", "compiling", "done", "failed"
+GLIMPSE = "glimpse"
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,15 @@ class Input:
     bits: int = 0  # 8, 16 if the file may be an integer one, or 32; 0 for an array that is no image
     grey: bool = False
     alpha: bool = False
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    """A look at a job under way: RGBA bytes, with row 0 at the bottom."""
+
+    width: int
+    height: int
+    pixels: bytes
 
 
 @dataclass(frozen=True)

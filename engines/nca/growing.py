@@ -1,6 +1,6 @@
 """Growing a texture from a rule."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from ..errors import TexloomError
 from ..estimate.pipeline import missing_maps
 from ..limits import check_memory, check_size
 from ..maps import Map, Pixels, Result
-from ..progress import Progress, part, silent
+from ..progress import NOBODY, Progress, Watcher, part, silent
+from ..roles import BASE_COLOR
 from . import steering
 from .colony import Colony, Resident
 from .framing import Frame
 from .rule import Rule, Weights
 from .settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings
 
+_SHOWN = 256  # cells a side
 _SOFT_EDGE = 2.0  # cells, round a regrown area
 
 
@@ -26,25 +28,31 @@ def grow(
     painted: Mapping[str, Map],
     settings: GrowSettings,
     progress: Progress = silent,
+    watcher: Watcher = NOBODY,
 ) -> Result:
     """One rule, or two with a `GRAFT_MASK` among the painted maps."""
-    growth = Growth(rules, painted, settings)
+    growth = Growth(rules, painted, settings, watcher)
     areas = [name for name in painted if name.startswith(REGROW)]
-    share = 1 / (len(areas) + 1)
+    share = (0.5 if settings.frames else 1) / (len(areas) + 1)
     growth.live(settings.steps, part(progress, 0, share))
     for number, area in enumerate(areas, 1):
         growth.regrow(
             area, settings.seed + number, part(progress, number * share, (number + 1) * share)
         )
-    return Result(growth.maps())
+    return Result(growth.maps(), frames=growth.frames(part(progress, 0.5, 1)))
 
 
 class Growth:
     def __init__(
-        self, rules: list[Rule], painted: Mapping[str, Map], settings: GrowSettings
+        self,
+        rules: list[Rule],
+        painted: Mapping[str, Map],
+        settings: GrowSettings,
+        watcher: Watcher = NOBODY,
     ) -> None:
         _check(rules, painted, settings)
         self._rules, self._painted, self._settings = rules, painted, settings
+        self._watcher = watcher
         self._frame = frame = Frame(settings)
         check_size("At this scale, the grid of cells", frame.shape[1], frame.shape[0])
         check_memory(frame.shape, 8 * rules[0].channels + 64)
@@ -70,6 +78,14 @@ class Growth:
         for step in range(steps):
             progress(step / steps, "Growing")
             self._colony.step(pace)
+            self._watcher.show(self._corner)
+
+    def frames(self, progress: Progress) -> Iterator[dict[str, Map]]:
+        """The first is the texture as it is now."""
+        for number in range(self._settings.frames):
+            progress(number / self._settings.frames, f"Frame {number + 1}")
+            self.live(self._settings.frame_steps if number else 0)
+            yield self.maps()
 
     def regrow(self, area: str, seed: int, progress: Progress) -> None:
         """The area's rim lives on too, so that old and new join up. Beyond it nothing changes."""
@@ -92,6 +108,9 @@ class Growth:
         if self._settings.estimate:
             made |= missing_maps(made, self._settings, (True, True), silent)
         return made
+
+    def _corner(self) -> Pixels:
+        return _planes(self._rules[0], self._colony.state[:_SHOWN, :_SHOWN])[BASE_COLOR]
 
     def _straighten(self, grown: Pixels) -> None:
         """A rule's normals turn with its pattern."""

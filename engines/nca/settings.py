@@ -10,7 +10,10 @@ from ..settings import Settings, seed_setting, setting
 # The painted maps. The name of each regrown area starts with `REGROW`.
 GRAFT_MASK, DIRECTION, REGROW = "graft mask", "direction", "regrow"
 
+RULE, GRAFT, OBSERVER = "rule", "graft", "observer"  # inputs that are files
+
 MIN_SIDE = 8
+MAX_FILE = 2**26
 
 
 def _side(label: str) -> int:
@@ -23,13 +26,17 @@ def _side(label: str) -> int:
 class GrowSettings(MapSettings):
     width: int = _side("Width")
     height: int = _side("Height")
-    steps: int = setting(300, "Steps", "How long it grows", low=0, high=1_000_000)
+    steps: int = setting(250, "Steps", "How long it grows", low=0, high=1_000_000)
     seed: int = seed_setting()
     scale: float = setting(1.0, "Scale", "The size of its features", low=0.25, high=8)
     stretch: float = setting(1.0, "Stretch", "Draws them out along the direction", low=1, high=3)
     angle: float = setting(
         0.0, "Direction", "Turns them anticlockwise, in degrees", low=-360, high=360
     )
+    frames: int = setting(
+        0, "Frames", "It lives on for an animation of this length. 0 is a still", low=0, high=9999
+    )
+    frame_steps: int = setting(3, "Speed", "Steps from one frame to the next", low=1, high=1000)
     model: str = setting("", "Model", "Which rule, of those in Distill's models.json")
     graft_model: str = setting("", "Graft's Model", "The same for the rule that is grafted on")
     estimate: bool = setting(False, "Estimate Maps", "Derive the maps that the rule does not grow")

@@ -26,7 +26,7 @@ from .rule import (
 )
 
 FORMAT = 1
-MAX_FILE = 2**26
+MAX_MODELS = 500
 
 _KIND = "texloom rule"
 _BROKEN = (
@@ -75,6 +75,17 @@ def from_bytes(data: bytes, title: str, model: str = "") -> Rule:
         return _checked(_ours(stored, title) if is_ours else _distills(stored, title, model))
     except _BROKEN:
         raise TexloomError(f"The rule {title} is damaged. Copy it again") from None
+
+
+def models_in(data: bytes) -> list[str]:
+    """The names in a `models.json`. Any other file has one model, with no name."""
+    try:
+        names = [str(name) for name in json.loads(data)["model_names"]]
+    except _BROKEN:
+        return [""]
+    if len(names) > MAX_MODELS:
+        raise TexloomError(f"There are over {MAX_MODELS} models in the file. Name one")
+    return names or [""]
 
 
 def _ours(stored: dict[str, Any], title: str) -> Rule:

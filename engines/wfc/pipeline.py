@@ -32,7 +32,7 @@ def make(
     maps: Mapping[str, Map], settings: WfcSettings, progress: Progress = silent, key: Key = PUBLIC
 ) -> Result:
     """`make_texture`, for the worker. A tile set from a path comes back as a file."""
-    payload = Payload.from_bytes(maps[PAYLOAD].pixels.tobytes()) if PAYLOAD in maps else None
+    payload = Payload.from_bytes(maps[PAYLOAD].as_bytes()) if PAYLOAD in maps else None
     tiles = storage.among(maps)
     made = make_texture(tiles, settings, payload, key, progress)
     return replace(made, files={TILES: storage.to_bytes(tiles)} if SOURCE in maps else {})

@@ -27,8 +27,8 @@ from .tileset import Levels, Table, TileSet, check_amount, cut_up, laid_out
 def among(inputs: Mapping[str, Map], settings: BuildSettings | None = None) -> TileSet:
     """The tile set in an engine's inputs."""
     if TILES in inputs:
-        return from_bytes(inputs[TILES].pixels.tobytes(), "in this file")
-    return open_set(os.fsdecode(inputs[SOURCE].pixels.tobytes()), settings)
+        return from_bytes(inputs[TILES].as_bytes(), "in this file")
+    return open_set(os.fsdecode(inputs[SOURCE].as_bytes()), settings)
 
 
 def open_set(source: str, settings: BuildSettings | None = None) -> TileSet:

@@ -11,8 +11,10 @@ from scene import census, feeding, photograph, pixels_of, shader_of
 from texloom.bridge import results
 from texloom.engines.granite.presets import PRESETS, from_preset
 from texloom.engines.granite.settings import GraniteSettings
-from texloom.operators.preview import preview
+from texloom.operators import icons
+from texloom.operators.granite import preview
 from texloom.operators.properties import settings_from
+from texloom.ui import granite_presets
 
 
 def granite(**options):
@@ -67,7 +69,7 @@ def test_picking_a_preset_changes_the_stone_but_not_the_slab():
     for name in PRESETS:
         panel.preset = name.upper()
         assert settings_from(panel, GraniteSettings) == from_preset(name, seed=4, finish="honed")
-        assert preview.icons[name].image_size[0] > 0
+        assert icons.picture(str(granite_presets._THUMBNAILS / f"{name}.jpg")).image_size[0] > 0
 
 
 def test_the_preview_follows_the_settings_and_adds_nothing_to_the_file():
@@ -75,7 +77,7 @@ def test_the_preview_follows_the_settings_and_adds_nothing_to_the_file():
         deadline = time.monotonic() + 100
         while (wait := preview.step()) and time.monotonic() < deadline:
             time.sleep(wait)
-        return np.reshape(preview.icons["stone"].image_pixels_float[:], (-1, 4)).mean(axis=0)
+        return np.reshape(preview.picture.image_pixels_float[:], (-1, 4)).mean(axis=0)
 
     before, grey = census(), picture()
     bpy.context.scene.texloom.granite.preset = "RED"

@@ -38,3 +38,9 @@ def test_a_trained_rule_grows(tmp_path):
     assert (done.returncode, done.stdout) == (0, f"{rule}\n") and "loss" in done.stderr
     assert texloom("nca", "grow", rule, "-o", tmp_path / "a.png", "--size", 32).returncode == 0
     assert_refused(texloom("nca", "train", photo, "-o", photo), "is an input")
+
+
+def test_one_of_our_rules_grows_an_animation(tmp_path):
+    done = texloom("nca", "grow", "lava", "-o", tmp_path / "a.png", "--size", 32, "--frames", 2)
+    names = sorted(path.name for path in tmp_path.iterdir())
+    assert names == ["a.png", "a_basecolor_0001.png", "a_basecolor_0002.png"], done.stderr

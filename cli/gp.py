@@ -1,0 +1,66 @@
+"""Render a texture's program, or evolve one toward a goal."""
+
+import argparse
+import os
+from pathlib import Path
+
+from ..engines.files import check_writable, read_text
+from ..engines.genetic.goals import GOALS
+from ..engines.genetic.settings import PROGRAMS, EvolveSettings, RenderSettings
+from ..engines.roles import BASE_COLOR
+from . import flags
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    text = render.__doc__
+    own = verbs.add_parser("render", help=text, description=text, allow_abbrev=False)
+    own.set_defaults(run=render)
+    own.add_argument("source", metavar="PROGRAM", help="a program's file, or its text")
+    own.add_argument("-o", "--output", required=True, type=Path, metavar="FILE")
+    own.add_argument("--size", dest="pixels", type=flags.size, metavar="WxH", help="default: 1024")
+    flags.add_flags(own, RenderSettings, without=("program",))
+
+    text = evolve.__doc__
+    own = verbs.add_parser("evolve", help=text, description=text, allow_abbrev=False)
+    own.set_defaults(run=evolve)
+    goals = f"{', '.join(GOALS)}; or several, and measures, as in harmonious,variable=2"
+    own.add_argument("goal", metavar="GOAL", help=goals)
+    own.add_argument("-o", "--output", required=True, type=Path, metavar="PROGRAM")
+    own.add_argument("--like", type=Path, metavar="PHOTO", help="a photo to resemble")
+    flags.add_flags(own, EvolveSettings, without=("goal",))
+
+
+def render(arguments: argparse.Namespace) -> None:
+    """Render a program. Any other maps go beside FILE."""
+    from ..engines.genetic.language.notation import MAX_TEXT, parse
+
+    source = arguments.source
+    is_text = source.rstrip().endswith(")") and not os.path.exists(source)  # noqa: PTH110
+    inputs = [] if is_text else [Path(source)]
+    text = source if is_text else read_text(inputs[0], 4 * MAX_TEXT)
+    parse(text, "The program" if is_text else source)
+    settings = RenderSettings(**flags.given(arguments, RenderSettings), program=text)
+
+    from . import saving
+    from .session import deliver_files, run_engine
+
+    saving.check_ending(arguments.output)
+    check_writable(arguments.output, inputs)
+    result = run_engine("gp", {}, settings)
+    deliver_files(saving.as_files(arguments.output, result.maps)[0], result.notes, inputs)
+
+
+def evolve(arguments: argparse.Namespace) -> None:
+    """Evolve a program. Ctrl+C stops early, and keeps the best so far."""
+    from ..engines.genetic import pipeline
+    from .images import read_image
+    from .session import deliver_files, shown_progress, until_interrupted
+
+    settings = EvolveSettings(**flags.given(arguments, EvolveSettings))
+    inputs = [arguments.like] if arguments.like else []
+    check_writable(arguments.output, inputs)
+    photos = {BASE_COLOR: read_image(arguments.like, BASE_COLOR)} if arguments.like else {}
+    with shown_progress() as progress, until_interrupted() as watcher:
+        result = pipeline.evolve(photos, settings, progress, watcher)
+    deliver_files({arguments.output: result.files[PROGRAMS]}, result.notes, inputs)

@@ -1,0 +1,192 @@
+"""Making programs: at random, and from parents. Every part keeps its type."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+from typing import Any
+
+from .language.operators import OPERATORS, size_of, textures_of
+from .language.tracing import cost_of
+from .language.vocabulary import COLOR, GENERATOR, NUMBER, TEXTURE, VEC2, Call, Operator, Slot
+
+DRAFT_TAPS = 4  # in a blur, while a program is judged
+
+Path = tuple[int, ...]
+
+_COST_A_PLACE = 4  # of the size limit. It keeps blurs of large programs out.
+_LEAVES = [one for one in OPERATORS.values() if one.kind == GENERATOR]
+_BRANCHES = [one for one in OPERATORS.values() if one.kind != GENERATOR]
+_TRIES = 20
+
+
+class Breeder:
+    def __init__(self, luck: Random, limit: int, colours: Sequence[Sequence[float]] = ()) -> None:
+        """New colour constants are drawn from `colours`, if there are any."""
+        self._luck, self._limit, self._colours = luck, limit, colours
+
+    def founder(self) -> Call:
+        """Most textures are grey or garish, so many get a ramp of colours."""
+
+        def attempt() -> Call:
+            pattern = self._grown(self._luck.randint(2, max(3, self._limit // 3)))
+            is_ramped = self._luck.random() < (0.8 if self._colours else 0.45)
+            return Call("Colorize", (pattern, self._ramp())) if is_ramped else pattern
+
+        return self._fitting(attempt, self._grown(1))
+
+    def child(self, mother: Call, father: Call, change: float = 0.5) -> Call:
+        """The more `change`, the fewer differ in their constants alone."""
+
+        def attempt() -> Call:
+            if self._luck.random() > 0.25 + change:
+                return self.jiggled(mother, 0.35, 0.04 + 0.2 * change)
+            crosses = father != mother and self._luck.random() < 0.55
+            changed = self.crossed(mother, father) if crosses else self.mutated(mother)
+            return self.jiggled(changed, 0.1, 0.2 * change)
+
+        return self._fitting(attempt, self.jiggled(mother, 0.35, 0.1))
+
+    def crossed(self, mother: Call, father: Call) -> Call:
+        """A part of the father takes the place of one of the same type in the mother."""
+        own, given = list(_places(mother))[1:], list(_places(father))
+        is_texture = self._luck.random() < 0.85
+        own = [one for one in own if (one[1].name in OPERATORS) == is_texture] or own
+        if not own:
+            return father
+        path, old = self._luck.choice(own)
+        fits = [new for _, new in given if _type_of(new) == _type_of(old)]
+        return _replaced(mother, path, self._luck.choice(fits or [old]))
+
+    def mutated(self, program: Call) -> Call:
+        """A part is grown anew, wrapped in an operator, given another operator, or cut short."""
+        path, old = self._luck.choice([one for one in _places(program) if one[1].name in OPERATORS])
+        inner, way = textures_of(old), self._luck.random()
+        if way < 0.25 and path:
+            new = self._grown(self._luck.randint(1, 4))
+        elif way < 0.65:
+            new = self._around([old], self._pick(_BRANCHES))
+        elif way < 0.88 or not inner:
+            alike = [one for one in OPERATORS.values() if _arity(one) == len(inner)]
+            new = self._around(inner, self._pick(alike))
+        else:
+            new = self._luck.choice(inner)
+        return _replaced(program, path, new)
+
+    def jiggled(self, call: Call, chance: float, reach: float) -> Call:
+        """Each constant, by chance, moves by about `reach` of its range."""
+
+        def moved(value: Any, slot: Slot) -> Any:
+            if slot.type == TEXTURE:
+                return self.jiggled(value, chance, reach)
+            if self._luck.random() >= chance:
+                return value
+            if slot.type == NUMBER:
+                return self._nudged(value, slot, reach)
+            return Call(value.name, tuple(self._nudged(v, slot, reach) for v in value.arguments))
+
+        return Call(call.name, tuple(map(moved, call.arguments, OPERATORS[call.name].slots)))
+
+    def _fitting(self, attempt: Callable[[], Call], otherwise: Call) -> Call:
+        most = _COST_A_PLACE * self._limit
+        for _ in range(_TRIES):
+            one = attempt()
+            if size_of(one) <= self._limit and cost_of(one, DRAFT_TAPS, most) <= most:
+                return one
+        return otherwise
+
+    def _ramp(self) -> Call:
+        """Four colours from dark to light."""
+        a, b, c, d = sorted((self._colour() for _ in range(4)), key=lambda one: sum(one.arguments))
+        reach = self._luck.uniform(0.2, 0.45)
+
+        def between(start: float, first: Call, end: float, last: Call) -> Call:
+            ends = (Call(VEC2, (_short(reach * x), 0.0)) for x in (start, end))
+            return Call("Gradation", (next(ends), first, next(ends), last))
+
+        matte = between(-0.4, Call(COLOR, (0.0,) * 3), 0.4, Call(COLOR, (1.0,) * 3))
+        return Call("SoftMatte", (matte, between(-1, a, -0.2, b), between(0.2, c, 1, d)))
+
+    def _colour(self) -> Call:
+        luck = self._luck
+        if self._colours:
+            return Call(COLOR, tuple(map(_short, luck.choice(self._colours))))
+        grey, vivid = luck.random(), luck.random()
+        return Call(COLOR, tuple(_short(grey + vivid * (luck.random() - grey)) for _ in "rgb"))
+
+    def _grown(self, size: int) -> Call:
+        operator = self._pick([one for one in _BRANCHES if _arity(one) < size] or _LEAVES)
+        sizes = [1] * _arity(operator)
+        for _ in range(size - 1 - len(sizes)):
+            sizes[self._luck.randrange(len(sizes))] += 1
+        return self._around([self._grown(one) for one in sizes], operator)
+
+    def _around(self, textures: list[Call], operator: Operator) -> Call:
+        textures = list(textures)
+        while len(textures) < _arity(operator):
+            textures.insert(self._luck.randint(0, len(textures)), self._grown(1))
+        arguments = (
+            textures.pop(0) if slot.type == TEXTURE else self._constant(slot)
+            for slot in operator.slots
+        )
+        return Call(operator.name, tuple(arguments))
+
+    def _pick(self, operators: list[Operator]) -> Operator:
+        return self._luck.choices(operators, [one.luck for one in operators])[0]
+
+    def _constant(self, slot: Slot) -> Any:
+        if slot.type == COLOR:
+            return self._colour()
+        if slot.type == VEC2:
+            return Call(VEC2, tuple(_in_range(self._luck.random(), slot) for _ in "xy"))
+        return _in_range(self._luck.random(), slot)
+
+    def _nudged(self, value: float, slot: Slot, reach: float) -> float:
+        """One that a user has typed beyond the range is not pulled into it."""
+        step = reach * self._luck.gauss(0, 1) * self._luck.random() * 2
+        if _by_ratios(slot):
+            new = value * (slot.high / slot.low) ** step
+        else:
+            new = value + step * (slot.high - slot.low)
+        return _short(min(max(new, min(slot.low, value)), max(slot.high, value)))
+
+
+def _arity(operator: Operator) -> int:
+    return _ARITIES[operator.name]
+
+
+_ARITIES = {
+    name: sum(slot.type == TEXTURE for slot in one.slots) for name, one in OPERATORS.items()
+}
+
+
+def _type_of(call: Call) -> str:
+    return TEXTURE if call.name in OPERATORS else call.name
+
+
+def _by_ratios(slot: Slot) -> bool:
+    return 0 < 10 * slot.low <= slot.high
+
+
+def _in_range(share: float, slot: Slot) -> float:
+    if _by_ratios(slot):
+        return _short(slot.low * math.pow(slot.high / slot.low, share))
+    return _short(slot.low + share * (slot.high - slot.low))
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def _places(call: Call, path: Path = ()) -> Iterator[tuple[Path, Call]]:
+    yield path, call
+    for place, one in enumerate(call.arguments):
+        if isinstance(one, Call):
+            yield from _places(one, (*path, place))
+
+
+def _replaced(call: Call, path: Path, new: Call) -> Call:
+    if not path:
+        return new
+    arguments = list(call.arguments)
+    arguments[path[0]] = _replaced(arguments[path[0]], path[1:], new)
+    return Call(call.name, tuple(arguments))

@@ -1,0 +1,89 @@
+"""A program as pixels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..colour import luma
+from ..jit import spread_rows
+from ..limits import check_memory
+from ..maps import Pixels
+from ..progress import Progress, silent
+from .language.vocabulary import Call
+from .settings import RenderSettings
+from .tape import Tape, tape_of
+
+_MIDDLE = 0.498, 0.501  # of a pixel, down and across, as Blender's baker has it
+_OVERLAP = 0.2  # of a side, where a seamless texture's ends are blended
+
+
+def render(program: Call, settings: RenderSettings, progress: Progress = silent) -> Pixels:
+    shape = (settings.height, settings.width)
+    beyond = [max(1, round(_OVERLAP * side)) if settings.seamless else 0 for side in shape]
+    check_memory(shape, 40 if settings.seamless else 16)
+    pixels = _sampled(tape_of(program), settings, beyond, True, progress)
+    for extra in beyond if settings.seamless else ():
+        pixels = _joined(pixels, extra).swapaxes(0, 1)
+    return np.ascontiguousarray(pixels)
+
+
+def render_parts(
+    program: Call, parts: Sequence[Call], settings: RenderSettings, progress: Progress
+) -> list[Pixels]:
+    """What each part gives at each pixel of the whole, not clipped."""
+    check_memory((settings.height, settings.width), 24 * len(parts))
+    return np.split(
+        _sampled(tape_of(program, 0, parts), settings, [0, 0], False, progress), len(parts), 2
+    )
+
+
+def thumbnail(program: Call, side: int, taps: int = 8) -> Pixels:
+    """With four samples a pixel."""
+    y, x = (np.mgrid[: 2 * side, : 2 * side].astype(np.float32) + 0.5) / (2 * side) - 0.5
+    colours = tape_of(program, taps).run(x.ravel(), -y.ravel()).clip(0, 1)
+    rows = colours.reshape(3, side, 2, -1).sum(axis=2)
+    return np.ascontiguousarray(np.moveaxis(rows[..., ::2] + rows[..., 1::2], 0, 2) / 4)
+
+
+def _sampled(
+    tape: Tape,
+    settings: RenderSettings,
+    beyond: list[int],
+    clips: bool,
+    progress: Progress = silent,
+) -> Pixels:
+    height, width = settings.height + beyond[0], settings.width + beyond[1]
+    nought = np.zeros(0, np.float32)
+    out = np.zeros((height, width, len(tape.run(nought, nought))), np.float32)
+    pitch, (left, up) = settings.span / settings.width, settings.centre
+    shifts = (-1 / 3, 0, 1 / 3) if settings.antialias else (0,)
+
+    def fill(rows: slice) -> None:
+        for down, across in ((a, b) for a in shifts for b in shifts):
+            y = (
+                up
+                - (np.arange(rows.start, rows.stop) + down + _MIDDLE[0] - settings.height / 2)
+                * pitch
+            )
+            x = left + (np.arange(width) + across + _MIDDLE[1] - settings.width / 2) * pitch
+            x, y = x.astype(np.float32), y.astype(np.float32)
+            planes = tape.run(np.tile(x, len(y)), np.repeat(y, width))
+            planes = (planes.clip(0, 1) if clips else planes) / len(shifts) ** 2
+            for channel, plane in enumerate(planes):
+                out[rows, :, channel] += plane.reshape(-1, width)
+        progress(rows.stop / height, "Rendering")
+
+    spread_rows(fill, height, width)
+    return out
+
+
+def _joined(pixels: Pixels, extra: int) -> Pixels:
+    """The rows beyond the end fade into the first. The brighter shows first, which hides it."""
+    first, beyond = pixels[:extra], pixels[-extra:]
+    share = ((np.arange(extra, dtype=np.float32) + 0.5) / extra)[:, None]
+    lead = luma(first) - luma(beyond)
+    lead = np.tanh((lead - lead.mean()) / (1.5 * lead.std() + 0.02))
+    edge = 0.5 + 2 * (share - 0.5 + 4 * share * (1 - share) * 0.3 * lead)
+    shown = edge.clip(0, 1)[..., None]
+    first[:] = beyond + (first - beyond) * (shown * shown * (3 - 2 * shown))
+    return pixels[:-extra]

@@ -1,0 +1,63 @@
+"""The pictures of the cellular automata."""
+
+import bpy
+import numpy as np
+import studio
+from photos import picture
+from rule_quality import target_of
+from sheets import Cell, rendered, sheet
+
+from texloom.engines.maps import Map, Pixels
+from texloom.engines.nca import growing, storage
+from texloom.engines.nca.bundled import BUNDLED, FOLDER, rule_file
+from texloom.engines.nca.settings import DIRECTION, GRAFT_MASK, GrowSettings
+
+
+def _grown(names: str, settings: GrowSettings, painted: dict[str, Map] | None = None) -> Pixels:
+    rules = [storage.from_bytes(rule_file(name), name) for name in names.split()]
+    return growing.grow(rules, painted or {}, settings).maps["basecolor"].pixels
+
+
+def rule_thumbnails() -> None:
+    for name in BUNDLED:
+        grown = _grown(name, GrowSettings(width=128, height=128))
+        picture(grown).save(FOLDER / f"{name}.jpg", quality=85)
+
+
+def learnt() -> None:
+    names = BUNDLED[:5]
+    cells: list[Cell] = [(name.title(), target_of(name)[:160, :210]) for name in names]
+    cells += [("Grown", _grown(name, GrowSettings(width=210, height=160))) for name in names]
+    sheet("learnt", cells, 5, (210, 160))
+
+
+def grown_materials() -> None:
+    cells: list[Cell] = []
+    for name in BUNDLED:
+        studio.empty_scene()
+        studio.floor_and_ball()
+        bpy.ops.texloom.nca_grow(rule=name, width=384, height=384, size=1.6)
+        studio.daylight(sun=2.5)
+        studio.camera((0, -2.6, 2.3), (0, -0.1, 0.2), 55)
+        cells.append((name.title(), rendered((360, 240), 12)))
+    sheet("rules", cells, 3, (360, 240))
+
+
+def steering() -> None:
+    plain = GrowSettings(width=256, height=256)
+    y, x = np.mgrid[-1:1:256j, -1:1:256j].astype(np.float32)
+    rays = Map((np.arctan2(-y, x) / (2 * np.pi) % 1)[..., None])
+    disc = Map((np.hypot(y, x) < 0.6).astype(np.float32)[..., None])
+    cells: list[Cell] = [
+        ("Scale 2", _grown("leopard", GrowSettings(width=256, height=256, scale=2))),
+        (
+            "Stretch 2, at 30",
+            _grown("mud", GrowSettings(width=256, height=256, stretch=2, angle=30)),
+        ),
+        ("Direction map", _grown("onyx", plain, {DIRECTION: rays})),
+        ("Graft", _grown("grass gravel", plain, {GRAFT_MASK: disc})),
+    ]
+    sheet("steering", cells, 4, (256, 256))
+
+
+MAKERS = (rule_thumbnails, learnt, grown_materials, steering)
