@@ -9,6 +9,7 @@ from typing import Any
 
 from ..engines.roles import NORMAL_ROLES, ROLES
 from . import results
+from .images import in_working_space
 from .nodes import Group, find, shared_group
 
 _CELLS = 1.6  # hexagons across one repeat
@@ -85,6 +86,8 @@ def scattered(
             for copy in copies
         ]
         samples, mean = [node.outputs["Color"] for node in nodes], results.mean_of(image)
+        if not ROLES[role].is_data:
+            mean = (*in_working_space(mean[:3]), mean[3])
         if role in NORMAL_ROLES:
             samples = [_turned_back(group, s, c) for s, c in zip(samples, copies, strict=True)]
             mean = (0.5, 0.5, mean[2], 1)

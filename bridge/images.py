@@ -1,11 +1,12 @@
 """Finding, opening and packing images."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
 import bpy
+from mathutils import Color
 
 from ..engines.errors import TexloomError
 from .datablocks import Handle
@@ -30,8 +31,14 @@ def file_of(image: Any) -> Path | None:
     return Path(bpy.path.abspath(image.filepath_raw, library=image.library))
 
 
-def files_in_use() -> list[Path]:
-    return [path for path in map(file_of, bpy.data.images) if path]
+def files_in_use(but: Container[Any] = ()) -> list[Path]:
+    return [path for image in bpy.data.images if image not in but and (path := file_of(image))]
+
+
+def srgb_name() -> str:
+    """A studio's colour configuration has its own."""
+    with for_a_while(bpy.data.images.new("Texloom", 1, 1)) as image:
+        return image.colorspace_settings.name
 
 
 def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "") -> Any:
@@ -110,3 +117,8 @@ def borrowed(path: Path) -> AbstractContextManager[Any]:
     except (RuntimeError, OSError):
         pass
     raise TexloomError(f"Cannot open {path}. Check that it is an image you may read")
+
+
+def in_working_space(linear: Iterable[float]) -> tuple[float, ...]:
+    """From linear sRGB. The scene's may be Rec.2020 or ACEScg."""
+    return tuple(Color(tuple(linear)).from_rec709_linear_to_scene_linear())

@@ -11,7 +11,6 @@ from . import pixels
 
 Point = tuple[float, float]  # shares of the image, from the bottom left
 
-_LONGEST = 1024  # a mask needs no more, and painting stays quick
 _BLANK = 512
 _TINT = (1.0, 0.0, 1.0, 1.0)
 _OURS = "texloom_mask"
@@ -22,13 +21,8 @@ class _Painting:
 
     def __init__(self, photo: Any, name: str, is_data: bool = False) -> None:
         """With no photo, the ground is grey."""
-        self._photo: Pixels = np.full((_BLANK, _BLANK, 4), 0.3, np.float32)
-        if photo is not None:
-            pixels.load(photo, photo.name)
-            scale = min(1, _LONGEST / max(photo.size))
-            height, width = (max(1, round(side * scale)) for side in tuple(photo.size)[::-1])
-            self._photo = np.nan_to_num(_sampled(photo, (height, width))).clip(0, 1)
-            self._photo **= 0.45 if photo.is_float else 1
+        blank = np.full((_BLANK, _BLANK, 4), 0.3, np.float32)
+        self._photo = blank if photo is None else pixels.as_seen(photo)
         self._photo[..., 3] = 1
         self._shape = self._photo.shape[0], self._photo.shape[1]
         title = f"{photo.name} {name}" if photo else name
@@ -55,7 +49,7 @@ class MaskPainting(_Painting):
         super().__init__(photo, "Mask")
         self._mask = np.zeros(self._shape, bool)
         if start is not None and start.size[0]:
-            earlier = _sampled(start, self._shape)
+            earlier = pixels.as_seen(start, self._shape)
             self._mask = painted(earlier[..., :3], earlier[..., 3])
         self._tint()
 
@@ -94,7 +88,7 @@ class FlowPainting(_Painting):
         self._grain = _grain_of(look) if look and look.image_size[0] else 1 + 0j
         self._ways = np.full(self._shape, self._grain)
         if start is not None and start.size[0]:
-            earlier = _sampled(start, self._shape) - 0.5
+            earlier = pixels.as_seen(start, self._shape) - 0.5
             self._ways *= np.exp(1j * np.arctan2(earlier[..., 1], earlier[..., 0]))
         self._show(self._photo * np.array([0.5, 0.5, 0.5, 1], np.float32))
 
@@ -134,12 +128,3 @@ def _grain_of(look: Any) -> complex:
     width, height = look.image_size
     up, across = np.gradient(np.reshape(look.image_pixels_float[:], (height, width, 4))[..., 1])
     return complex(np.exp(0.5j * np.angle(-((across + 1j * up) ** 2).sum())))
-
-
-def _sampled(image: Any, shape: tuple[int, int]) -> Pixels:
-    whole = pixels.shown(image)
-    picks = (
-        ((np.arange(n) + 0.5) * have / n).astype(int)
-        for have, n in zip(whole.shape, shape, strict=False)
-    )
-    return whole[np.ix_(*picks)]

@@ -1,22 +1,24 @@
 """Reading an image's pixels as its file holds them."""
 
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
 import numpy as np
 
+from ..engines.colour import to_encoded
 from ..engines.errors import TexloomError
+from ..engines.headers import upright
 from ..engines.limits import check_memory, check_size
 from ..engines.maps import Pixels
+from . import originals, udim
+from .datablocks import Handle
 from .images import file_of
 
-_HEAD = 4096
-_EXR_CHANNEL = 18  # bytes in the header, with a one-letter name
 _FLOAT_FORMATS = ("OPEN_EXR", "OPEN_EXR_MULTILAYER", "HDR")
-_KINDS = {"MOVIE": "a movie", "SEQUENCE": "an image sequence", "TILED": "a set of UDIM tiles"}
+_KINDS = {"MOVIE": "a movie", "SEQUENCE": "an image sequence"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,12 @@ class Buffer:
 def reading(image_now: Callable[[], Any]) -> Generator[bool, None, Buffer]:
     """Read in steps. `image_now` finds the image again after each pause."""
     image = image_now()
+    if image.source == "TILED":
+        with udim.tile_of(image, udim.numbers(image)[0]) as tile:
+            held = Handle.of("images", tile)
+            del image, tile
+            return (yield from reading(held.get))
+    _check_header(image, image.name)
     colorspace = image.colorspace_settings.name
     # Blender makes a deep image linear as it loads it, which is slow and cannot be undone exactly.
     if image.source == "FILE" and not image.is_dirty and _may_be_deep(image):
@@ -49,7 +57,7 @@ def reading(image_now: Callable[[], Any]) -> Generator[bool, None, Buffer]:
 def _buffer(image: Any, colorspace: str, alpha_mode: str) -> Buffer:
     count = image.depth // (32 if image.is_float else 8)
     # Blender reports a grey EXR as RGB, and Blender 4 any grey with alpha as RGBA.
-    grey = count <= 2 or ((count == 4 or image.is_float) and _file_is_grey(image))
+    grey = count <= 2 or ((count == 4 or image.is_float) and originals.header(image).is_grey)
     deep = 32 if image.file_format in _FLOAT_FORMATS or image.source != "FILE" else 16
     alpha = count in (2, 4) and alpha_mode != "NONE"
     return Buffer(shown(image), deep if image.is_float else 8, grey, alpha, colorspace)
@@ -60,12 +68,13 @@ def load(image: Any, name: str) -> None:
     if image.source in _KINDS or image.type in ("RENDER_RESULT", "COMPOSITING", "MULTILAYER"):
         kind = _KINDS.get(image.source, "a render")
         raise TexloomError(f'"{name}" is {kind}. Save one picture from it, and open that')
+    _check_header(image, name)
     width, height = image.size
     if not width:
         path = file_of(image)
         if path and not image.packed_file and not path.exists():
             raise TexloomError(f'The file of "{name}" is missing: {path}. Open it again')
-        raise TexloomError(f'"{name}" is not an image that Blender can read. Pick another')
+        raise TexloomError(f'"{name}" is empty, damaged, or no image. Save or copy it again')
     check_size(f'"{name}"', width, height)
     check_memory((height, width), 48)
 
@@ -82,34 +91,32 @@ def shown(image: Any) -> Pixels:
     return full
 
 
-def _head(image: Any) -> bytes:
-    """The start of the image's file."""
-    if image.packed_file:
-        return image.packed_file.data[:_HEAD]
-    path = file_of(image)
-    with suppress(OSError):
-        if path and path.is_file():
-            with path.open("rb") as file:
-                return file.read(_HEAD)
-    return b""
+def as_seen(image: Any, shape: tuple[int, int] | None = None, longest: int = 1024) -> Pixels:
+    """Encoded and upright, for a tool to show. Row 0 is at the bottom."""
+    load(image, image.name)
+    whole = upright(shown(image)[::-1], originals.orientation_of(image))[::-1]
+    scale = min(1, longest / max(whole.shape[:2]))
+    wanted = shape or [max(1, round(side * scale)) for side in whole.shape[:2]]
+    picks = (
+        ((np.arange(n) + 0.5) * have / n).astype(int)
+        for have, n in zip(whole.shape, wanted, strict=False)
+    )
+    picked = np.nan_to_num(whole[np.ix_(*picks)]).clip(0, 1)
+    if image.is_float and not image.colorspace_settings.is_data:
+        picked[..., :3] = to_encoded(picked[..., :3])
+    return picked
+
+
+def _check_header(image: Any, name: str) -> None:
+    """Before Blender decodes it."""
+    if image.source == "FILE" and not image.has_data:
+        stated = originals.header(image)
+        check_size(f'"{name}"', stated.width, stated.height)
+        check_memory((stated.height, stated.width), 48)
 
 
 def _may_be_deep(image: Any) -> bool:
-    """Without having Blender decode it."""
-    if image.has_data:
-        return image.is_float
-    head = _head(image)
-    return (
-        head[24:25] == b"\x10" if head.startswith(b"\x89PNG") else not head.startswith(b"\xff\xd8")
-    )
-
-
-def _file_is_grey(image: Any) -> bool:
-    head = _head(image)
-    if head.startswith(b"\x89PNG"):
-        return head[25:26] in (b"\0", b"\4")
-    _, found, rest = head.partition(b"channels\0chlist\0")
-    return bool(found) and int.from_bytes(rest[:4], "little") < 3 * _EXR_CHANNEL
+    return image.is_float if image.has_data else originals.header(image).may_be_deep
 
 
 @contextmanager

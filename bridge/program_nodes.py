@@ -11,6 +11,7 @@ from ..engines.genetic.language.tracing import Tracer, cost_of
 from ..engines.genetic.language.values import Colour, Maker, Number, Point, Value, less_than, power
 from ..engines.genetic.language.vocabulary import Call
 from ..engines.genetic.settings import RenderSettings
+from .images import in_working_space
 from .nodes import Group, find, shared_group
 
 _KINDS: dict[object, str] = {Number: "float", Point: "vector", Colour: "vector"}
@@ -38,7 +39,7 @@ def program_group(
     corner = [middle - side / 2 for middle, side in zip(settings.centre, span, strict=True)]
     p = maker.unpacked(group.vector("MULTIPLY_ADD", uv, (*span, 0), (*corner, 0)), Point)
     colour = maker.part(for_shader, Tracer(maker, taps, given).colour(program, p))
-    group.output("Color", maker.packed(colour), "color")
+    group.output("Color", _for_scene(group, maker.packed(colour)), "color")
     return group.finish()
 
 
@@ -49,6 +50,14 @@ def for_shader(source: Colour) -> Colour:
         return curve + (encoded * (1 / 12.92) - curve) * less_than(encoded, 0.04045)
 
     return each(linear, source)
+
+
+def _for_scene(group: Group, linear: Any) -> Any:
+    primaries = [in_working_space(one) for one in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
+    if all(abs(one[axis] - 1) < 1e-3 for axis, one in enumerate(primaries)):
+        return linear
+    rows = zip(*primaries, strict=True)
+    return group.join(*(group.vector("DOT_PRODUCT", linear, row) for row in rows))
 
 
 class _Nodes(Maker):

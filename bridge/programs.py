@@ -39,6 +39,7 @@ def dress(things: Sequence[Any], name: str, group: Any, recipe: Recipe) -> tuple
     inputs = {"Base Color": texture.outputs[0], "Roughness": 0.7}
     shader = build.node("BsdfPrincipled", inputs, location=(-360, 300))
     build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))
+    results.set_recipe(material, recipe)
     results.set_recipe(group, recipe)
     for thing in things:
         objects.wear(thing, material)

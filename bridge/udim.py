@@ -11,6 +11,12 @@ import bpy
 from ..engines.errors import TexloomError
 from . import images
 
+_TILE = "texloom_tile"
+
+
+def is_tile(image: Any) -> bool:
+    return _TILE in image
+
 
 def numbers(image: Any) -> list[int]:
     """Of its tiles; a single 0 for any other image."""
@@ -41,7 +47,7 @@ def tile_of(image: Any, number: int) -> Iterator[Any]:
     with images.for_a_while(images.pack(name, data, ".png", False)) as tile:
         if is_loaded:
             tile.colorspace_settings.name = image.colorspace_settings.name
-        tile.alpha_mode = image.alpha_mode
+        tile.alpha_mode, tile[_TILE] = image.alpha_mode, True
         del image
         yield tile
 

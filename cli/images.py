@@ -9,9 +9,11 @@ import numpy as np
 import OpenImageIO as oiio
 
 from ..engines.errors import TexloomError
+from ..engines.headers import header_of, upright
 from ..engines.limits import check_memory, check_size
-from ..engines.maps import Depth, Map, Pixels
-from ..engines.roles import BASE_COLOR
+from ..engines.maps import Depth, Map
+from ..engines.profiles import in_srgb
+from ..engines.roles import BASE_COLOR, ROLES
 
 _DEPTHS: dict[str, Depth] = {"uint8": "8", "uint16": "16", "half": "half"}
 
@@ -50,14 +52,17 @@ def read_image(path: Path, role: str = BASE_COLOR) -> Map:
         if reader.geterror() or pixels is None:
             raise TexloomError(f"{path} is damaged or cut short. Save or copy it again")
         depth = _DEPTHS.get(str(spec.format), "float")
-        return Map(
-            _upright(pixels, spec.get_int_attribute("Orientation", 1)), role, depth, str(path)
-        )
+        source = in_srgb(Map(pixels, role, depth, str(path)), path, not ROLES[role].is_data)
+        with path.open("rb") as file:  # OpenImageIO misses it in some formats
+            turned = upright(source.pixels, header_of(file).orientation)
+        return source.with_pixels(np.ascontiguousarray(turned))
     finally:
         reader.close()
 
 
 def _check_readable(path: Path) -> None:
+    if "<UDIM>" in path.name:
+        raise TexloomError(f"{path} stands for several tiles. Name one, or run a batch over them")
     try:
         if path.exists() and not path.is_file():
             raise TexloomError(f"{path} is not a file. Name an image file")
@@ -66,14 +71,3 @@ def _check_readable(path: Path) -> None:
                 raise TexloomError(f"{path} is empty. Save or copy it again")
     except OSError as error:
         raise TexloomError(f"Cannot read {path}: {error.strerror}. Check the name") from None
-
-
-def _upright(pixels: Pixels, orientation: int) -> Pixels:
-    """Apply an EXIF orientation."""
-    if orientation in (5, 6, 7, 8):
-        pixels = pixels.swapaxes(0, 1)
-    if orientation in (2, 3, 6, 7):
-        pixels = pixels[:, ::-1]
-    if orientation in (3, 4, 7, 8):
-        pixels = pixels[::-1]
-    return np.ascontiguousarray(pixels)

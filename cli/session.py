@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -48,6 +49,9 @@ class _Interruptible(Watcher):
 def until_interrupted() -> Iterator[Watcher]:
     """The first Ctrl+C asks for the best so far. The second gives up."""
     watcher = _Interruptible()
+    if threading.current_thread() is not threading.main_thread():  # on a cluster
+        yield watcher
+        return
     before = signal.signal(signal.SIGINT, watcher.press)
     try:
         yield watcher

@@ -55,3 +55,10 @@ def from_lab(lab: Pixels) -> Pixels:
     roots = np.stack([y + lab[..., 1] / 500, y, y - lab[..., 2] / 200], axis=-1)
     white = np.where(roots > 0.2069, roots**3, (roots - 16 / 116) / 7.787)
     return to_encoded(np.einsum("...k,ck->...c", white, np.linalg.inv(_TO_XYZ)))
+
+
+def as_shown(source: Map) -> Pixels:
+    """Encoded RGB from 0 to 1, whatever its channels and depth."""
+    values = source.finite().values
+    values = to_encoded(values) if source.is_float else values
+    return np.broadcast_to(values.clip(0, 1), (*source.shape, 3))

@@ -5,19 +5,26 @@ import json
 import os
 import re
 import shutil
+import uuid
 from collections.abc import Iterable, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 
 from .errors import TexloomError
 from .naming import IMAGE_SUFFIXES
 
+# In a batch, what the other tasks read.
+ALSO_INPUTS = ContextVar[tuple[Path, ...]]("also_inputs", default=())
+DRAFTS = ".texloom-*.part"
 MAX_SCANNED = 100_000
 _SCANNED = (*IMAGE_SUFFIXES, ".dds")
 
 
 def safe_name(text: str) -> str:
     """`text` as part of a file name on any system: no folders, and nothing hidden."""
-    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(" .") or "texture"
+    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(" .") or "texture"
+    # Windows keeps these for devices, with any ending.
+    return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", name) else name
 
 
 def frame_path(folder: Path, name: str, role: str, number: int) -> Path:
@@ -63,7 +70,7 @@ def images_in(folder: Path) -> list[Path]:
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    existing = [path for path in inputs if os.path.exists(path)]  # noqa: PTH110 (never raises)
+    existing = [path for path in (*inputs, *ALSO_INPUTS.get()) if os.path.exists(path)]  # noqa: PTH110 (never raises)
     for output in outputs:
         if os.path.isdir(output):  # noqa: PTH112
             raise TexloomError(f"{output} is a folder. Move it, or write somewhere else")
@@ -74,7 +81,7 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
 def check_writable(output: Path, inputs: Iterable[Path]) -> None:
     """Before long work, rather than after it."""
     check_outputs([output], inputs)
-    probe = output.with_name(f".texloom-{os.getpid()}.probe")
+    probe = output.with_name(DRAFTS.replace("*", uuid.uuid4().hex))
     write_files({probe: b""})
     probe.unlink()
 
@@ -89,7 +96,7 @@ def write_files(files: Mapping[Path, bytes | Path], inputs: Iterable[Path] = ())
     try:
         for path, data in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = path.with_name(f".texloom-{os.getpid()}-{len(drafts)}.part")
+            drafts[path] = path.with_name(DRAFTS.replace("*", uuid.uuid4().hex))
             if isinstance(data, Path):
                 shutil.move(data, drafts[path])
             else:

@@ -6,6 +6,7 @@ What only a job needs is imported when one starts, so that enabling the add-on s
 import bpy
 
 from . import icons, preview, session
+from .assets import TEXLOOM_OT_mark_asset
 from .bake_to_object import TEXLOOM_OT_bake_to_object
 from .by_eye import TEXLOOM_OT_gp_back, TEXLOOM_OT_gp_breed, TEXLOOM_OT_gp_take
 from .camouflage import TEXLOOM_OT_gp_hunt, TEXLOOM_OT_gp_new_game, TEXLOOM_OT_gp_veterans
@@ -46,6 +47,7 @@ _CLASSES = (
     TEXLOOM_OT_regenerate,
     TEXLOOM_OT_regenerate_dialog,
     TEXLOOM_OT_export_maps,
+    TEXLOOM_OT_mark_asset,
     TEXLOOM_OT_mark,
     TEXLOOM_OT_unmark,
     TEXLOOM_OT_save_marked,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ..bridge import images
 from ..bridge.datablocks import Handle
 from ..engines.catalog import ENGINES
 from ..engines.errors import TexloomError
@@ -25,6 +26,7 @@ class Call:
         """`title` is what messages call the images, in place of their names."""
         self._sources = {role: Handle.of("images", image) for role, image in sources.items()}
         self.colorspaces: dict[str, str] = {}
+        self.notes: list[str] = []
         self._worker = session.other_worker(python) if python else session.worker()
         # torch would stay in memory for nothing.
         self._is_last = recipe.engine == "nca_train"
@@ -46,6 +48,7 @@ class Call:
         except BaseException as error:
             self.close(kill=isinstance(error, Stopped) or not isinstance(error, TexloomError))
             raise
+        self.colorspaces |= {name: images.srgb_name() for name in self.run.converted}
         return self.run.outputs is not None
 
     def hurry(self) -> None:
@@ -70,7 +73,7 @@ class Call:
         # numpy takes longer to import than enabling the add-on may.
         import numpy as np
 
-        from ..bridge import pixels
+        from ..bridge import originals, pixels
 
         inputs: dict[str, Input] = {}
         for role, array in arrays.items():
@@ -82,13 +85,23 @@ class Call:
             yield True
             buffer = yield from pixels.reading(handle.get)
             yield True
-            path = self.run.folder / f"in-{len(inputs)}.npy"
+            path, image = self.run.folder / f"in-{len(inputs)}.npy", handle.get()
             np.save(path, buffer.pixels)
+            if image.source == "TILED":
+                self.notes.append(f'"{image.name}" has UDIM tiles, and the first was used')
             inputs[role] = Input(
-                str(path), title or handle.name, role, buffer.bits, buffer.grey, buffer.alpha
+                str(path),
+                title or handle.name,
+                role,
+                buffer.bits,
+                buffer.grey,
+                buffer.alpha,
+                original=str(originals.on_disk(image, path.with_suffix(".file")) or ""),
+                is_photo=originals.is_photo(image) and not image.colorspace_settings.is_data,
+                orientation=originals.orientation_of(image),
             )
             self.colorspaces[role] = buffer.colorspace
-            del buffer
+            del buffer, image
         self.run.stage = "Starting"
         self._worker.submit(self.run, recipe, inputs, password)
         if ENGINES[recipe.engine].ends_early:  # what it makes stands without them

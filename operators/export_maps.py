@@ -44,7 +44,6 @@ class TEXLOOM_OT_export_maps(QuickOperator, bpy.types.Operator):
         prefix = safe_name(self.prefix or material.name).replace(" ", "_")
         made = files_of(material, self.directx, self.orm)
         files = {folder / f"{prefix}_{ending}": data for ending, data in made.items()}
-        in_use = [images.file_of(i) for i in bpy.data.images if not results.is_result(i)]
-        write_files(files, [path for path in in_use if path])
+        write_files(files, images.files_in_use(but=set(filter(results.is_result, bpy.data.images))))
         what = next(iter(files)).name if len(files) == 1 else f"{len(files)} maps"
         return [f"Wrote {what} to {folder}"]

@@ -143,6 +143,7 @@ def _as_nodes(context: Any, name: str, settings: RenderSettings) -> Deliver:
         group = program_nodes.program_group(name, program, taps, settings, baked)
         things = [thing for handle in targets if (thing := handle.get())]
         material, notes = programs.dress(things, name, group, made.recipe)
+        bpy.context.scene.texloom.last_result = material.name
         notes += [
             f'{to_line(part)[:40]}... is too large for a shader, and is baked to "{image.name}"'
             for part, image in baked

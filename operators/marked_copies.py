@@ -85,8 +85,7 @@ class TEXLOOM_OT_save_marked(_NeedsCopies, bpy.types.Operator):
                 suffix = images.suffix_of(data) or ".png"
                 files[folder / (f"{stem}.{number}{suffix}" if number else stem + suffix)] = data
                 paths[copy] = stem, f".<UDIM>{suffix}" if number else suffix
-        in_use = [images.file_of(image) for image in bpy.data.images if image not in paths]
-        write_files(files, [path for path in in_use if path])
+        write_files(files, images.files_in_use(but=paths))
         for copy, (stem, ending) in paths.items():
             copy.filepath_raw = str(folder / (stem + ending))
         return [f"Wrote {_count(len(files), 'file')} to {folder}"]

@@ -6,7 +6,6 @@ import bpy
 import numpy as np
 
 from ..bridge import images, pixels
-from ..engines.colour import to_encoded
 from ..engines.genetic import board
 from ..engines.genetic.camouflage import EATEN
 from ..engines.genetic.language.notation import to_line
@@ -89,13 +88,12 @@ class Match:
 
 def _ground(photo: Any, prey_size: float, side: int) -> Pixels:
     """The mean of nine samples for each pixel, since Blender's process has no better resampler."""
-    pixels.load(photo, photo.name)
-    whole = pixels.shown(photo)
+    whole = pixels.as_seen(photo, longest=6 * _BOARD)
     crop, shape = board.board_of((whole.shape[0], whole.shape[1]), prey_size, side)
     whole, ground = whole[crop], np.zeros((*shape, 4), np.float32)
     for down, across in (np.indices((3, 3)).reshape(2, -1).T + 0.5) / 3:
         rows = ((np.arange(shape[0]) + down) * whole.shape[0] / shape[0]).astype(int)
         columns = ((np.arange(shape[1]) + across) * whole.shape[1] / shape[1]).astype(int)
-        ground += np.nan_to_num(whole[rows][:, columns]).clip(0, 1) / 9
+        ground += whole[rows][:, columns] / 9
     ground[..., 3] = 1
-    return to_encoded(ground) if photo.is_float else ground
+    return ground

@@ -28,6 +28,8 @@ def named_result(context: Any, name: str) -> Any:
     if not results.is_result(material):
         what = f'"{name}" is not a material' if name else "There is no material"
         raise TexloomError(f"{what} that Texloom made. Select an object that wears one")
+    if results.recipe_of(material).engine == "gp_parts":
+        raise TexloomError(f'"{material.name}" is made of nodes. Make its program as an image')
     if not results.images_of(material):
         raise TexloomError(f'The images of "{material.name}" were deleted. Make the texture anew')
     return material

@@ -1,7 +1,8 @@
 """Texloom's tasks. Each sets up what it needs in .venv/, from pinned versions.
 
     python tools/dev.py demo      make a photo seamless, and render it
-    python tools/dev.py test      ruff, mypy, the import check and pytest
+    python tools/dev.py test      ruff, mypy, the import check, and pytest on two Blenders
+    python tools/dev.py blenders  the Blender tests on 4.2, 4.5, 5.2 and 5.3, or on those named
     python tools/dev.py build     write extension zips to dist/
     python tools/dev.py bench     measure the figures in docs/figures.md
     python tools/dev.py pictures  make the manual's pictures

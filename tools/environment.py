@@ -11,7 +11,16 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 
-_PYTHONS = ((3, 11), (3, 13))
+THIS = "{}.{}".format(*sys.version_info)
+# Each Blender's Python, and its release if it is not the one in requirements.txt.
+BLENDERS = {
+    "4.2": ("3.11", ""),
+    "4.5": ("3.11", "4.5.18"),
+    "5.2": ("3.13", "5.2.4"),
+    "5.3": ("3.13", ""),
+}
+
+_PYTHONS = ("3.11", "3.13")
 # What the bpy module links to, and a server without a desktop may lack.
 _DEBIAN_PACKAGES = (
     "libegl1 libgl1 libgomp1 libsm6 libx11-6 libxfixes3 libxi6 libxkbcommon0 "
@@ -23,15 +32,18 @@ class SetUpError(Exception):
     pass
 
 
-def prepare(benchmarks: bool = False) -> Path:
-    """Make or update the environment for this Python, and return its interpreter."""
-    major, minor = sys.version_info[:2]
-    if (major, minor) not in _PYTHONS:
+def prepare(benchmarks: bool = False, base: tuple[str, str] | None = None) -> Path:
+    """Make or update an environment, and return its interpreter.
+
+    `base` is a Python's version and program. Without it, this one is used.
+    """
+    version, program = base or (THIS, sys.executable)
+    if version not in _PYTHONS:
         raise SetUpError(
-            f"Blender's bpy module does not exist for Python {major}.{minor}. "
-            "Run this with Python 3.11 (Blender 4.5) or 3.13 (Blender 5.3)."
+            f"Blender's bpy module does not exist for Python {version}. "
+            "Run this with Python 3.11 or 3.13."
         )
-    folder = ROOT / ".venv" / f"py{major}{minor}"
+    folder = ROOT / ".venv" / f"py{version.replace('.', '')}"
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     pins = ROOT / "tools" / "requirements.txt"
     wanted = pins.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
@@ -40,14 +52,46 @@ def prepare(benchmarks: bool = False) -> Path:
 
     if not (python.exists() and stamp.exists() and stamp.read_text() == digest):
         print(f"Setting up {folder}. The first time takes a few minutes.", flush=True)
-        _run("create the environment", sys.executable, "-m", "venv", folder)
-        _run("install the pinned packages", *pip, "-r", pins)
+        _run("create the environment", program, "-m", "venv", folder)
+        _run("install the pinned packages", *pip, "--no-compile", "-r", pins)
         _run("install Texloom", *pip, "--no-deps", "--no-build-isolation", "-e", ROOT)
         _check_bpy(python)
         stamp.write_text(digest)
     if benchmarks:
         _run("install the peers", *pip, "-c", pins, "-r", ROOT / "benchmarks" / "requirements.txt")
     return python
+
+
+def find_python(version: str) -> str | None:
+    """This one, or one on the PATH, in Windows' launcher, or in pyenv."""
+    if version == THIS:
+        return sys.executable
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    others = sorted(pyenv.glob(f"versions/{version}.*/bin/python"))
+    probe = ["-c", "import ensurepip, sys; print(sys.executable)"]
+    for command in ([f"python{version}"], ["py", f"-{version}"], *([str(one)] for one in others)):
+        if shutil.which(command[0]):
+            done = subprocess.run([*command, *probe], capture_output=True, text=True)
+            if done.returncode == 0:
+                return done.stdout.strip()
+    return None
+
+
+def prepare_blender(name: str) -> tuple[Path, dict[str, str]]:
+    """An interpreter, and the variables with which it imports that Blender."""
+    version, release = BLENDERS[name]
+    program = find_python(version)
+    if program is None:
+        raise SetUpError(f"Blender {name} needs Python {version}, which was not found. Install it.")
+    python = prepare(base=(version, program))
+    if not release:
+        return python, {}
+    # Beside its Python's environment, so that the two share their compiled kernels.
+    folder = ROOT / ".venv" / f"bpy-{release}"
+    if not (folder / "bpy").exists():
+        pip = ["-m", "pip", "install", "--quiet", "--no-deps", "--target"]
+        _run(f"install Blender {name}", python, *pip, folder, f"bpy=={release}")
+    return python, {"PYTHONPATH": str(folder)}
 
 
 def _check_bpy(python: Path) -> None:

@@ -26,15 +26,16 @@ class ResultPanel(SidebarPanel):
                 "wm.context_set_enum", text="Show in Viewport", icon="SHADING_TEXTURE"
             )
             show.data_path, show.value = "space_data.shading.type", "MATERIAL"
-        if not results.is_baked(material):
-            _placement(layout, material)
-            again = layout.operator(
-                "texloom.regenerate_dialog", text="Regenerate...", icon="FILE_REFRESH"
-            )
-            again.material = material.name
-        export = layout.operator("texloom.export_maps", text="Export Maps...", icon="EXPORT")
-        export.material = material.name
-        job_status(layout, context, "texloom.regenerate", "texloom.export_maps")
+        if results.images_of(material):
+            _map_tools(layout, material)
+        row = layout.row(align=True)
+        row.operator("texloom.mark_asset", icon="ASSET_MANAGER").material = material.name
+        every = row.row(align=True)
+        every.ui_units_x = 2
+        every.operator("texloom.mark_asset", text="All").all = True
+        job_status(
+            layout, context, "texloom.regenerate", "texloom.export_maps", "texloom.mark_asset"
+        )
 
 
 class BakePanel(SidebarPanel):
@@ -50,6 +51,18 @@ class BakePanel(SidebarPanel):
         layout.prop(context.scene.texloom.layout, "margin")
         why_not = why_not_bakeable(context.view_layer.objects.active)
         job_button(layout, context, "texloom.bake_to_object", "Bake to Object", why_not)
+
+
+def _map_tools(layout: Any, material: Any) -> None:
+    if not results.is_baked(material):
+        _placement(layout, material)
+    if not (results.is_baked(material) or results.is_animated(material)):
+        again = layout.operator(
+            "texloom.regenerate_dialog", text="Regenerate...", icon="FILE_REFRESH"
+        )
+        again.material = material.name
+    export = layout.operator("texloom.export_maps", text="Export Maps...", icon="EXPORT")
+    export.material = material.name
 
 
 def _placement(layout: Any, material: Any) -> None:

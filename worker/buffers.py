@@ -1,14 +1,31 @@
 """From Blender's pixel buffer to a map. It is done here so that the window does not wait for it."""
 
+from pathlib import Path
+
 import numpy as np
 
+from ..engines.headers import upright
 from ..engines.maps import Depth, Map, Pixels
+from ..engines.profiles import check_whole, in_srgb
+from ..engines.roles import ROLES
 from .protocol import Input
 
 
-def read_input(item: Input) -> Map:
+def read_input(item: Input) -> tuple[Map, bool]:
+    """The map, and whether its colours were converted to sRGB."""
     if not item.bits:
-        return Map(np.load(item.file, allow_pickle=False), item.role, "float", item.title)
+        return Map(np.load(item.file, allow_pickle=False), item.role, "float", item.title), False
+    source = plain = _as_decoded(item)
+    if item.original:
+        check_whole(Path(item.original), f'"{item.title}"')
+    if item.original and ":" not in item.role:
+        is_colour = item.role in ROLES and not plain.is_data
+        source = in_srgb(plain, Path(item.original), item.is_photo and is_colour)
+    turned = np.ascontiguousarray(upright(source.pixels, item.orientation))
+    return source.with_pixels(turned), source is not plain
+
+
+def _as_decoded(item: Input) -> Map:
     buffer = np.load(item.file, mmap_mode="r", allow_pickle=False)[::-1]
     role, _, channel = item.role.partition(":")
     if channel:

@@ -52,7 +52,9 @@ def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:
                 helpers.enter_context(_start_helper(warm_up))
 
         with on_first_compile(compiling):
-            inputs = {name: read_input(Input(**item)) for name, item in order["inputs"].items()}
+            inputs, converted = {}, {}
+            for name, item in order["inputs"].items():
+                inputs[name], converted[name] = read_input(Input(**item))
             run = runner(recipe.engine, order["password"], events)
             result = run(inputs, recipe.settings, part(events.progress, 0.02, 0.88))
             del inputs
@@ -74,6 +76,7 @@ def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:
     used = replace(recipe, settings=result.settings or recipe.settings)
     return {
         "outputs": outputs,
+        "converted": [name for name in converted if converted[name]],
         "notes": result.notes,
         "facts": result.facts,
         "files": files,

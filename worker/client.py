@@ -34,6 +34,7 @@ class Run:
     facts: dict[str, Any] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)  # paths, by name
     frames: dict[str, list[str]] = field(default_factory=dict)  # paths, by role
+    converted: list[str] = field(default_factory=list)  # the inputs that are sRGB now
     glimpse: Glimpse | None = None
     recipe: Recipe | None = None  # as the engine used it
     heard: int = 0  # bytes of the events file
@@ -100,6 +101,7 @@ class Worker:
                 run.outputs = {name: Output(**item) for name, item in event["outputs"].items()}
                 run.notes, run.facts = event["notes"], event["facts"]
                 run.files, run.frames = event["files"], event["frames"]
+                run.converted = event["converted"]
                 run.recipe = Recipe.from_text(event["recipe"])
         if run.outputs is None and (exit_code is not None or not run.folder.exists()):
             raise TexloomError(self._obituary(exit_code))

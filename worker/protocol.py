@@ -20,6 +20,9 @@ class Input:
     bits: int = 0  # 8, 16 if the file may be an integer one, or 32; 0 for an array that is no image
     grey: bool = False
     alpha: bool = False
+    original: str = ""  # the file that Blender decoded
+    is_photo: bool = False  # its colour profile is to be honoured
+    orientation: int = 1  # EXIF's
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from .. import normals
 from ..blur import blur
 from ..colour import lightness
-from ..errors import TexloomError
+from ..errors import FlatColour, TexloomError
 from ..limits import check_memory
 from ..maps import Map, Pixels, Result
 from ..progress import Progress, silent
@@ -42,7 +42,7 @@ def missing_maps(
     photo = _photo(maps)
     guide = make_guide([photo])
     if not guide.any():
-        raise TexloomError(f"{photo.title} is one flat colour. Pick a photo with some texture")
+        raise FlatColour(photo.title)
     have = {role for m in maps.values() for role in (m.role, *_STANDS_FOR.get(m.role, ()))}
     progress(0, "Estimating the height")
     feature = float(np.clip(feature_size(guide), min(photo.shape) / 100, min(photo.shape) / 12))

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from ..colour import to_encoded
+from ..colour import as_shown
 from ..encode import encode
 from ..estimate.pipeline import missing_maps
 from ..jit import spread
-from ..maps import Map, Pixels, Result
+from ..maps import Map, Result
 from ..progress import NOBODY, Progress, Watcher, part, silent
 from ..roles import BASE_COLOR
 from . import rendering
@@ -69,7 +69,7 @@ def evolve(
     inputs: Inputs, settings: EvolveSettings, progress: Progress = silent, watcher: Watcher = NOBODY
 ) -> Result:
     """The input, if any, is a photo to resemble."""
-    photo = _colours(next(iter(inputs.values()))) if inputs else None
+    photo = as_shown(next(iter(inputs.values()))) if inputs else None
     fitness = Fitness(weights_of(settings.goal), colours_of(settings.palette), photo)
     progress(0, "Generation 1")
     for number, best in enumerate(generations(fitness, settings), 1):
@@ -92,7 +92,7 @@ def hunt(
     inputs: Inputs, settings: HuntSettings, progress: Progress = silent, watcher: Watcher = NOBODY
 ) -> Result:
     population = Population.from_text(inputs[POPULATION].as_bytes())
-    predator, scores = Predator(_colours(inputs[BASE_COLOR]), settings.prey_size), []
+    predator, scores = Predator(as_shown(inputs[BASE_COLOR]), settings.prey_size), []
     for score in predator.hunt(population, settings.rounds):
         scores.append(score)
         progress(len(scores) / settings.rounds, "Hunting")
@@ -106,9 +106,3 @@ def hunt(
 
 def _programs(inputs: Inputs) -> list[Call]:
     return [parse(line) for line in inputs[PROGRAMS].as_bytes().decode().splitlines()]
-
-
-def _colours(photo: Map) -> Pixels:
-    values = photo.finite().values
-    values = to_encoded(values) if photo.is_float else values
-    return np.broadcast_to(values.clip(0, 1), (*photo.shape, 3))

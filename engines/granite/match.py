@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..colour import from_lab, to_encoded, to_lab
-from ..errors import TexloomError
+from ..errors import FlatColour, TexloomError
 from ..filters import box_blur, resize
 from ..maps import Map, Pixels
 from ..progress import Progress
@@ -54,7 +54,7 @@ def matched(photo: Map, settings: GraniteSettings, progress: Progress) -> Granit
     lab, pixel_share = _sample(photo)
     wanted = look_of(lab)
     if wanted.spread < 0.3:
-        raise TexloomError(f"{photo.title} is one flat colour. Pick a photo of a slab")
+        raise FlatColour(photo.title)
     # The trial slab is as wide as what the photo shows, at the photo's own resolution.
     size = max(settings.photo_size or settings.size, 0.01)
     width = max(16, round(1 / pixel_share))

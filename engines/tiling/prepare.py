@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from ..errors import TexloomError
+from ..errors import FlatColour
 from ..maps import Map
 from ..progress import Progress
 from .borders import has_seam
@@ -43,7 +43,7 @@ def fitted(maps: Maps, settings: TileSettings, notes: list[str]) -> tuple[Fit, F
     guide = guide_of(maps)
     if not guide.any():
         title = next(iter(maps.values())).title
-        raise TexloomError(f"{title} is one flat colour. Pick a photo with some texture")
+        raise FlatColour(title)
     seams = [not settings.grows and w and has_seam(guide, a) for a, w in enumerate(settings.wraps)]
     repeats, drift = survey(guide, True) if settings.seeks_pattern else ((None, None), [])
     if not (settings.grows or any(seams)) and _in_step(guide, repeats, settings.wraps):

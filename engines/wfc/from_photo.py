@@ -11,7 +11,7 @@ import numpy as np
 
 from ..blur import blur
 from ..chance import uniforms
-from ..errors import TexloomError
+from ..errors import FlatColour, TexloomError
 from ..maps import Map, Pixels
 from ..progress import Progress
 from ..tiling.blend import Layer, blend
@@ -82,7 +82,7 @@ class _Photo:
         levelled = [_levelled(source, side) for source in maps.values()]
         guide = make_guide(levelled)
         if not guide.any():
-            raise TexloomError(f"{levelled[0].title} is one flat colour. Pick a photo with texture")
+            raise FlatColour(levelled[0].title)
         self._guide, self._side, self._seed, self._draws = guide, side, seed, 0
         planes = [
             *(source.pixels for source in levelled),

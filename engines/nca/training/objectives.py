@@ -13,21 +13,28 @@ from .observers import Observer
 # From maps in 0 to 1, as (batch, channels, height, width) with the colour first.
 Objective = Callable[[Tensor], Tensor]
 
+_SHIFTS = (0, 0), (1, 3), (2, 6), (7, 5)
+_URGENCY, _NEAR = 7, 0.2
 _BANK, _SLICES = 384, 24  # directions that are prepared, and that are used at once
-_SORTED, _QUANTILES = 512, 1024
+_SORTED, _QUANTILES, _MOST_SAMPLES = 512, 1024, 1 << 15
 
 
 def matching(target: Tensor, observer: Observer, by_gram: bool) -> Objective:
     """`target` is one picture of all the maps."""
     with torch.no_grad():
-        layers = [_Wanted(one[0]) for one in _features(target, observer, False)]
+        # A pattern in step with the observer's strides would show it only a few of its phases.
+        views = [_features(target[..., y:, x:], observer, False) for y, x in _SHIFTS]
+        layers = [_Wanted(torch.cat(each, dim=1)[0]) for each in zip(*views, strict=True)]
 
     def loss(maps: Tensor) -> Tensor:
         pairs = list(zip(layers, _features(maps, observer, True), strict=True))
         # A few slices alone give a noisy gradient, so the moments always count.
-        parts = [wanted.by_gram(found) for wanted, found in pairs]
-        parts += [wanted.by_slices(found) for wanted, found in pairs if not by_gram]
-        return torch.stack(parts).sum()
+        ways = [_Wanted.by_gram] if by_gram else [_Wanted.by_gram, _Wanted.by_slices]
+        apart = torch.stack([torch.stack([way(*pair) for way in ways]) for pair in pairs])
+        # While all is far off, the colours come first. The deep layers would settle for flat grey.
+        own, observed = apart[:2], apart[2:]
+        urged = own + _URGENCY * (own - _NEAR).clamp(min=0)
+        return urged.sum() + (observed.clamp(max=1) + observed.clamp(min=1).log()).sum()
 
     return loss
 
@@ -61,6 +68,7 @@ class _Wanted:
         self._axes = axes / (((samples - self._mean) @ axes).square().mean().sqrt() + 1e-3)
         even = (samples - self._mean) @ self._axes
         self._gram = even.T @ even / len(even)
+        even = even[torch.randperm(len(even))[:_MOST_SAMPLES]]
         directions = functional.normalize(torch.randn(_BANK, even.shape[1], device=even.device))
         picks = ((torch.arange(_QUANTILES) + 0.5) * len(even) / _QUANTILES).long()
         self._slices = (directions @ even.T).sort().values[:, picks]

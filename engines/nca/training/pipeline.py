@@ -10,7 +10,7 @@ import numpy as np
 import torch
 
 from ...colour import to_encoded
-from ...errors import TexloomError
+from ...errors import FlatColour, TexloomError
 from ...filters import resize
 from ...jit import thread_count
 from ...limits import check_memory
@@ -124,7 +124,5 @@ def _target(maps: Mapping[str, Map], detail: int) -> dict[str, Pixels]:
             np.broadcast_to(small, (*small.shape[:2], 3)) if role == BASE_COLOR else small[..., :1]
         )
     if np.ptp(target[BASE_COLOR], axis=(0, 1)).max() < 0.01:
-        raise TexloomError(
-            f"{maps[BASE_COLOR].title} is one flat colour. Pick a photo with texture"
-        )
+        raise FlatColour(maps[BASE_COLOR].title)
     return target

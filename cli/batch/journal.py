@@ -1,0 +1,84 @@
+"""What has been done, a line a task, so that a batch goes on where it was stopped."""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+
+from ...engines.message.keys import key_for
+from .jobs import Job
+from .tasks import Task
+from .work import FAILED, Outcome
+
+FORMAT = 1
+
+
+class Journal:
+    def __init__(self, folder: Path, base: Path) -> None:
+        self._folder, self._base = folder / "journal", base
+        self._path = self._folder / "tasks.jsonl"
+        self._done: dict[str, Outcome] = {}
+        self._made: dict[str, set[str]] = {}
+        self._writers: dict[str, str] = {}
+        self._folder.mkdir(parents=True, exist_ok=True)
+        for line in self._path.read_bytes().splitlines() if self._path.exists() else ():
+            with suppress(ValueError, LookupError, TypeError):  # a kill may have cut it short
+                entry = json.loads(line)
+                if entry["format"] == FORMAT:
+                    self._note(entry["job"], entry["key"], Outcome(**entry["outcome"]))
+
+    def key_of(self, task: Task) -> str:
+        """It changes with any setting, and with any file that the task reads."""
+        values = [word.partition("=")[2] for word in task.words if not word.startswith("--output=")]
+        stamps = [_stamp(self._base / name) for name in (*task.inputs, *values) if name]
+        named = [task.words, stamps, _fingerprint(task.password) if task.password else ""]
+        return hashlib.sha256(json.dumps(named).encode()).hexdigest()[:32]
+
+    def earlier(self, key: str) -> Outcome | None:
+        outcome = self._done.get(key)
+        is_whole = outcome and all((self._base / name).exists() for name in outcome.outputs)
+        return outcome if is_whole else None
+
+    def made_by(self, job: Job) -> set[str]:
+        return self._made.get(_name(job), set())
+
+    def add(self, job: Job, key: str, outcome: Outcome, thumbnail: bytes) -> None:
+        if outcome.status == FAILED:
+            return
+        if thumbnail:
+            self.thumbnail(key).write_bytes(thumbnail)
+        entry = {"format": FORMAT, "job": _name(job), "key": key, "outcome": asdict(outcome)}
+        with self._path.open("a", encoding="ascii") as file:
+            file.write("\n" + json.dumps(entry))
+
+    def thumbnail(self, key: str) -> Path:
+        return self._folder / f"{key}.thumbnail"
+
+    def _note(self, job: str, key: str, outcome: Outcome) -> None:
+        """A task whose output a later one has replaced is not done any more."""
+        for name in map(os.path.normpath, outcome.outputs):
+            self._done.pop(self._writers.get(name, ""), None)
+            self._writers[name] = key
+            self._made.setdefault(job, set()).add(name)
+        self._done[key] = outcome
+
+
+def _name(job: Job) -> str:
+    return " ".join([*job.command, str(job.settings.get("output"))])
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        found = path.stat()
+    except (OSError, ValueError):
+        return None
+    return (found.st_size, found.st_mtime_ns) if path.is_file() else None
+
+
+@cache
+def _fingerprint(password: str) -> str:
+    """No quicker to guess from than a marked texture is."""
+    return key_for(password).branch("batch journal").stream(16).tobytes().hex()

@@ -1,0 +1,171 @@
+"""From a job to its tasks: a command line for each input, row and seed."""
+
+import glob
+import os
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+
+from ...engines.errors import TexloomError
+from ...engines.files import images_in, safe_name
+from ..commands import COMMANDS, parser_of
+from .jobs import MAX_TASKS, Job
+
+_BLANK = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
+_INTO_FOLDERS = (("tile",), ("maps",), ("granite",))
+_OF_FOLDERS = (("wfc", "make"), ("wfc", "build"))  # a folder is one tile set
+
+
+@dataclass(frozen=True)
+class Task:
+    """Paths are from the batch file's folder."""
+
+    label: str
+    words: tuple[str, ...] = ()  # without the password
+    password: str | None = None
+    inputs: tuple[str, ...] = ()
+    target: str = ""  # the start of its outputs' names
+    spared: tuple[str, ...] = ()  # other tasks' inputs that it might replace
+    fault: str = ""  # why it cannot run
+
+    @property
+    def reads(self) -> bool:
+        """It prints a message, and no paths."""
+        return "read" in self.words[:2] and not self.target
+
+
+def check(job: Job) -> None:
+    """Before any work, though its inputs may come from an earlier job."""
+    row = max(job.rows, key=len, default={})
+    try:
+        task = _task(job, [("file", "")] * bool(job.inputs), 1, row, next(iter(job.seeds), None))
+        parser_of(COMMANDS).parse_args(
+            [*task.words, *["--password="] * (task.password is not None)]
+        )
+    except TexloomError as error:
+        raise TexloomError(f"Job {job.number}: {error}") from None
+
+
+def tasks_of(job: Job, base: Path, made: Collection[str]) -> list[Task]:
+    """`made` are files that this job wrote in an earlier run, and so none of its inputs."""
+    found, tasks = list[tuple[str, str]](), []
+    for text in job.inputs:
+        try:
+            found += [one for one in _expanded(job, text, base) if one[0] not in made]
+        except TexloomError as error:
+            tasks.append(Task(text, fault=str(error)))
+    groups = [[one] for one in dict.fromkeys(found)]
+    if not job.inputs or (job.together and found and not tasks):
+        groups = [found]
+    elif job.together:
+        groups = []
+    rows, seeds = list(enumerate(job.rows or [{}], 1)), job.seeds or [None]
+    if len(groups) * len(rows) * len(seeds) > MAX_TASKS:
+        raise TexloomError(f"Job {job.number} has over {MAX_TASKS} tasks. Split it")
+    for group, (number, row), seed in product(groups, rows, seeds):
+        try:
+            tasks.append(_task(job, group, number, row, seed))
+        except TexloomError as error:
+            tasks.append(Task(f"row {number}", fault=str(error)))
+    return list(_guarded(tasks, base))
+
+
+def _expanded(job: Job, text: str, base: Path) -> Iterator[tuple[str, str]]:
+    """Each file, with its folder below the one that was named."""
+    named = base / text
+    if os.path.isdir(named) and job.command not in _OF_FOLDERS:  # noqa: PTH112 (never raises)
+        root, files = Path(text), [path.relative_to(named) for path in images_in(named)]
+    elif re.search(r"[*?]", text) and ")" not in text[-1:]:
+        root = Path(re.split(r"[^/]*[*?]", text)[0])
+        pattern = Path(text).relative_to(root).as_posix().replace("[", "[[]")
+        files = sorted(map(Path, glob.glob(pattern, root_dir=base / root, recursive=True)))  # noqa: PTH207
+    else:
+        yield text, ""
+        return
+    # An output folder inside the input folder holds no inputs.
+    output = Path(re.split(r"[^/]*\{", str(job.settings.get("output", "")))[0])
+    own = (base / output).resolve()
+    is_inside = (base / root).resolve() in own.parents
+    files = [
+        one
+        for one in files
+        if not one.name.startswith(".")
+        and not (is_inside and own in (base / root / one).resolve().parents)
+    ]
+    if not files:
+        raise TexloomError(f"No file matches {text}. Check the name")
+    for one in files:
+        yield os.path.normpath(root / one), one.parent.as_posix()
+
+
+def _task(
+    job: Job, group: list[tuple[str, str]], number: int, row: Mapping[str, str], seed: int | None
+) -> Task:
+    blanks = {"row": str(number), **row} if job.rows else {}
+    blanks |= {} if seed is None else {"seed": str(seed)}
+    inputs = tuple(_filled(text, blanks) if text in job.inputs else text for text, _ in group)
+    if inputs:
+        blanks = {"stem": Path(inputs[0]).stem, "folder": group[0][1], **blanks}
+    in_paths = {name: safe_name(text) for name, text in blanks.items()}
+    in_paths |= {"folder": group[0][1] or "."} if inputs and "folder" not in row else {}
+    settings = {**job.settings, **({} if seed is None else {"seed": seed})}
+    words, texts = [*job.command, *(f"./{one}" if one[:1] == "-" else one for one in inputs)], {}
+    for name, value in settings.items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+            continue
+        parts = value if isinstance(value, list) else [value]
+        for one in parts if name == "regrow" else [",".join(map(str, parts))]:
+            texts[name] = _filled(str(one), in_paths if name == "output" else blanks)
+            words += [f"--{flag}={texts[name]}"] * (name != "password")
+    target = Path(texts.get("output", ""))
+    if job.command in _INTO_FOLDERS:
+        target /= (
+            Path(inputs[0]).stem if inputs else texts.get("name", texts.get("preset", "granite"))
+        )
+    label = [
+        *inputs[:1],
+        *[f"row {number}"] * bool(job.rows),
+        *[f"seed {seed}"] * (seed is not None),
+    ]
+    return Task(
+        ", ".join(label) or " ".join(job.command),
+        tuple(words),
+        texts.get("password"),
+        inputs,
+        os.path.normpath(target) if "output" in texts else "",
+    )
+
+
+def _filled(template: str, blanks: Mapping[str, str]) -> str:
+    def fill(found: re.Match[str]) -> str:
+        if found[1] is None:
+            return found[0][0]
+        if found[1] not in blanks:
+            known = ", ".join(f"{{{name}}}" for name in blanks) or "{{ for a brace"
+            raise TexloomError(f"There is no value for {found[0][:50]}. Use {known}")
+        return blanks[found[1]]
+
+    return _BLANK.sub(fill, template)
+
+
+def _guarded(tasks: list[Task], base: Path) -> Iterator[Task]:
+    """No task may replace what another writes or reads. Some disks ignore case."""
+    by_start, taken = defaultdict(list), dict[str, str]()
+    for name in {name for task in tasks for name in task.inputs}:
+        path = Path(os.path.abspath(base / name))  # noqa: PTH100 (it must not touch the disk)
+        for stem in {path.stem, path.stem.rpartition("_")[0]}:
+            by_start[str(path.parent / stem).lower()].append(name)
+    for task in tasks:
+        target = os.path.abspath(base / task.target).lower()  # noqa: PTH100
+        if task.target and target in taken:
+            hint = "Put {stem}, {folder}, {seed} or {row} in output"
+            yield replace(task, fault=f"Its output is also that of {taken[target]}. {hint}")
+            continue
+        taken[target] = task.label
+        starts = {target, os.path.splitext(target)[0]}  # noqa: PTH122
+        yield replace(task, spared=tuple(name for one in starts for name in by_start.get(one, ())))

@@ -1,0 +1,127 @@
+"""Files as people bring them. Each must give the engines what its clean form gives."""
+
+import struct
+import zlib
+
+import bpy
+import numpy as np
+import odd_files
+import photos
+import pytest
+from PIL import Image
+from samples import save, stones
+from scene import census, colour_node, pixels_of
+
+from texloom.bridge import pixels, results
+from texloom.engines.recipe import Recipe
+from texloom.engines.tiling.settings import TileSettings
+from texloom.operators import session
+from texloom.operators.call import Call
+from texloom.worker.buffers import read_input
+
+FORMATS = photos.SHARED / "formats"
+needs_shared = pytest.mark.skipif(not FORMATS.exists(), reason="the format samples are not here")
+
+
+def as_sent(image, monkeypatch):
+    """The map that every engine would get."""
+    sent = []
+    monkeypatch.setattr(session.worker(), "submit", lambda *order: sent.append(order[2]))
+    call = Call(Recipe("tile", TileSettings()), {"basecolor": image}, {}, "")
+    while not sent:
+        call.step()
+    source = read_input(sent[0]["basecolor"])[0]
+    call.close(kill=False)
+    return source
+
+
+@pytest.mark.parametrize("name", odd_files.NAMES)
+@pytest.mark.parametrize("is_packed", [False, True])
+def test_an_odd_file_is_its_clean_form(name, is_packed, tmp_path, monkeypatch):
+    path, clean, tolerance = odd_files.write(name, tmp_path)
+    image = bpy.data.images.load(str(path))
+    if is_packed:
+        image.pack()
+        path.unlink()
+    assert np.abs(as_sent(image, monkeypatch).values - clean).mean() <= tolerance
+
+
+@needs_shared
+def test_every_png_is_what_another_decoder_sees(monkeypatch):
+    for path in sorted(FORMATS.glob("pngsuite/*.png")):
+        source = as_sent(bpy.data.images.load(str(path)), monkeypatch)
+        assert odd_files.apart_from_pillow(source, path) < 1.01 / 255, path.name
+
+
+def test_a_photo_that_a_material_shows_keeps_that_look(cube, tmp_path, monkeypatch):
+    path, clean, _ = odd_files.write("turned 6.jpg", tmp_path)
+    image = bpy.data.images.load(str(path))
+    assert np.abs(pixels.as_seen(image)[::-1, :, :3] - clean).mean() < 0.02
+    cube.active_material.node_tree.nodes.new("ShaderNodeTexImage").image = image
+    assert np.array_equal(as_sent(image, monkeypatch).values, pixels_of(image)[..., :3])
+
+
+def test_a_converted_photo_comes_back_as_srgb(cube, tmp_path):
+    path, clean, _ = odd_files.write("p3.png", tmp_path)
+    bpy.ops.texloom.maps(image=str(path))
+    made = results.images_of(cube.active_material)["basecolor"]
+    assert made.colorspace_settings.name == "sRGB"
+    assert np.abs(pixels_of(made)[..., :3] - clean).mean() < 0.005
+
+
+@needs_shared
+def test_udim_tiles_give_their_first(cube):
+    image = bpy.data.images.load(str(FORMATS / "materialx/grid_udim/grid.1001.png"))
+    image.source = "TILED"
+    bpy.ops.texloom.tile(image=image.name, width=64, height=64)
+    assert "the first was used" in session.state.report[1]
+    assert tuple(colour_node(cube.active_material).image.size) == (64, 64)
+
+
+OPERATORS = {
+    "tile": lambda path: bpy.ops.texloom.tile(image=path),
+    "maps": lambda path: bpy.ops.texloom.maps(image=path),
+    "granite": lambda path: bpy.ops.texloom.match_granite(like=path),
+    "mark": lambda path: bpy.ops.texloom.mark(image=path, message="A"),
+    "read": lambda path: bpy.ops.texloom.read_mark(image=path),
+    "build": lambda path: bpy.ops.texloom.wfc_build(image=path),
+    "read tiles": lambda path: bpy.ops.texloom.wfc_read(image=path),
+    "flow": lambda path: bpy.ops.texloom.nca_grow(flow=path, width=16, height=16, steps=2),
+    "evolve": lambda path: bpy.ops.texloom.gp_evolve(like=path, generations=1, population=2),
+    "hunt": lambda path: bpy.ops.texloom.gp_hunt(image=path, rounds=1),
+}
+
+
+@pytest.mark.parametrize("operator", OPERATORS)
+def test_a_broken_file_gets_one_message_from_every_feature(operator, tmp_path):
+    whole = tmp_path / "whole.jpg"
+    Image.fromarray((255 * stones()).astype(np.uint8)).save(whole)
+    png = save(tmp_path, "whole", stones()).read_bytes()
+    huge = b"IHDR" + struct.pack(">II", 40000, 40000) + png[24:29]
+    cases = {
+        "empty.png": (b"", "empty"),
+        "cut.jpg": (whole.read_bytes()[:1500], "damaged"),
+        "cut.png": (png[: len(png) // 2], "damaged"),
+        "huge.png": (png[:12] + huge + struct.pack(">I", zlib.crc32(huge)) + png[33:], "limit"),
+        "missing.png": (None, "no image or file|missing|Cannot open"),
+    }
+    before = census()
+    for name, (data, message) in cases.items():
+        if data is not None:
+            (tmp_path / name).write_bytes(data)
+        with pytest.raises(RuntimeError, match=message):
+            OPERATORS[operator](str(tmp_path / name))
+    assert census() == before
+
+
+@pytest.mark.parametrize("operator", OPERATORS)
+def test_one_pixel_and_nan_give_a_result_or_a_message(operator, tmp_path):
+    spoilt = stones()
+    spoilt[::7, ::5] = np.nan, np.inf, -np.inf
+    for path in (save(tmp_path, "dot", stones()[:1, :1]), save(tmp_path, "nan", spoilt, "float")):
+        try:
+            OPERATORS[operator](str(path))
+        except RuntimeError as error:
+            assert "bug" not in str(error) and "Traceback" not in str(error)
+        made = [one for one in bpy.data.images if "texloom_recipe" in one]
+        assert all(np.isfinite(pixels_of(one)).all() for one in made)

@@ -1,0 +1,170 @@
+import contextlib
+import csv
+import os
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from command import assert_refused, texloom
+from PIL import Image
+from samples import save, stones
+
+from texloom.cli.batch import tasks
+from texloom.cli.batch.jobs import read_jobs
+from texloom.engines.errors import TexloomError
+
+SEEDS = """
+[[job]]
+command = "gp render"
+input = "Brownian(4, Vec2(0, 0))"
+seeds = "1-24"
+size = 600
+output = "out/{seed}.png"
+"""
+
+
+def jobs_file(folder, text, **how):
+    (folder / "jobs.toml").write_text(text, **how)
+    return folder / "jobs.toml"
+
+
+def table(folder):
+    with (folder / "jobs.report" / "report.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def planned(folder, text, **how):
+    jobs = read_jobs(jobs_file(folder, text, **how))
+    for job in jobs:
+        tasks.check(job)
+    return [task for job in jobs for task in tasks.tasks_of(job, folder, ())]
+
+
+@contextlib.contextmanager
+def under_way(folder, *flags):
+    """A batch of `SEEDS`, of which a few are done."""
+    command = [sys.executable, "-m", "texloom.cli", "batch", jobs_file(folder, SEEDS), *flags]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as batch:
+        try:
+            deadline = time.monotonic() + 150
+            while len(list(folder.glob("jobs.report/journal/*.thumbnail"))) < 3:
+                assert time.monotonic() < deadline and batch.poll() is None
+                time.sleep(0.01)
+            yield batch
+        finally:
+            batch.kill()
+
+
+def test_buyers_get_their_own_marks_and_a_bad_file_stops_nothing(tmp_path):
+    (tmp_path / "art").mkdir()
+    save(tmp_path / "art", "wall é", stones(1, 256, 256))
+    (tmp_path / "art" / "cut.png").write_bytes(b"\x89PNG")
+    (tmp_path / "buyers.csv").write_text("name;order\n../Ann;=1+1\nBo;{stem}\n", "utf-16")
+    text = r"""
+        password = "open\tsesame"
+        [[job]]
+        command = "mark"
+        input = "art"
+        csv = "buyers.csv"
+        message = "{order}"
+        output = "sold\{name}\{stem}.png"
+        [[job]]
+        command = "read"
+        input = "sold"
+    """
+    done = texloom("batch", jobs_file(tmp_path, text))
+    assert done.returncode == 2 and "4 done, 2 failed" in done.stderr, done.stderr
+    rows = table(tmp_path)
+    assert [row["status"] for row in rows] == ["failed"] * 2 + ["done"] * 4
+    assert [row["result"] for row in rows[4:]] == ["{stem}", "'=1+1"]
+    assert (tmp_path / "sold" / "_Ann" / "wall é.png").exists()
+    with Image.open(tmp_path / "jobs.report" / "contact.jpg") as sheet:
+        assert sheet.width > 2 * 192
+    written = [path for path in tmp_path.glob("jobs.report/**/*") if path.is_file()]
+    assert not any(b"sesame" in path.read_bytes() for path in written)
+
+
+def test_it_resumes_after_a_kill_and_redoes_only_what_is_gone(tmp_path):
+    with under_way(tmp_path) as batch:
+        children = psutil.Process(batch.pid).children()
+    _, alive = psutil.wait_procs(children, timeout=5)
+    assert all(one.status() == psutil.STATUS_ZOMBIE for one in alive)
+    first = (tmp_path / "out" / "1.png").stat().st_mtime_ns
+    (tmp_path / "out" / "2.png").unlink()
+    done = texloom("batch", tmp_path / "jobs.toml")
+    assert done.returncode == 0 and "24 done" in done.stderr and "earlier run" in done.stderr
+    assert len(list((tmp_path / "out").iterdir())) == 24
+    assert (tmp_path / "out" / "1.png").stat().st_mtime_ns == first
+
+
+def test_a_worker_that_dies_costs_no_task(tmp_path):
+    with under_way(tmp_path) as batch:
+        children = psutil.Process(batch.pid).children()
+        next(one for one in children if "spawn_main" in " ".join(one.cmdline())).kill()
+        assert batch.communicate(timeout=150)[1].strip() == "24 done"
+
+
+def test_a_cluster_finishes_though_a_worker_is_killed(tmp_path):
+    distributed = pytest.importorskip("distributed", reason="Dask is pinned for Python 3.11 only")
+    wishes = {"n_workers": 2, "threads_per_worker": 2, "dashboard_address": None}
+    with distributed.LocalCluster(host="127.0.0.1", **wishes) as cluster:
+        with distributed.Client(cluster) as client:
+            victim = next(iter(client.run(os.getpid).values()))
+        with under_way(tmp_path, "--scheduler", cluster.scheduler_address) as batch:
+            psutil.Process(victim).kill()
+            assert len(list((tmp_path / "out").glob("*.png"))) < 24
+            assert "24 done" in batch.communicate(timeout=150)[1]
+    assert len({path.read_bytes() for path in (tmp_path / "out").glob("*.png")}) == 24
+
+
+def test_no_output_replaces_another_tasks_input(tmp_path):
+    for name in ("wall", "wall_normal"):
+        save(tmp_path, name, stones())
+    before = (tmp_path / "wall_normal.png").read_bytes()
+    done = texloom("batch", jobs_file(tmp_path, 'command = "maps"\ninput = "*.png"\noutput = "."'))
+    assert "is an input" in done.stderr and (tmp_path / "wall_normal.png").read_bytes() == before
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_from_windows_reads_the_same(tmp_path, encoding):
+    (tmp_path / "my" / "new" / "out").mkdir(parents=True)
+    for name in ("new/é [1].JPG", "new/-b.png", "new/out/old.png"):
+        (tmp_path / "my" / name).touch()
+    text = 'command = "tile"\ninput = "my\\new\\"\noutput = "my\\\\new\\out"\nestimate = false'
+    found = planned(tmp_path, text, encoding=encoding, newline="\r\n")
+    assert [one.words for one in found] == [
+        ("tile", os.path.normpath(f"my/new/{name}"), "--output=my/new/out", "--no-estimate")
+        for name in ("-b.png", "é [1].JPG")
+    ]
+
+
+def test_tasks_that_would_write_one_file_are_not_both_run(tmp_path):
+    found = planned(tmp_path, 'command = "granite"\nseeds = [1, 2]\noutput = "out"')
+    assert not found[0].fault and "{seed}" in found[1].fault
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no job"),
+        ("command = ", "not valid TOML"),
+        ("a = " + "[" * 5000, "not valid TOML"),
+        ('format = 2\ncommand = "tile"', "Update"),
+        ('command = "batch"\ninput = "jobs.toml"', "invalid choice"),
+        ('command = "granite"\noutput = "o"\ncolour = 1', "unrecognized.*colour"),
+        ('command = "granite"\noutput = "{sead}"\nseeds = [1]', "no value for .sead.*seed"),
+        ('command = "granite"\noutput = "o"\nseeds = "1-999999999"', "seeds is not right"),
+        ('command = "granite"\noutput = "o"\nhelp = true', "help"),
+        ('command = "tile"\ninput = 3', "input is not right"),
+    ],
+    ids=range(10),
+)
+def test_a_fault_is_named_before_any_work(tmp_path, text, message):
+    with pytest.raises(TexloomError, match=message):
+        planned(tmp_path, text)
+
+
+def test_a_missing_file_is_one_line(tmp_path):
+    assert_refused(texloom("batch", tmp_path / "jobs.toml"), "jobs.toml")

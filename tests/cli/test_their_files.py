@@ -1,0 +1,48 @@
+import os
+import subprocess
+import sys
+
+import photos
+import pytest
+from command import assert_refused, texloom
+from samples import save, stones
+
+_CHECK = """
+import sys, numpy as np, odd_files
+from pathlib import Path
+from texloom.cli.images import read_image
+for name in odd_files.NAMES:
+    path, clean, tolerance = odd_files.write(name, Path(sys.argv[1]))
+    if not np.abs(read_image(path).values - clean).mean() <= tolerance:
+        print(name)
+for path in Path(sys.argv[2]).glob("pngsuite/*.png"):
+    if not odd_files.apart_from_pillow(read_image(path), path) < 1.01 / 255:
+        print(path.name)
+"""
+
+
+def test_every_odd_file_is_read_as_its_clean_form(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-c", _CHECK, tmp_path, photos.SHARED / "formats"],
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+        capture_output=True,
+        text=True,
+        timeout=100,
+    )
+    assert (done.returncode, done.stdout.split()) == (0, []), done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it uses /proc and a limit on files")
+def test_a_full_disk_and_a_read_only_folder_leave_the_old_file(tmp_path):
+    import resource
+
+    photo, old = save(tmp_path, "a", stones()), tmp_path / "out" / "a_normal.png"
+    assert texloom("maps", photo, "-o", old.parent).returncode == 0
+    before = {path: path.read_bytes() for path in old.parent.iterdir()}
+    done = texloom(
+        *("maps", photo, "-o", old.parent, "--relief", 2),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
+    )
+    assert_refused(done, "Cannot write")
+    assert {path: path.read_bytes() for path in old.parent.iterdir()} == before
+    assert_refused(texloom("maps", photo, "-o", "/proc/sys"), "Cannot write")
