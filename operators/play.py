@@ -1,6 +1,6 @@
 """Playing the camouflage game, in the Image Editor."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import bpy
 
@@ -8,9 +8,6 @@ from ..engines.errors import TexloomError
 from . import session
 from .job_operator import NeedsIdleWorker
 from .photo_tool import PhotoTool, Point
-
-if TYPE_CHECKING:
-    pass
 
 _TICK = 0.05  # seconds
 
