@@ -5,13 +5,11 @@ The Image Texture node's own cannot carry a normal map, and it stretches an oblo
 
 from typing import Any
 
+from ..engines.layout.settings import RIGHT, UP
 from .coordinates import AXES, object_scale
 from .nodes import Group, shared_group
 
 _SHARPNESS = 10.0
-# For the sides that face X, Y and Z: the texture's right (on the positive side), and its up.
-_RIGHT = ((0, 1, 0), (-1, 0, 0), (1, 0, 0))
-_UP = ((0, 0, 1), (0, 0, 1), (0, 1, 0))
 
 
 def _facing(group: Group) -> tuple[Any, Any, list[Any]]:
@@ -25,7 +23,7 @@ def _facing(group: Group) -> tuple[Any, Any, list[Any]]:
 def box_sides(group: Group) -> None:
     position, aspect = group.input("Vector"), group.input("Aspect", "float")
     _, _, facing = _facing(group)
-    for name, toward, right, up in zip("XYZ", facing, _RIGHT, _UP, strict=True):
+    for name, toward, right, up in zip("XYZ", facing, RIGHT, UP, strict=True):
         u = group.math(
             "MULTIPLY", group.vector("DOT_PRODUCT", position, right), group.math("SIGN", toward)
         )
@@ -57,7 +55,7 @@ def box_normal(group: Group) -> None:
     for axis in range(len(AXES)):
         x, y, z = group.split(group.vector("SUBTRACT", sides[axis], (0.5, 0.5, 0.5)))
         x = group.math("MULTIPLY", x, group.math("SIGN", facing[axis]))
-        tilt = group.vector("MULTIPLY_ADD", _RIGHT[axis], x, group.vector("SCALE", _UP[axis], y))
+        tilt = group.vector("MULTIPLY_ADD", RIGHT[axis], x, group.vector("SCALE", UP[axis], y))
         share = group.math("DIVIDE", weights[axis], group.math("MAXIMUM", z, 0.05))
         lean = group.vector("MULTIPLY_ADD", tilt, share, lean)
     unscaled = group.vector("DIVIDE", lean, scale)

@@ -26,3 +26,8 @@ class Handle:
 
 def is_editable(block: Any) -> bool:
     return block is not None and block.library is None
+
+
+def is_own(block: Any) -> bool:
+    """Neither linked nor an override, whose data takes only some changes."""
+    return is_editable(block) and block.override_library is None

@@ -10,6 +10,7 @@ import bpy
 from ..engines.files import safe_name
 from ..engines.naming import stem_of
 from . import images, results, udim
+from .datablocks import is_editable
 
 # On a marked copy: format (1), original, and the checksum of its pixels' files.
 _MARK = "texloom_mark"
@@ -30,7 +31,7 @@ def is_untouched(copy: Any) -> bool:
 
 
 def copies() -> list[Any]:
-    return [image for image in bpy.data.images if is_marked(image) and image.library is None]
+    return [image for image in bpy.data.images if is_marked(image) and is_editable(image)]
 
 
 def plain_name(image: Any) -> str:

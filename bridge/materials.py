@@ -11,14 +11,19 @@ from .placement import Placement, UVScale
 from .shading import add_shading, set_depths
 
 
-def make_material(
-    name: str, images: Mapping[str, Any], placement: Placement, scale: UVScale
-) -> Any:
+def blank_material(name: str) -> Any:
     material = bpy.data.materials.new(name)
     if material.node_tree is None:
         material.use_nodes = True
+    material.node_tree.nodes.clear()
+    return material
+
+
+def make_material(
+    name: str, images: Mapping[str, Any], placement: Placement, scale: UVScale
+) -> Any:
+    material = blank_material(name)
     tree = material.node_tree
-    tree.nodes.clear()
     results.set_images(material, images)
     placing.store(material, placement, scale)
     sockets = sampling.add_sampling(material)

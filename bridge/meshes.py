@@ -6,6 +6,7 @@ import numpy as np
 
 from ..engines.errors import TexloomError
 from ..engines.maps import Pixels
+from .placement import rendered_uvs
 
 
 def triangles(context: Any, thing: Any, material: Any, size: float) -> Pixels:
@@ -13,7 +14,7 @@ def triangles(context: Any, thing: Any, material: Any, size: float) -> Pixels:
     final = thing.evaluated_get(context.evaluated_depsgraph_get())
     mesh = final.to_mesh()
     try:
-        layer = next((layer for layer in mesh.uv_layers if layer.active_render), None)
+        layer = rendered_uvs(mesh)
         if layer is None:
             raise TexloomError(f'"{thing.name}" has no UV map. Unwrap it first')
         loops = _read(mesh.loop_triangles, "loops", 3, np.int32)

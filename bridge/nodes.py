@@ -6,6 +6,8 @@ from typing import Any
 
 import bpy
 
+from .datablocks import is_editable
+
 _KINDS = {"float": "NodeSocketFloat", "vector": "NodeSocketVector", "color": "NodeSocketColor"}
 _SHARED = "texloom_group"
 _COLUMN = 220
@@ -83,7 +85,7 @@ def shared_group(name: str) -> Callable[[Callable[[Group], None]], Callable[[], 
     def decorate(fill: Callable[[Group], None]) -> Callable[[], Any]:
         def get() -> Any:
             for tree in bpy.data.node_groups:
-                if tree.get(_SHARED) == name and tree.library is None:
+                if tree.get(_SHARED) == name and is_editable(tree):
                     return tree
             group = Group(name)
             fill(group)

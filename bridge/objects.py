@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from . import results
-from .datablocks import is_editable
+from .datablocks import is_editable, is_own
 from .materials import make_material
 from .placement import Placement, UVScale, measure_uvs, scale_of
 
@@ -67,6 +67,6 @@ def keep_unworn(material: Any) -> str:
 
 def wear(thing: Any, material: Any) -> None:
     """In the active slot, as Blender's own material picker does."""
-    if not is_editable(thing.data) and thing.material_slots:
+    if not is_own(thing.data) and thing.material_slots:
         thing.material_slots[thing.active_material_index].link = "OBJECT"
     thing.active_material = material

@@ -8,6 +8,7 @@ from typing import Any
 import bpy
 
 from ..engines.settings import Settings, setting
+from .datablocks import is_editable
 
 LEAST_SIZE, MOST_SIZE = 0.001, 10_000.0
 
@@ -89,7 +90,7 @@ def scale_of(things: Iterable[Any]) -> UVScale | None:
         return None
     differ = max(spans.values()) > _SAME_SCALE * min(spans.values())
     for thing, metres in spans.items():
-        if thing.library is None and (differ or OBJECT_SCALE in thing):
+        if is_editable(thing) and (differ or OBJECT_SCALE in thing):
             thing[OBJECT_SCALE] = metres
             thing.update_tag()
     return UVScale(next(iter(spans.values())), differ)
@@ -110,8 +111,12 @@ def measure_uvs(thing: Any) -> float | None:
     return _measure(thing.data, thing.matrix_world)
 
 
+def rendered_uvs(mesh: Any) -> Any:
+    return next((layer for layer in mesh.uv_layers if layer.active_render), None)
+
+
 def _measure(mesh: Any, matrix: Any) -> float | None:
-    layer = next((layer for layer in mesh.uv_layers if layer.active_render), None)
+    layer = rendered_uvs(mesh)
     if layer is None:
         return None
     world_area = uv_area = 0.0

@@ -8,6 +8,7 @@ import bpy
 from ..engines.recipe import Recipe
 from . import objects, results
 from .datablocks import is_editable
+from .materials import blank_material
 from .nodes import Builder
 from .placement import measure_uvs
 
@@ -27,10 +28,7 @@ def store(name: str, text: str) -> Any:
 def dress(things: Sequence[Any], name: str, group: Any, recipe: Recipe) -> tuple[Any, list[str]]:
     """A material of the group. Without UVs on all, it is laid from above."""
     things = [thing for thing in things if is_editable(thing)]
-    material = bpy.data.materials.new(name)
-    if material.node_tree is None:
-        material.use_nodes = True
-    material.node_tree.nodes.clear()
+    material = blank_material(name)
     build, has_uvs = Builder(material.node_tree), all(map(measure_uvs, things))
     places = build.node("TexCoord", location=(-1000, 300)).outputs["UV" if has_uvs else "Generated"]
     mapped = build.node("Mapping", {"Vector": places}, location=(-800, 300)).outputs[0]

@@ -1,5 +1,6 @@
 """Gathering a PBR set: from the files beside an image, or from a material's nodes."""
 
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -29,9 +30,16 @@ def files_beside(image: Any) -> dict[str, Path]:
         names = [file.name for file in path.parent.iterdir() if file.is_file()] if path else []
     except OSError:
         names = []
-    if path is None or path.name not in names:
+    # Some disks ignore case, and how an accent is written.
+    alike = [name for name in names if path and _folded(name) == _folded(path.name)]
+    if path is None or not alike:
         raise TexloomError(f'"{image.name}" is not a file on disk. Open one map of the set')
+    path = path if path.name in alike else path.with_name(alike[0])
     return {role: path.with_name(name) for role, name in set_around(path.name, names).items()}
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def from_files(image: Any) -> dict[str, Any]:

@@ -6,13 +6,14 @@ from typing import Any
 import bpy
 
 from . import results
+from .datablocks import is_editable, is_own
 from .usage import image_nodes
 
 _LINKED = "texloom_linked"  # on a stand-in: the material or node group that it stands for
 
 
 def can_switch(material: Any) -> bool:
-    return _is_own(material) or any(_slots(material))
+    return is_own(material) or any(_slots(material))
 
 
 def has_stand_in(material: Any) -> bool:
@@ -26,7 +27,7 @@ def switch(materials: Iterable[Any], images: Mapping[Any, Any]) -> None:
         own = _switched(material, images, done)
         if own != material:
             _dress(material, own)
-        if results.is_result(own) and _is_own(own):
+        if results.is_result(own) and is_own(own):
             old = results.images_of(own)
             results.set_images(own, {role: images.get(one, one) for role, one in old.items()})
 
@@ -34,7 +35,7 @@ def switch(materials: Iterable[Any], images: Mapping[Any, Any]) -> None:
 def restore_links() -> None:
     """Remove the stand-ins that again show just what their originals do."""
     for blocks in (bpy.data.materials, bpy.data.node_groups):
-        for block in [block for block in blocks if _is_own(block) and block.get(_LINKED)]:
+        for block in [block for block in blocks if is_own(block) and block.get(_LINKED)]:
             linked = block[_LINKED]
             if _summary(_tree(block)) == _summary(_tree(linked)):
                 block.user_remap(linked)
@@ -43,7 +44,7 @@ def restore_links() -> None:
 
 def forget_links() -> None:
     for block in (*bpy.data.materials, *bpy.data.node_groups):
-        if _is_own(block):
+        if is_own(block):
             block.pop(_LINKED, None)
 
 
@@ -51,7 +52,7 @@ def _switched(block: Any, images: Mapping[Any, Any], done: dict[Any, Any]) -> An
     """A material or a node group, or its stand-in."""
     if block in done or not any(node.image in images for node in image_nodes(_tree(block))):
         return done.get(block, block)
-    own = done[block] = block if _is_own(block) else _stand_in(block)
+    own = done[block] = block if is_own(block) else _stand_in(block)
     for node in _tree(own).nodes:
         if getattr(node, "image", None) in images:
             node.image = images[node.image]
@@ -72,13 +73,13 @@ def _stand_in(block: Any) -> Any:
 
 def _dress(linked: Any, own: Any) -> None:
     for thing, slot in list(_slots(linked)):
-        if not _is_own(thing.data):
+        if not is_own(thing.data):
             slot.link = "OBJECT"
         slot.material = own
 
 
 def _slots(material: Any) -> Iterable[tuple[Any, Any]]:
-    things = (thing for thing in bpy.data.objects if thing.library is None)
+    things = (thing for thing in bpy.data.objects if is_editable(thing))
     return ((t, slot) for t in things for slot in t.material_slots if slot.material == material)
 
 
@@ -95,7 +96,3 @@ def _summary(tree: Any) -> list[Any]:
 
 def _tree(block: Any) -> Any:
     return block.node_tree if isinstance(block, bpy.types.Material) else block
-
-
-def _is_own(block: Any) -> bool:
-    return block.library is None and block.override_library is None

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from types import ModuleType
 from typing import NoReturn
 
-from ..engines.errors import TexloomError
+from ..engines.errors import TexloomError, explained
 from . import gp, granite, maps, mark, nca, read, tile, wfc
 
 COMMANDS = {
@@ -53,10 +53,5 @@ def run(parser: argparse.ArgumentParser, words: Sequence[str] | None) -> int:
     parsed = parser.parse_args(words)
     try:
         return int(parsed.run(parsed) or 0)
-    except MemoryError:
-        raise TexloomError(
-            "Out of memory. Choose a smaller size, or close other programs"
-        ) from None
-    except OSError as error:
-        place = error.filename or "a temporary file"
-        raise TexloomError(f"Cannot use {place}: {error.strerror}. Check the disk") from None
+    except (MemoryError, OSError) as error:
+        raise TexloomError(explained(error)) from None

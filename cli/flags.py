@@ -1,9 +1,11 @@
 """Command-line flags from an engine's settings."""
 
 import argparse
+import glob
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from ..engines.settings import Settings
@@ -32,6 +34,31 @@ def add_flags(
         text = about.help if is_plain else f"{about.help} (default: {default})"
         flag = (renamed or {}).get(name, name).replace("_", "-")
         parser.add_argument(f"--{flag}", dest=name, help=text.replace("%", "%%"), **options)
+
+
+def add_verb(verbs: Any, run: Callable[[argparse.Namespace], object]) -> argparse.ArgumentParser:
+    """A sub-command with the name and the help of `run`."""
+    text = run.__doc__
+    parser = verbs.add_parser(run.__name__, help=text, description=text, allow_abbrev=False)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_unused_seed(parser: argparse.ArgumentParser) -> None:
+    text = "accepted, but nothing here is random"
+    parser.add_argument("--seed", type=int, metavar="N", help=text)
+
+
+class Paths(argparse.Action):
+    """Windows' shells leave `*` to the program."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        names: list[str] = []
+        for text in values:
+            is_pattern = re.search(r"[*?]", text) and not os.path.lexists(text)
+            found = glob.glob(text.replace("[", "[[]")) if is_pattern else []  # noqa: PTH207
+            names += sorted(found) or [text]
+        setattr(namespace, self.dest, [Path(name) for name in names])
 
 
 def add_password(parser: argparse.ArgumentParser) -> None:

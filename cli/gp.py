@@ -1,7 +1,6 @@
 """Render a texture's program, or evolve one toward a goal."""
 
 import argparse
-import os
 from pathlib import Path
 
 from ..engines.files import check_writable, read_text
@@ -13,17 +12,13 @@ from . import flags
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    text = render.__doc__
-    own = verbs.add_parser("render", help=text, description=text, allow_abbrev=False)
-    own.set_defaults(run=render)
+    own = flags.add_verb(verbs, render)
     own.add_argument("source", metavar="PROGRAM", help="a program's file, or its text")
     own.add_argument("-o", "--output", required=True, type=Path, metavar="FILE")
     own.add_argument("--size", dest="pixels", type=flags.size, metavar="WxH", help="default: 1024")
     flags.add_flags(own, RenderSettings, without=("program",))
 
-    text = evolve.__doc__
-    own = verbs.add_parser("evolve", help=text, description=text, allow_abbrev=False)
-    own.set_defaults(run=evolve)
+    own = flags.add_verb(verbs, evolve)
     goals = f"{', '.join(GOALS)}; or several, and measures, as in harmonious,variable=2"
     own.add_argument("goal", metavar="GOAL", help=goals)
     own.add_argument("-o", "--output", required=True, type=Path, metavar="PROGRAM")
@@ -33,20 +28,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def render(arguments: argparse.Namespace) -> None:
     """Render a program. Any other maps go beside FILE."""
-    from ..engines.genetic.language.notation import MAX_TEXT, parse
+    from ..engines.genetic.language.notation import MAX_TEXT, is_text, parse
 
     source = arguments.source
-    is_text = source.rstrip().endswith(")") and not os.path.exists(source)  # noqa: PTH110
-    inputs = [] if is_text else [Path(source)]
-    text = source if is_text else read_text(inputs[0], 4 * MAX_TEXT)
-    parse(text, "The program" if is_text else source)
+    inputs = [] if is_text(source) else [Path(source)]
+    text = read_text(inputs[0], 4 * MAX_TEXT) if inputs else source
+    parse(text, source if inputs else "The program")
     settings = RenderSettings(**flags.given(arguments, RenderSettings), program=text)
 
     from . import saving
     from .session import deliver_files, run_engine
 
-    saving.check_ending(arguments.output)
-    check_writable(arguments.output, inputs)
+    saving.check_output(arguments.output, inputs)
     result = run_engine("gp", {}, settings)
     deliver_files(saving.as_files(arguments.output, result.maps)[0], result.notes, inputs)
 

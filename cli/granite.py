@@ -21,9 +21,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--name", help="the start of the files' names (default: the preset, or granite)"
     )
-    parser.add_argument("--directx", action="store_true", help="write a DirectX normal map")
     parser.add_argument(
-        "--orm", action="store_true", help="also pack occlusion, roughness and metallic"
+        "--directx", action=argparse.BooleanOptionalAction, help="write a DirectX normal map"
+    )
+    parser.add_argument(
+        "--orm",
+        action=argparse.BooleanOptionalAction,
+        help="also pack occlusion, roughness and metallic",
     )
     flags.add_flags(parser, GraniteSettings, renamed={"size": "metres"})
 

@@ -1,17 +1,18 @@
 """Reading image files, through OpenImageIO."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import OpenImageIO as oiio
 
-from ..engines.errors import TexloomError
+from ..engines.errors import TexloomError, Unreadable
 from ..engines.headers import header_of, upright
 from ..engines.limits import check_memory, check_size
 from ..engines.maps import Depth, Map
+from ..engines.naming import roles_of
 from ..engines.profiles import in_srgb
 from ..engines.roles import BASE_COLOR, ROLES
 
@@ -60,6 +61,18 @@ def read_image(path: Path, role: str = BASE_COLOR) -> Map:
         reader.close()
 
 
+def read_set(paths: Sequence[Path]) -> dict[str, Map]:
+    """One photo, or the maps of one surface, by path. Their names say what each is."""
+    roles = roles_of([path.name for path in paths])
+    maps = {str(path): read_image(path, role) for path, role in zip(paths, roles, strict=True)}
+    if len(roles) == 1 and roles != ["normal"]:
+        # "stone_rough.jpg" in colour is a photo, whatever its name says.
+        ((name, only),) = maps.items()
+        if only.role != BASE_COLOR and (only.values[::8, ::8].std(axis=2) > 0.01).any():
+            return {name: read_image(paths[0])}
+    return maps
+
+
 def _check_readable(path: Path) -> None:
     if "<UDIM>" in path.name:
         raise TexloomError(f"{path} stands for several tiles. Name one, or run a batch over them")
@@ -70,4 +83,4 @@ def _check_readable(path: Path) -> None:
             if not file.read(1):
                 raise TexloomError(f"{path} is empty. Save or copy it again")
     except OSError as error:
-        raise TexloomError(f"Cannot read {path}: {error.strerror}. Check the name") from None
+        raise Unreadable(path, error) from None

@@ -12,7 +12,9 @@ from .terminal import BAD_INPUT, INTERRUPTED, one_line
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows' own code page for pipes cannot hold every name.
+            encoding = "utf-8" if sys.platform == "win32" else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         return run(parser_of({**COMMANDS, "batch": batch}), arguments)
     except TexloomError as error:

@@ -10,9 +10,7 @@ from . import flags
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", type=Path, metavar="IMAGE")
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR")
-    parser.add_argument(
-        "--seed", type=int, metavar="N", help="accepted, but nothing here is random"
-    )
+    flags.add_unused_seed(parser)
     flags.add_flags(parser, MapSettings)
 
 

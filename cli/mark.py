@@ -16,9 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_flags(parser, MarkSettings)
     flags.add_password(parser)
-    parser.add_argument(
-        "--seed", type=int, metavar="N", help="accepted, but nothing here is random"
-    )
+    flags.add_unused_seed(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

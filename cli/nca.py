@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ..engines.errors import TexloomError
 from ..engines.files import check_writable, frame_path
-from ..engines.naming import roles_of
 from ..engines.nca.bundled import BUNDLED, rule_file
 from ..engines.nca.settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings, TrainSettings
 from . import flags
@@ -15,8 +14,7 @@ from . import flags
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    own = verbs.add_parser("grow", help=grow.__doc__, description=grow.__doc__, allow_abbrev=False)
-    own.set_defaults(run=grow)
+    own = flags.add_verb(verbs, grow)
     names = f"a rule's file, Distill's models.json, or one of: {', '.join(BUNDLED)}"
     own.add_argument("rule", metavar="RULE", help=names)
     own.add_argument("-o", "--output", required=True, type=Path, metavar="FILE")
@@ -36,10 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_flags(own, GrowSettings)
 
-    text = train.__doc__
-    own = verbs.add_parser("train", help=text, description=text, allow_abbrev=False)
-    own.set_defaults(run=train)
-    own.add_argument("images", type=Path, nargs="*", metavar="IMAGE", help="a photo, or a PBR set")
+    own = flags.add_verb(verbs, train)
+    own.add_argument(
+        "images", action=flags.Paths, nargs="*", metavar="IMAGE", help="a photo, or a PBR set"
+    )
     own.add_argument("-o", "--output", required=True, type=Path, metavar="RULE")
     own.add_argument("--resume", metavar="RULE", help="go on from this rule")
     own.add_argument(
@@ -63,8 +61,7 @@ def grow(arguments: argparse.Namespace) -> None:
     files = {GRAFT_MASK: arguments.mask, DIRECTION: arguments.flow}
     files |= {f"{REGROW} {number}": path for number, path in enumerate(arguments.regrow)}
     inputs = [Path(path) for path in (arguments.rule, arguments.graft, *files.values()) if path]
-    check_writable(arguments.output, inputs)
-    saving.check_ending(arguments.output)
+    saving.check_output(arguments.output, inputs)
     rules = [storage.from_bytes(rule_file(name), name, model) for name, model in named if name]
     painted = {name: read_image(path, "mask") for name, path in files.items() if path}
     folder, stem = arguments.output.parent, arguments.output.stem
@@ -84,29 +81,21 @@ def grow(arguments: argparse.Namespace) -> None:
 def train(arguments: argparse.Namespace) -> None:
     """Train a rule. Ctrl+C stops early, and keeps the best so far."""
     from ..engines.nca import storage
-    from .images import read_image
-    from .session import deliver_files, shown_progress
+    from .images import read_set
+    from .session import deliver_files, shown_progress, until_interrupted
 
     settings, output = TrainSettings(**flags.given(arguments, TrainSettings)), arguments.output
     inputs = [*arguments.images, *filter(None, [arguments.observer])]
     check_writable(output, inputs)
-    roles = roles_of([path.name for path in arguments.images])
-    maps = {
-        role: read_image(path, role) for path, role in zip(arguments.images, roles, strict=True)
-    }
+    maps = {one.role: one for one in read_set(arguments.images).values()}
     resume = arguments.resume
     start = storage.from_bytes(rule_file(resume), resume) if resume else None
     if find_spec("torch") is None:
         raise TexloomError("Training needs torch. In Texloom's folder, run: pip install '.[train]'")
-    from ..engines.nca.training.pipeline import prepare
+    from ..engines.nca.training.pipeline import learn, prepare
 
     with shown_progress() as progress:
-        training, note = prepare(output.stem, maps, settings, start, arguments.observer), ""
-        try:
-            for one in training.iterations():
-                progress(one.share, f"Iteration {one.number}, loss {one.loss:.3g}")
-                note = f"{one.number} iterations, loss {one.loss:.3g}"
-        except KeyboardInterrupt:
-            if not note:
-                raise
+        training = prepare(output.stem, maps, settings, start, arguments.observer)
+        with until_interrupted() as watcher:
+            note = learn(training, progress, watcher)
     deliver_files({output: storage.to_bytes(training.best)}, [note], inputs)

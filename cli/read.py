@@ -14,7 +14,9 @@ from .terminal import NOT_FOUND, one_line, print_message
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("images", type=Path, nargs="+", metavar="IMAGE", help="or a folder")
+    parser.add_argument(
+        "images", action=flags.Paths, nargs="+", metavar="IMAGE", help="or a folder"
+    )
     flags.add_flags(parser, ReadSettings)
     flags.add_password(parser)
 

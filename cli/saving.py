@@ -2,7 +2,7 @@
 
 import io
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from PIL import Image
 
 from ..engines.encode import encode, suffix
 from ..engines.errors import TexloomError
+from ..engines.files import check_writable
 from ..engines.maps import Map, Pixels
 from ..engines.roles import BASE_COLOR
 from .images import read_image
@@ -46,6 +47,12 @@ _TYPES = {"8": "uint8", "16": "uint16", "half": "half", "float": "float"}
 def check_ending(path: Path) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise TexloomError(f"{path} names no format. End it in one of: {' '.join(_FORMATS)}")
+
+
+def check_output(path: Path, inputs: Iterable[Path]) -> None:
+    """Before the work, rather than after it."""
+    check_ending(path)
+    check_writable(path, inputs)
 
 
 def check_holds(path: Path, source: Map) -> None:

@@ -1,18 +1,18 @@
 """Make a photo tileable, or grow a larger texture from it."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
 from ..engines.errors import TexloomError
 from ..engines.files import check_outputs
-from ..engines.naming import roles_of
 from ..engines.tiling.settings import TileSettings
 from . import flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("images", nargs="+", type=Path, metavar="IMAGE", help="one photo, or a set")
+    parser.add_argument(
+        "images", action=flags.Paths, nargs="+", metavar="IMAGE", help="one photo, or a set"
+    )
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR")
     parser.add_argument(
         "--size", type=flags.size, dest="pixels", metavar="WxH", help="grow a texture of this size"
@@ -25,17 +25,12 @@ def run(arguments: argparse.Namespace) -> None:
     # These take half a second to load, which `--help` need not wait for.
     from ..engines.encode import suffix
     from ..engines.packing import flip_green
-    from .images import read_image
+    from .images import read_image, read_set
     from .session import deliver, run_engine
 
     settings = TileSettings(**flags.given(arguments, TileSettings))
-    roles = roles_of([path.name for path in arguments.images])
-    sources = {str(p): read_image(p, role) for p, role in zip(arguments.images, roles, strict=True)}
-    if len(roles) == 1 and roles != ["normal"]:
-        # "stone_rough.jpg" in colour is a photo, whatever its name says.
-        ((name, only),) = sources.items()
-        if (only.values[::8, ::8].std(axis=2) > 0.01).any():
-            sources[name] = replace(only, role="basecolor")
+    sources = read_set(arguments.images)
+    roles = [source.role for source in sources.values()]
     outputs = {
         name: arguments.output / (Path(name).stem + suffix(m)) for name, m in sources.items()
     }

@@ -6,8 +6,7 @@ import sys
 from pathlib import Path
 
 from ..engines.errors import TexloomError
-from ..engines.files import check_outputs, write_files
-from ..engines.naming import roles_of
+from ..engines.files import check_outputs, is_same, write_files
 from ..engines.roles import BASE_COLOR
 from ..engines.wfc.container import BUILT_IN
 from ..engines.wfc.payload import Payload
@@ -20,13 +19,7 @@ _TILE_SET = f"a tile set's file, Gumin's XML, a folder of tiles, or one of: {', 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    own = {}
-    for run in (make, read, build):
-        text = run.__doc__
-        own[run.__name__] = verbs.add_parser(
-            run.__name__, help=text, description=text, allow_abbrev=False
-        )
-        own[run.__name__].set_defaults(run=run)
+    own = {run.__name__: flags.add_verb(verbs, run) for run in (make, read, build)}
 
     own["make"].add_argument("tileset", metavar="TILESET", help=_TILE_SET)
     own["make"].add_argument("-o", "--output", required=True, type=Path, metavar="FILE")
@@ -37,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     hidden.add_argument("--message", metavar="TEXT")
     hidden.add_argument("--file", type=Path, metavar="FILE", help="hide this in place of a text")
     own["make"].add_argument(
-        "--maps", action="store_true", help="also write FILE_normal.png and so on"
+        "--maps", action=argparse.BooleanOptionalAction, help="also write FILE_normal.png and so on"
     )
     flags.add_flags(own["make"], WfcSettings)
     flags.add_password(own["make"])
@@ -52,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     own["build"].add_argument(
         "sources",
-        type=Path,
+        action=flags.Paths,
         nargs="+",
         metavar="SOURCE",
         help="the maps of one image, a folder, or XML",
@@ -72,7 +65,7 @@ def make(arguments: argparse.Namespace) -> None:
     payload = None if arguments.message is None else Payload.of_text(arguments.message)
     payload = Payload.of_file(arguments.file) if arguments.file else payload
     inputs = [*_files_of(Path(arguments.tileset), output), *filter(None, [arguments.file])]
-    check_outputs([output], inputs)
+    saving.check_output(output, inputs)
     tiles, key = storage.open_set(arguments.tileset), key_for(arguments.password)
     with shown_progress() as progress:
         result = pipeline.make_texture(tiles, settings, payload, key, progress)
@@ -116,7 +109,7 @@ def read(arguments: argparse.Namespace) -> int:
 def build(arguments: argparse.Namespace) -> None:
     """Build a tile set's file from a photo, an atlas, an example layout, a folder or XML."""
     from ..engines.wfc import building, storage
-    from .images import read_image
+    from .images import read_set
     from .session import deliver_files, shown_progress
 
     settings, output = BuildSettings(**flags.given(arguments, BuildSettings)), arguments.output
@@ -131,9 +124,7 @@ def build(arguments: argparse.Namespace) -> None:
         if os.path.isdir(first) or first.suffix.lower() == ".xml":  # noqa: PTH112
             tiles = storage.open_set(str(first), settings)
         else:
-            roles = roles_of([path.name for path in arguments.sources])
-            maps = {str(p): read_image(p, r) for p, r in zip(arguments.sources, roles, strict=True)}
-            tiles = building.from_images(maps, settings, progress)
+            tiles = building.from_images(read_set(arguments.sources), settings, progress)
         data = storage.to_bytes(tiles)
     deliver_files({output: data}, [f"{len(tiles.names)} tiles of {tiles.side} pixels"], inputs)
 
@@ -143,5 +134,5 @@ def _files_of(source: Path, output: Path) -> list[Path]:
     folders = [source, source.parent / source.stem] if source.name else [source]
     if source.name.lower() == "data.xml":
         folders.append(source.parent)
-    is_inside = any(os.path.realpath(f) == os.path.realpath(output.parent) for f in folders)
+    is_inside = any(is_same(folder, output.parent) for folder in folders)
     return [source, output] if is_inside else [source]

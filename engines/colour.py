@@ -57,6 +57,18 @@ def from_lab(lab: Pixels) -> Pixels:
     return to_encoded(np.einsum("...k,ck->...c", white, np.linalg.inv(_TO_XYZ)))
 
 
+def in_unit_range(source: Map) -> Map:
+    """A float map with the values that a PNG would hold."""
+    pixels = source.pixels
+    if source.is_float and not source.is_data:
+        pixels = pixels.copy()
+        values = source.with_pixels(pixels).values
+        values[:] = to_encoded(values / (pixels[..., -1:].clip(1e-6) if source.has_alpha else 1))
+    elif source.is_float and source.role == "height":
+        pixels = (pixels - pixels.min()) / max(float(np.ptp(pixels)), 1e-30)
+    return source.with_pixels(pixels)
+
+
 def as_shown(source: Map) -> Pixels:
     """Encoded RGB from 0 to 1, whatever its channels and depth."""
     values = source.finite().values

@@ -1,4 +1,4 @@
-"""The one exception that reaches users as a plain message."""
+"""The exception that reaches users as a plain message, and its usual texts."""
 
 
 class TexloomError(Exception):
@@ -8,3 +8,25 @@ class TexloomError(Exception):
 class FlatColour(TexloomError):
     def __init__(self, title: str) -> None:
         super().__init__(f"{title} is one flat colour. Pick a photo with some texture")
+
+
+class Newer(TexloomError):
+    def __init__(self, title: str) -> None:
+        super().__init__(f"{title} is from a newer Texloom. Update the add-on")
+
+
+class Unreadable(TexloomError):
+    def __init__(self, path: object, error: Exception) -> None:
+        super().__init__(f"Cannot read {path}: {getattr(error, 'strerror', error)}. Check the name")
+
+
+def explained(error: Exception) -> str:
+    """Any failure of a job, as one line."""
+    if isinstance(error, TexloomError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Choose a smaller size, or close other programs"
+    if isinstance(error, OSError):
+        place = error.filename or "a temporary file"
+        return f"Cannot use {place}: {error.strerror}. Check the disk"
+    return f"Texloom has a bug ({error!r}). Please report it"

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
 from pathlib import Path
 
-from .errors import TexloomError
+from .errors import TexloomError, Unreadable
 from .naming import IMAGE_SUFFIXES
 
 # In a batch, what the other tasks read.
@@ -40,8 +40,7 @@ def read_file(path: Path, limit: int) -> bytes:
             raise TexloomError(f"{path} is over the limit of {limit} bytes. Use a smaller file")
         return path.read_bytes()
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise TexloomError(f"Cannot read {path}: {cause}. Check the name") from None
+        raise Unreadable(path, error) from None
 
 
 def read_text(path: Path, limit: int) -> str:
@@ -66,16 +65,32 @@ def images_in(folder: Path) -> list[Path]:
             )
     if not found:
         raise TexloomError(f"There are no images in {folder}. Pick another folder")
-    return sorted(found)
+    return sorted(found, key=lambda path: path.parts)  # Windows would ignore the case
+
+
+def is_same(first: Path, second: Path) -> bool:
+    """One file or folder, under whatever names."""
+    try:
+        if first.stat().st_ino:
+            return first.samefile(second)
+    except (OSError, ValueError):
+        return False
+    # Some network drives number all their files 0.
+    return os.path.normcase(first.resolve()) == os.path.normcase(second.resolve())
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    existing = [path for path in (*inputs, *ALSO_INPUTS.get()) if os.path.exists(path)]  # noqa: PTH110 (never raises)
-    for output in outputs:
-        if os.path.isdir(output):  # noqa: PTH112
+    inputs = (*inputs, *ALSO_INPUTS.get())
+    for output in filter(os.path.exists, outputs):
+        if output.is_dir():
             raise TexloomError(f"{output} is a folder. Move it, or write somewhere else")
-        if os.path.exists(output) and any(output.samefile(path) for path in existing):  # noqa: PTH110
+        if any(is_same(output, path) for path in inputs):
             raise TexloomError(f"{output} is an input, and would be lost. Choose another folder")
+        try:
+            if os.name == "nt":  # where an open file cannot be replaced
+                output.open("r+b").close()
+        except OSError:
+            raise TexloomError(f"{output} is read-only or in use. Close or move it") from None
 
 
 def check_writable(output: Path, inputs: Iterable[Path]) -> None:
@@ -98,7 +113,8 @@ def write_files(files: Mapping[Path, bytes | Path], inputs: Iterable[Path] = ())
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path] = path.with_name(DRAFTS.replace("*", uuid.uuid4().hex))
             if isinstance(data, Path):
-                shutil.move(data, drafts[path])
+                # On Windows a moved file would stay private, as its temporary folder is.
+                (shutil.copyfile if os.name == "nt" else shutil.move)(data, drafts[path])
             else:
                 drafts[path].write_bytes(data)
         for path, draft in drafts.items():

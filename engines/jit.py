@@ -25,7 +25,7 @@ _PIXELS_PER_BAND = 1 << 17
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk.
 
-    The cache notices changes to the kernel's own file only, so kernels call none from other files.
+    The cache notices changes to the kernel's own file only, and not to what it takes from others.
     """
     return cast(Function, numba.njit(**_OPTIONS, cache=True, nogil=True)(function))
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 
 from .errors import TexloomError
@@ -17,7 +18,12 @@ def check_size(name: str, width: int, height: int) -> None:
 
 
 def free_bytes() -> int | None:
-    """Free memory on Linux, all memory on macOS, and None where allocation itself fails cleanly."""
+    """Free memory on Linux and Windows, and all memory on macOS."""
+    if sys.platform == "win32":
+        import ctypes
+
+        status = (ctypes.c_uint64 * 8)(64)  # a MEMORYSTATUSEX, which starts with its size
+        return status[4] if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else None
     try:
         found = re.search(r"MemAvailable:\s*(\d+) kB", Path("/proc/meminfo").read_text())
     except OSError:

@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 
 from .catalog import ENGINES
-from .errors import TexloomError
+from .errors import Newer, TexloomError
 from .settings import Settings
 
 FORMAT = 1
@@ -21,7 +21,7 @@ class Recipe:
 
     @classmethod
     def from_text(cls, text: str) -> "Recipe":
-        newer = TexloomError("This recipe is from a newer Texloom. Update the add-on")
+        newer = Newer("This recipe")
         try:
             stored = json.loads(text)
             if stored["format"] > FORMAT or stored["engine"] not in ENGINES:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 from .errors import TexloomError
+from .limits import MAX_SIDE
 
 Value = TypeVar("Value")
 
@@ -30,6 +31,11 @@ def setting(default: Value, label: str, help: str, **limits: Any) -> Value:
 
 def seed_setting() -> int:
     return setting(0, "Seed", "Another seed gives another result", low=0, high=MAX_SEED)
+
+
+def side_setting(default: int, label: str, low: int) -> int:
+    text = f"{label} of the texture"
+    return setting(default, label, text, low=low, high=MAX_SIDE, unit="pixels")
 
 
 def corners_setting() -> tuple[float, ...]:

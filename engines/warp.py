@@ -63,14 +63,14 @@ def turn_normals(warped: Map, places: Places) -> None:
         spread_rows(turn, *warped.shape)
 
 
-def rescale(source: Map, shape: tuple[int, int], wraps: bool = False) -> Map:
+def rescale(source: Map, shape: tuple[int, int], wraps: tuple[bool, bool] = (False, False)) -> Map:
     """The same picture at another size, for enlarging or for undoing an enlargement."""
     down, across = (np.float32(have / want) for have, want in zip(source.shape, shape, strict=True))
     if across != 1:
         wide = (source.shape[0], shape[1])
-        source = warp(source, wide, lambda y, x: (y, (x + 0.5) * across - 0.5), wraps)
+        source = warp(source, wide, lambda y, x: (y, (x + 0.5) * across - 0.5), wraps[1])
     if down != 1:
-        source = warp(source, shape, lambda y, x: ((y + 0.5) * down - 0.5, x), wraps)
+        source = warp(source, shape, lambda y, x: ((y + 0.5) * down - 0.5, x), wraps[0])
     return source
 
 

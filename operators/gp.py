@@ -41,14 +41,14 @@ def render_properties() -> dict[str, Any]:
 
 def program_text(context: Any, given: str) -> tuple[str, str]:
     """A name for it, and its text, which is sound."""
-    from ..engines.genetic.language.notation import MAX_TEXT, parse
+    from ..engines.genetic.language.notation import MAX_TEXT, is_text, parse
 
     block = bpy.data.texts.get(given[:255]) if given else context.scene.texloom.gp.text
     if block is not None:
         name, text = block.name, block.as_string()
     elif not given:
         raise TexloomError("There is no program. Evolve one, or pass program=")
-    elif given.rstrip().endswith(")") or "\n" in given:
+    elif is_text(given, bpy.path.abspath(given)):
         name, text = "Program", given
     else:
         name, text = path_of(given).stem, read_text(path_of(given), 4 * MAX_TEXT)

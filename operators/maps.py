@@ -10,7 +10,7 @@ from ..engines.naming import stem_of
 from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR
 from .job_operator import JobOperator
-from .properties import fill_unset, settings_from, with_properties
+from .properties import fill_image, fill_unset, settings_from, with_properties
 from .sources import image_property, photo_of
 from .task import Task
 
@@ -27,8 +27,7 @@ class TEXLOOM_OT_maps(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Any) -> None:
         panel = context.scene.texloom.tile
         fill_unset(self, panel, MapSettings, Placement)
-        if panel.image and not self.properties.image:
-            self.properties.image = panel.image.name
+        fill_image(self, panel)
 
     def task(self, context: Any) -> Task:
         from .delivery import as_new_material

@@ -8,7 +8,7 @@ from ..engines.settings import About
 from ..engines.watermark.settings import MarkSettings
 from .job_operator import JobOperator
 from .passwords import password_property, take_password
-from .properties import as_property, fill_unset, settings_from, with_properties
+from .properties import as_property, fill_image, fill_unset, settings_from, with_properties
 from .scopes import scope_property
 from .sources import text_property
 from .task import Round
@@ -35,8 +35,8 @@ class TEXLOOM_OT_mark(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Any) -> None:
         panel = context.scene.texloom.mark
         fill_unset(self, panel, MarkSettings, names=("scope", "data_maps"))
-        if self.scope == "IMAGE" and panel.image and not self.image:
-            self.properties.image = panel.image.name
+        if self.scope == "IMAGE":
+            fill_image(self, panel)
 
     def task(self, context: Any) -> Round:
         from .marking import Marking

@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..bridge import images, marks, switching, udim, usage
+from ..bridge.datablocks import is_editable
 from ..engines.errors import TexloomError
 from ..engines.files import safe_name, write_files
 from .folders import folder_of, folder_property
@@ -35,7 +36,7 @@ class TEXLOOM_OT_unmark(_NeedsCopies, bpy.types.Operator):
 
     def act(self, context: Any) -> list[str]:
         scope = "IMAGE" if self.image else self.scope
-        materials = [m for m in materials_in(context, scope) if m.library is None]
+        materials = [m for m in materials_in(context, scope) if is_editable(m)]
         copies = self.copies()
         if scope == "IMAGE":
             image = image_of(context, self.image)

@@ -15,11 +15,10 @@ from ..engines.recipe import Recipe
 from .folders import folder_of, folder_property
 from .job_operator import JobOperator
 from .preview import Order, Preview
-from .properties import fill_unset, settings_from, switch, with_properties
-from .sources import text_property
+from .properties import fill_image, fill_unset, settings_from, switch, with_properties
+from .sources import OWN, text_property
 from .target import material_property, regenerable, result_at_hand
 from .task import Made, Task
-from .wfc import OWN
 
 _SHOWN = 192  # pixels a side, in the preview
 
@@ -70,8 +69,7 @@ class TEXLOOM_OT_nca_grow(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Any) -> None:
         panel = context.scene.texloom.nca
         fill_unset(self, panel, GrowSettings, Placement, names=("directory",))
-        if panel.flow:
-            self.properties.flow = self.flow or panel.flow.name
+        fill_image(self, panel, "flow")
         if panel.use_graft and not self.graft:
             if panel.mask is None:
                 raise TexloomError("The graft has no mask. Paint one, or untick Graft")

@@ -76,6 +76,14 @@ def settings_from(holder: Any, kind: type[Kind]) -> Kind:
     return kind(**values_of(holder, kind))
 
 
+def fill_image(operator: Any, panel: Any, name: str = "image") -> bool:
+    """The panel's image, unless one was named. Returns whether it was taken."""
+    takes = bool(getattr(panel, name) and not getattr(operator.properties, name))
+    if takes:
+        setattr(operator.properties, name, getattr(panel, name).name)
+    return takes
+
+
 def fill_unset(
     operator: Any, panel: Any, *kinds: type[Settings], names: Sequence[str] = ()
 ) -> None:

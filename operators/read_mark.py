@@ -14,7 +14,7 @@ from ..engines.watermark.settings import ReadSettings
 from .folders import folder_of, folder_property
 from .job_operator import JobOperator
 from .passwords import password_property, take_password
-from .properties import fill_unset, settings_from, with_properties
+from .properties import fill_image, fill_unset, settings_from, with_properties
 from .scopes import image_of, pictures_of
 from .sources import text_property
 from .task import Outcome, Picture, Round
@@ -52,8 +52,7 @@ class TEXLOOM_OT_read_mark(JobOperator, bpy.types.Operator):
         fill_unset(self, panel, names=("scope",))
         if self.scope == "FOLDER":
             fill_unset(self, panel, names=("directory",))
-        elif self.scope == "IMAGE" and panel.image and not self.image:
-            self.properties.image = panel.image.name
+        elif self.scope == "IMAGE" and fill_image(self, panel):
             fill_unset(self, panel, ReadSettings)
 
     def task(self, context: Any) -> Round:

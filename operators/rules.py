@@ -7,19 +7,18 @@ from typing import Any
 
 import bpy
 
-from ..bridge import images, rules
+from ..bridge import rules
 from ..engines.errors import TexloomError
-from ..engines.files import read_file, safe_name, write_files
+from ..engines.files import read_file, safe_name
 from ..engines.nca.settings import MAX_FILE, OBSERVER, RULE, GrowSettings, TrainSettings
 from ..engines.recipe import Recipe
 from . import session
-from .folders import file_property, path_of
+from .folders import export, file_property, path_of
 from .job_operator import FileJobOperator, JobOperator, QuickOperator
 from .nca import chosen_rule, rule_bytes, rule_property
-from .properties import fill_unset, settings_from, with_properties
-from .sources import gather, image_property, source_property, text_property
+from .properties import fill_image, fill_unset, settings_from, with_properties
+from .sources import OWN, gather, image_property, source_property, text_property
 from .task import Made, Task
-from .wfc import OWN
 
 _NO_TORCH = (
     "Training needs torch. Name a Python that has it in Texloom's preferences, "
@@ -58,8 +57,7 @@ class TEXLOOM_OT_nca_train(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Any) -> None:
         panel, grower = context.scene.texloom.trainer, context.scene.texloom.nca
         fill_unset(self, panel, TrainSettings, names=("source", "observer"))
-        if panel.image and not self.properties.image:
-            self.properties.image = panel.image.name
+        fill_image(self, panel)
         if panel.resumes and not self.resume:
             self.properties.resume = chosen_rule(grower.preset, grower.rule)
 
@@ -120,8 +118,7 @@ class TEXLOOM_OT_nca_export(QuickOperator, bpy.types.Operator):
         panel = context.scene.texloom.nca
         data = rule_bytes(self.rule or chosen_rule(panel.preset, panel.rule))
         path = path_of(bpy.path.ensure_ext(self.filepath, ".nca") if self.filepath else "")
-        write_files({path: data}, images.files_in_use())
-        return [f"Wrote {path}"]
+        return [export(path, data)]
 
 
 def _named_python() -> str:

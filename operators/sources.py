@@ -9,6 +9,8 @@ from ..engines.errors import TexloomError
 from ..engines.naming import lone_role, parse, stem_of
 from ..engines.roles import BASE_COLOR
 
+OWN = "OWN"  # in a panel's list of tile sets or rules
+
 
 def text_property(name: str, description: str) -> Any:
     return bpy.props.StringProperty(name=name, description=description, options={"SKIP_SAVE"})

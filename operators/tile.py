@@ -9,7 +9,7 @@ from ..bridge.placement import Placement
 from ..engines.recipe import Recipe
 from ..engines.tiling.settings import TileSettings
 from .job_operator import JobOperator
-from .properties import fill_unset, settings_from, with_properties
+from .properties import fill_image, fill_unset, settings_from, with_properties
 from .sources import gather, image_property, source_property, text_property
 from .task import Task
 
@@ -35,8 +35,7 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
         if not own.is_property_set("source"):
             own.source = panel.source
         for name in ("image", "mask"):
-            if getattr(panel, name) and not getattr(own, name):
-                setattr(own, name, getattr(panel, name).name)
+            fill_image(self, panel, name)
 
     def task(self, context: Any) -> Task:
         from .delivery import as_new_material

@@ -5,18 +5,18 @@ from typing import Any
 
 import bpy
 
-from ..bridge import images, tile_sets
+from ..bridge import tile_sets
 from ..engines.errors import TexloomError
-from ..engines.files import safe_name, write_files
+from ..engines.files import safe_name
 from ..engines.recipe import Recipe
 from ..engines.wfc import container
 from ..engines.wfc.settings import SOURCE, TILES, BuildSettings
-from .folders import file_property, path_of
+from .folders import export, file_property, path_of
 from .job_operator import FileJobOperator, JobOperator, QuickOperator
-from .properties import fill_unset, settings_from, with_properties
-from .sources import gather, image_property, source_property
+from .properties import fill_image, fill_unset, settings_from, with_properties
+from .sources import OWN, gather, image_property, source_property
 from .task import Deliver, Made, Task
-from .wfc import OWN, chosen_set, tile_set_property
+from .wfc import chosen_set, tile_set_property
 
 
 @with_properties(BuildSettings)
@@ -31,8 +31,7 @@ class TEXLOOM_OT_wfc_build(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Any) -> None:
         panel = context.scene.texloom.tile_builder
         fill_unset(self, panel, BuildSettings, names=("source",))
-        if panel.image and not self.properties.image:
-            self.properties.image = panel.image.name
+        fill_image(self, panel)
 
     def task(self, context: Any) -> Task:
         name, sources, notes = gather(context, self.source, self.image)
@@ -98,8 +97,7 @@ class TEXLOOM_OT_wfc_export(QuickOperator, bpy.types.Operator):
         else:
             data = tile_sets.bytes_of(chosen)
         path = path_of(bpy.path.ensure_ext(self.filepath, ".png") if self.filepath else "")
-        write_files({path: data}, images.files_in_use())
-        return [f"Wrote {path}"]
+        return [export(path, data)]
 
 
 def _as_chosen_set(name: str) -> Deliver:

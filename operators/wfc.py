@@ -18,10 +18,8 @@ from .folders import file_property, path_of
 from .job_operator import JobOperator
 from .passwords import password_property, take_password
 from .properties import fill_unset, settings_from, with_properties
-from .sources import text_property
+from .sources import OWN, text_property
 from .task import Made, Task
-
-OWN = "OWN"  # in the panel's list of tile sets
 
 
 def tile_set_property() -> Any:

@@ -1,22 +1,19 @@
 """Read Tiles: the message in a layout."""
 
-from pathlib import Path
 from typing import Any
 
 import bpy
 
-from ..bridge import images
 from ..engines.errors import TexloomError
-from ..engines.files import write_files
 from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR
 from ..engines.wfc.payload import Payload
 from ..engines.wfc.settings import PAYLOAD, WfcReadSettings
 from . import session
-from .folders import file_property, path_of
+from .folders import export, file_property, path_of
 from .job_operator import JobOperator, QuickOperator
 from .passwords import password_property, take_password
-from .properties import fill_unset, settings_from, with_properties
+from .properties import fill_image, fill_unset, settings_from, with_properties
 from .scopes import image_of
 from .sources import text_property
 from .task import Made, Task
@@ -42,8 +39,7 @@ class TEXLOOM_OT_wfc_read(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Any) -> None:
         reader = context.scene.texloom.reader
         fill_unset(self, context.scene.texloom.tiles, names=("subset",))
-        if reader.image and not self.properties.image:
-            self.properties.image = reader.image.name
+        if fill_image(self, reader):
             fill_unset(self, reader, names=("corners",))
 
     def task(self, context: Any) -> Task:
@@ -57,7 +53,7 @@ class TEXLOOM_OT_wfc_read(JobOperator, bpy.types.Operator):
             if PAYLOAD not in made.files:
                 return [f'No message found in "{title}"']
             found = Payload.from_bytes(made.files[PAYLOAD])
-            return [_keep(title, found), *([_write(target, found.data)] if target else [])]
+            return [_keep(title, found), *([export(target, found.data)] if target else [])]
 
         recipe = Recipe("wfc_read", settings_from(self, WfcReadSettings))
         return Task(recipe, title, {BASE_COLOR: image}, deliver, (), arrays, password)
@@ -79,7 +75,7 @@ class TEXLOOM_OT_wfc_save_found(QuickOperator, bpy.types.Operator):
     def act(self, context: Any) -> list[str]:
         if session.state.found_file is None:
             raise TexloomError("No file has been found. Read some tiles first")
-        return [_write(path_of(self.filepath), session.state.found_file[1])]
+        return [export(path_of(self.filepath), session.state.found_file[1])]
 
 
 def _keep(title: str, found: Payload) -> str:
@@ -89,8 +85,3 @@ def _keep(title: str, found: Payload) -> str:
     find = bpy.context.window_manager.texloom.finds.add()
     find.name, find.message = title, found.text
     return f'Found "{found.text[:_SHOWN]}{"..." * (len(found.text) > _SHOWN)}"'
-
-
-def _write(path: Path, data: bytes) -> str:
-    write_files({path: data}, images.files_in_use())
-    return f"Wrote {path}"

@@ -100,7 +100,7 @@ def _failures(checks: list[Check]) -> list[str]:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
         )
-        said = done.stdout.decode(errors="replace")
+        said = done.stdout.decode("ascii", "backslashreplace")  # any console can show that
         print(f"\n== {title} ({time.monotonic() - began:.0f} s)\n{said}", end="", flush=True)
         if done.returncode:
             failed.append(title)

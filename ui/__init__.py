@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import granite_presets, nca_properties, properties, tile_presets
+from . import granite_presets, pickers, properties
 from .mark_panel import TEXLOOM_UL_finds
 from .panels import panel_classes
 from .preferences import TexloomPreferences
@@ -21,6 +21,5 @@ def unregister() -> None:
     for one in reversed(_CLASSES):
         bpy.utils.unregister_class(one)
     properties.unregister()
-    tile_presets.forget()
-    nca_properties.forget()
+    pickers.forget()
     granite_presets.unregister()

@@ -13,7 +13,6 @@ class ProgramPanel(SidebarPanel):
     """Make a material from a program that you evolve or write"""
 
     bl_label = "Evolved Textures"
-    bl_options = {"DEFAULT_CLOSED"}
     key = "gp"
 
     def fill(self, layout: Any, context: Any) -> None:
@@ -35,7 +34,6 @@ class ProgramPanel(SidebarPanel):
 
 
 class _SubPanel(SidebarPanel):
-    bl_options = {"DEFAULT_CLOSED"}
     parent = "gp"
 
 

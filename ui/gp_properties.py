@@ -12,6 +12,7 @@ from ..engines.genetic.settings import BreedSettings, EvolveSettings, HuntSettin
 from ..engines.settings import About
 from ..operators.gp import SWATCHES, render_properties
 from ..operators.properties import as_property, switch, with_properties
+from .pickers import image_picker
 
 _AIMS = {
     "colorful": "Colourful, from black to white, and finely textured",
@@ -61,9 +62,7 @@ class TexloomEvolver(bpy.types.PropertyGroup):
             )
             for name, text in MEASURES.items()
         },
-        "photo": props.PointerProperty(
-            type=bpy.types.Image, name="Photo", description="The photo to resemble"
-        ),
+        "photo": image_picker("Photo", "The photo to resemble"),
         "colors": as_property(4, About("Colours", "How many the palette has", 1, SWATCHES)),
         **{
             f"color_{number}": as_property(
@@ -94,9 +93,7 @@ class TexloomByEye(bpy.types.PropertyGroup):
 @with_properties(HuntSettings)
 class TexloomGame(bpy.types.PropertyGroup):
     __annotations__ = {
-        "image": props.PointerProperty(
-            type=bpy.types.Image, name="Photo", description="Where the prey hide"
-        ),
+        "image": image_picker("Photo", "Where the prey hide"),
         "population": props.StringProperty(description="The prey, with their format's version"),
         "played": props.IntProperty(description="The rounds so far"),
     }

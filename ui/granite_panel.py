@@ -11,7 +11,6 @@ class GranitePanel(SidebarPanel):
     """Bake a granite material"""
 
     bl_label = "Granite"
-    bl_options = {"DEFAULT_CLOSED"}
     key = "granite"
 
     def draw_header_preset(self, context: Any) -> None:
@@ -29,7 +28,6 @@ class GranitePanel(SidebarPanel):
 
 
 class _SubPanel(SidebarPanel):
-    bl_options = {"DEFAULT_CLOSED"}
     parent = "granite"
 
 

@@ -14,6 +14,7 @@ _ICONS = {"INFO": "CHECKMARK", "WARNING": "INFO", "ERROR": "ERROR"}
 class SidebarPanel:
     bl_region_type = "UI"
     bl_category = "Texloom"
+    bl_options = {"DEFAULT_CLOSED"}
 
     key = ""
     parent = ""

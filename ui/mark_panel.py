@@ -21,7 +21,6 @@ class MarkPanel(SidebarPanel):
     """Hide a message in textures that you have"""
 
     bl_label = "Watermark"
-    bl_options = {"DEFAULT_CLOSED"}
     key = "mark"
 
     def fill(self, layout: Any, context: Any) -> None:
@@ -63,7 +62,6 @@ class ReadPanel(SidebarPanel):
     """Read the mark in a copy that you have found"""
 
     bl_label = "Read a Mark"
-    bl_options = {"DEFAULT_CLOSED"}
     key = "read"
 
     def fill(self, layout: Any, context: Any) -> None:

@@ -8,6 +8,7 @@ from bpy import props
 from ..bridge import tile_sets
 from ..bridge.placement import Placement
 from ..engines.watermark.settings import MarkSettings, ReadSettings
+from ..engines.wfc.container import BUILT_IN, built_in
 from ..engines.wfc.settings import BuildSettings, WfcSettings
 from ..operators.folders import file_property, folder_property
 from ..operators.mark import mark_properties
@@ -16,16 +17,14 @@ from ..operators.read_mark import reading_scope_property
 from ..operators.session import state
 from ..operators.sources import source_property
 from ..operators.wfc import chosen_set
-from . import tile_presets
+from .pickers import image_picker, with_thumbnails
 
 
 @with_properties(MarkSettings)
 class TexloomMark(bpy.types.PropertyGroup):
     __annotations__ = {
         **mark_properties(),
-        "image": props.PointerProperty(
-            type=bpy.types.Image, name="Image", description="Empty takes the image at hand"
-        ),
+        "image": image_picker("Image", "Empty takes the image at hand"),
         "message": props.StringProperty(
             name="Message", description="The text to hide", options={"TEXTEDIT_UPDATE"}
         ),
@@ -41,10 +40,9 @@ class TexloomReader(bpy.types.PropertyGroup):
     __annotations__ = {
         "scope": reading_scope_property(),
         "directory": folder_property("The folder to scan, with the folders in it"),
-        "image": props.PointerProperty(
-            type=bpy.types.Image,
-            name="Image",
-            description="The copy that you found. Empty takes the image at hand",
+        "image": image_picker(
+            "Image",
+            "The copy that you found. Empty takes the image at hand",
             update=_forget_corners,
         ),
     }
@@ -64,13 +62,17 @@ class TexloomTiles(bpy.types.PropertyGroup):
         "preset": props.EnumProperty(
             name="Tile Set",
             description="The tiles to lay",
-            items=tile_presets.items,
+            items=with_thumbnails(
+                BUILT_IN,
+                built_in(BUILT_IN[0]).parent,
+                "tiles",
+                "A tile set that you build or import",
+            ),
             update=_forget_subset,
         ),
-        "tile_set": props.PointerProperty(
-            type=bpy.types.Image,
-            name="Tile Set",
-            description="A tile set that you have built or imported",
+        "tile_set": image_picker(
+            "Tile Set",
+            "A tile set that you have built or imported",
             poll=lambda _, image: tile_sets.is_tile_set(image),
             update=_forget_subset,
         ),
@@ -97,9 +99,7 @@ class TexloomTiles(bpy.types.PropertyGroup):
 class TexloomTileBuilder(bpy.types.PropertyGroup):
     __annotations__ = {
         "source": source_property("Maps", "One Image"),
-        "image": props.PointerProperty(
-            type=bpy.types.Image, name="Image", description="Empty takes the image at hand"
-        ),
+        "image": image_picker("Image", "Empty takes the image at hand"),
     }
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from ..operators.nca import grown_at_hand, preview
 from ..operators.rules import why_not_trainable
 from ..operators.session import PACKAGE
-from ..operators.wfc import OWN
+from ..operators.sources import OWN
 from .layout import SidebarPanel, job_button, job_status, live_picture, preset_row, size_column
 
 
@@ -13,7 +13,6 @@ class GrowPanel(SidebarPanel):
     """Grow a texture with a neural cellular automaton"""
 
     bl_label = "Living Textures"
-    bl_options = {"DEFAULT_CLOSED"}
     key = "nca"
 
     def fill(self, layout: Any, context: Any) -> None:
@@ -31,7 +30,6 @@ class GrowPanel(SidebarPanel):
 
 
 class _SubPanel(SidebarPanel):
-    bl_options = {"DEFAULT_CLOSED"}
     parent = "nca"
 
 

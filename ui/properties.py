@@ -29,6 +29,7 @@ from .message_properties import (
     TexloomWindow,
 )
 from .nca_properties import TexloomGrower, TexloomTrainer
+from .pickers import image_picker
 
 
 def _side(label: str, text: str, **extra: Any) -> Any:
@@ -49,18 +50,16 @@ def _photo_changed(self: Any, context: Any) -> None:
 @with_properties(TileSettings, Placement)
 class TexloomTile(bpy.types.PropertyGroup):
     __annotations__ = {
-        "image": props.PointerProperty(
-            type=bpy.types.Image,
-            name="Photo",
-            description="The photo to work from. Empty takes the image at hand",
+        "image": image_picker(
+            "Photo",
+            "The photo to work from. Empty takes the image at hand",
             update=_photo_changed,
         ),
         "source": source_property(),
         "set_summary": props.StringProperty(description="The maps that lie beside the photo"),
-        "mask": props.PointerProperty(
-            type=bpy.types.Image,
-            name="Mask",
-            description="What is white in this image is left out of the result",
+        "mask": image_picker(
+            "Mask",
+            "What is white in this image is left out of the result",
         ),
         "mode": props.EnumProperty(
             name="Mode",
@@ -89,9 +88,7 @@ class TexloomGranite(bpy.types.PropertyGroup):
             description="The mineral to edit",
             items=[(name.upper(), name.title(), f"Edit the {name} crystals") for name in MINERALS],
         ),
-        "photo": props.PointerProperty(
-            type=bpy.types.Image, name="Photo", description="A photo of a slab, taken straight on"
-        ),
+        "photo": image_picker("Photo", "A photo of a slab, taken straight on"),
     }
 
 

@@ -12,6 +12,7 @@ class ResultPanel(SidebarPanel):
     """Adjust, regenerate or export a material that Texloom made"""
 
     bl_label = "Material"
+    bl_options = set()
     key = "result"
 
     @classmethod
@@ -42,7 +43,6 @@ class BakePanel(SidebarPanel):
     """Write the material into the object's own UV layout, for export"""
 
     bl_label = "Bake to Object"
-    bl_options = {"DEFAULT_CLOSED"}
     key = "layout"
     parent = "result"
 

@@ -10,6 +10,7 @@ class TilePanel(SidebarPanel):
     """Make a seamless material from a photo"""
 
     bl_label = "Seamless Photo"
+    bl_options = set()
     key = "tile"
 
     def fill(self, layout: Any, context: Any) -> None:
@@ -52,7 +53,6 @@ class TilePanel(SidebarPanel):
 
 
 class _SubPanel(SidebarPanel):
-    bl_options = {"DEFAULT_CLOSED"}
     parent = "tile"
 
 

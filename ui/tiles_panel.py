@@ -8,7 +8,8 @@ from ..engines.wfc.container import rates_of
 from ..engines.wfc.room import sides_up_to
 from ..engines.wfc.settings import MAX_CELLS
 from ..operators.session import state
-from ..operators.wfc import OWN, chosen_set
+from ..operators.sources import OWN
+from ..operators.wfc import chosen_set
 from .layout import (
     SidebarPanel,
     corners_row,
@@ -27,7 +28,6 @@ class TilesPanel(SidebarPanel):
     """Lay tiles whose layout carries a message"""
 
     bl_label = "Tiles"
-    bl_options = {"DEFAULT_CLOSED"}
     key = "tiles"
 
     def fill(self, layout: Any, context: Any) -> None:
@@ -71,7 +71,6 @@ def _capacity(panel: Any, facts: dict[str, Any]) -> str:
 
 
 class _SubPanel(SidebarPanel):
-    bl_options = {"DEFAULT_CLOSED"}
     parent = "tiles"
 
 

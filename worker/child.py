@@ -14,7 +14,7 @@ from ..engines.catalog import ENGINES, runner
 from ..engines.colour import mean_colour
 from ..engines.compiling import on_first_compile
 from ..engines.encode import encode, suffix, write_frames
-from ..engines.errors import TexloomError
+from ..engines.errors import TexloomError, explained
 from ..engines.jit import thread_count
 from ..engines.progress import part
 from ..engines.recipe import Recipe
@@ -31,15 +31,10 @@ def serve(orders: "queue.Queue[bytes]") -> None:
         events = Events(Path(order["folder"]))
         try:
             events.tell(protocol.DONE, **_run(order, events))
-        except TexloomError as error:
-            events.fail(str(error))
-        except MemoryError:
-            events.fail("Out of memory. Choose a smaller size, or close other programs")
-        except OSError as error:
-            events.fail(f"Cannot use {error.filename or order['folder']}: {error.strerror}")
+        except (TexloomError, MemoryError, OSError) as error:
+            events.fail(explained(error))
         except Exception as error:
-            message = f"Texloom has a bug ({error!r}). Please report it with the console's output"
-            events.fail(message, traceback.format_exc())
+            events.fail(f"{explained(error)} with the console's output", traceback.format_exc())
 
 
 def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:
@@ -90,5 +85,7 @@ def _start_helper(warm_up: str) -> "subprocess.Popen[bytes]":
     return subprocess.Popen(
         [sys.executable, "-P", str(Path(__file__).with_name("start.py")), "warm-up", warm_up],
         stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
         creationflags=QUIETLY,
     )

@@ -25,7 +25,7 @@ def other_python(named: str, ours: dict[str, str]) -> tuple[str, dict[str, str]]
     places = [
         Path(named, inner) for inner in ("", "bin/python", "Scripts/python.exe", "python.exe")
     ]
-    python = next(filter(None, map(shutil.which, places)), None)
+    python = next(filter(None, map(shutil.which, map(str, places))), None)
     if python is None:
         raise TexloomError(f"There is no Python at {named}. Correct it in Texloom's preferences")
     python = str(Path(python).absolute())

@@ -34,6 +34,9 @@ class Journal:
         """It changes with any setting, and with any file that the task reads."""
         values = [word.partition("=")[2] for word in task.words if not word.startswith("--output=")]
         stamps = [_stamp(self._base / name) for name in (*task.inputs, *values) if name]
+        if task.words[:1] == ("wfc",):
+            sets = [self._base / name for name in (*task.inputs, *values) if name]
+            stamps += [_stamp(tile) for one in sets for tile in _tiles_of(one)]
         named = [task.words, stamps, _fingerprint(task.password) if task.password else ""]
         return hashlib.sha256(json.dumps(named).encode()).hexdigest()[:32]
 
@@ -76,6 +79,13 @@ def _stamp(path: Path) -> tuple[int, int] | None:
     except (OSError, ValueError):
         return None
     return (found.st_size, found.st_mtime_ns) if path.is_file() else None
+
+
+def _tiles_of(source: Path) -> list[Path]:
+    """A tile set that is a folder or XML keeps its pictures in files of their own."""
+    folders = [source, source.with_suffix("")] if source.suffix.lower() == ".xml" else [source]
+    folders += [source.parent] * (source.name.lower() == "data.xml")
+    return sorted(tile for folder in filter(os.path.isdir, folders) for tile in folder.iterdir())
 
 
 @cache

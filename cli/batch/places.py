@@ -27,6 +27,7 @@ _PATIENCE = 20  # seconds, for a cluster to answer
 
 @contextmanager
 def here(base: Path, workers: int) -> Iterator[Place]:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the workers, which already fill the cores
     pool = _Pool(base, workers)
     try:
         yield pool.run
@@ -69,7 +70,8 @@ class _Pool:
                 while waiting and len(running) < at_once:
                     future = self._executor.submit(perform, waiting[0], self._base, threads)
                     running[future] = waiting.popleft()
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                # On Windows, Ctrl+C cannot end a wait that has no timeout.
+                for future in wait(running, 0.2, FIRST_COMPLETED).done:
                     outcome, thumbnail = future.result()
                     yield running.pop(future), outcome, thumbnail
         except BrokenProcessPool:
@@ -86,7 +88,6 @@ def _settle_in() -> None:
         parent.join()
         os._exit(0)
 
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

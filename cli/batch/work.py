@@ -8,7 +8,7 @@ from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...engines.errors import TexloomError
+from ...engines.errors import TexloomError, explained
 from ...engines.files import ALSO_INPUTS
 from ..commands import COMMANDS, parser_of, run
 from .tasks import Task
@@ -45,10 +45,8 @@ def _outcome(task: Task) -> Outcome:
     try:
         with redirect_stdout(out), redirect_stderr(notes):
             status = run(parser_of(COMMANDS), words)
-    except TexloomError as error:
-        return Outcome(FAILED, str(error))
-    except Exception as error:  # it must not stop the other tasks
-        return Outcome(FAILED, f"Texloom has a bug ({error!r}). Please report it")
+    except Exception as error:  # even a bug must not stop the other tasks
+        return Outcome(FAILED, explained(error))
     finally:
         ALSO_INPUTS.reset(before)
     out.flush()

@@ -3,21 +3,16 @@
 from dataclasses import dataclass
 
 from ..estimate.settings import MapSettings
-from ..limits import MAX_SIDE
-from ..settings import MAX_SEED, Settings, seed_setting, setting
+from ..settings import MAX_SEED, Settings, seed_setting, setting, side_setting
 
 PROGRAMS, POPULATION = "programs", "population"  # inputs and outputs that are files
-
-
-def _side(label: str) -> int:
-    return setting(1024, label, f"{label} of the texture", low=1, high=MAX_SIDE, unit="pixels")
 
 
 @dataclass(frozen=True, kw_only=True)
 class RenderSettings(MapSettings):
     program: str = setting("", "Program", "Its text")
-    width: int = _side("Width")
-    height: int = _side("Height")
+    width: int = side_setting(1024, "Width", 1)
+    height: int = side_setting(1024, "Height", 1)
     span: float = setting(
         1.0, "Span", "How much of the endless texture the width shows", low=0.001, high=1000
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import TexloomError
+from ..errors import Newer, TexloomError
 
 
 @contextmanager
@@ -14,7 +14,7 @@ def read_stored(text: str | bytes, title: str, newest: int) -> Iterator[Any]:
     try:
         stored = json.loads(text)
         if stored["format"] > newest:
-            raise TexloomError(f"{title} is from a newer Texloom. Update the add-on")
+            raise Newer(title)
         yield stored
     except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError):
         raise TexloomError(f"{title} is damaged. Start anew") from None

@@ -14,11 +14,9 @@ from ..progress import Progress, silent
 from ..roles import NORMAL_ROLES
 from ..warp import sample
 from .raster import owners
-from .settings import MESH, LayoutSettings
+from .settings import MESH, RIGHT, UP, LayoutSettings
 
-# For the sides that face X, Y and Z: the texture's right (on the positive side), and its up.
-_RIGHT = np.array([(0, 1, 0), (-1, 0, 0), (1, 0, 0)], np.float32)
-_UP = np.array([(0, 0, 1), (0, 0, 1), (0, 1, 0)], np.float32)
+_RIGHT, _UP = np.array([RIGHT, UP], np.float32)
 _SHARPNESS = 14
 _BLOCK = 1 << 15
 

@@ -7,6 +7,10 @@ from ..settings import Settings, setting
 
 MESH = "mesh"  # the role of the input that holds the triangles
 
+# For the box's sides that face X, Y and Z: the texture's right (on the positive side), and its up.
+RIGHT = ((0, 1, 0), (-1, 0, 0), (1, 0, 0))
+UP = ((0, 0, 1), (0, 0, 1), (0, 1, 0))
+
 
 @dataclass(frozen=True, kw_only=True)
 class LayoutSettings(Settings):

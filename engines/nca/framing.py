@@ -34,7 +34,7 @@ class Frame:
         if shrink > 1:
             sigma = 0.4 * math.sqrt(shrink**2 - 1)
             cells = np.stack([blur(plane, sigma) for plane in np.moveaxis(cells, 2, 0)], axis=2)
-        return rescale(Map(np.ascontiguousarray(cells)), self._size, wraps=True).pixels
+        return rescale(Map(np.ascontiguousarray(cells)), self._size, (True, True)).pixels
 
     def to_cells(self, painted: Pixels) -> Pixels:
         return self._sheared(resize(painted, self.shape, "BILINEAR"), -1)

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from ..errors import TexloomError
 from ..estimate.settings import MapSettings
-from ..limits import MAX_SIDE
-from ..settings import Settings, seed_setting, setting
+from ..settings import Settings, seed_setting, setting, side_setting
 
 # The painted maps. The name of each regrown area starts with `REGROW`.
 GRAFT_MASK, DIRECTION, REGROW = "graft mask", "direction", "regrow"
@@ -16,16 +15,10 @@ MIN_SIDE = 8
 MAX_FILE = 2**26
 
 
-def _side(label: str) -> int:
-    return setting(
-        512, label, f"{label} of the texture", low=MIN_SIDE, high=MAX_SIDE, unit="pixels"
-    )
-
-
 @dataclass(frozen=True, kw_only=True)
 class GrowSettings(MapSettings):
-    width: int = _side("Width")
-    height: int = _side("Height")
+    width: int = side_setting(512, "Width", MIN_SIDE)
+    height: int = side_setting(512, "Height", MIN_SIDE)
     steps: int = setting(250, "Steps", "How long it grows", low=0, high=1_000_000)
     seed: int = seed_setting()
     scale: float = setting(1.0, "Scale", "The size of its features", low=0.25, high=8)

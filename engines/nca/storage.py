@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from ..errors import TexloomError
+from ..errors import Newer, TexloomError
 from ..roles import BASE_COLOR, ROLES
 from .rule import (
     MAX_CHANNELS,
@@ -90,7 +90,7 @@ def models_in(data: bytes) -> list[str]:
 
 def _ours(stored: dict[str, Any], title: str) -> Rule:
     if stored["format"] > FORMAT:
-        raise TexloomError(f"The rule {title} is from a newer Texloom. Update the add-on")
+        raise Newer(f"The rule {title}")
     return Rule(
         str(stored["name"]),
         _unpacked(stored["filters"]),

@@ -41,7 +41,7 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
         made = _mirrored(sources, settings)
     else:
         made = _patched(sources, settings, notes, part(progress, 0.05, 0.9))
-    made = {n: at_own_resolution(m, maps[n].shape, shape, True) for n, m in made.items()}
+    made = {n: at_own_resolution(m, maps[n].shape, shape, settings.wraps) for n, m in made.items()}
     for result in made.values():
         if result.role == "normal":
             normals.normalise(result.pixels)

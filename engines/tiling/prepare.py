@@ -12,7 +12,7 @@ from .cut import Flags
 from .guide import make_guide
 from .layout import Shape
 from .light import even_out, measure_light
-from .pattern.fit import Fit, crop_to_repeats, describe, scale_to_repeats, within_spans
+from .pattern.fit import Fit, crop_to_repeats, describe, is_whole, scale_to_repeats, within_spans
 from .pattern.survey import Repeats, seems_slanted, set_upright, survey, with_bond
 from .perspective import straighten
 from .sets import Maps, aligned
@@ -90,10 +90,7 @@ def _in_step(guide: Flags, repeats: Repeats, wraps: tuple[bool, bool]) -> bool:
                 across = length - repeat.joints[-1] + repeat.joints[0]
                 if not 0.95 * min(gaps) <= across <= 1.05 * max(gaps):
                     return False
-            elif (
-                abs(length - round(length / repeat.period) * repeat.period)
-                > 1 + 0.04 * repeat.period
-            ):
+            elif not is_whole(length, repeat.period):
                 return False
     return True
 

@@ -51,7 +51,7 @@ def aligned(maps: Mapping[str, Map], shape: Shape, convention: str, notes: list[
     return ready
 
 
-def at_own_resolution(made: Map, own: Shape, common: Shape, wraps: bool) -> Map:
+def at_own_resolution(made: Map, own: Shape, common: Shape, wraps: tuple[bool, bool]) -> Map:
     """A map that was enlarged to match the others is as much smaller than them as it was."""
     height, width = (max(1, round(made.shape[a] * own[a] / common[a])) for a in (0, 1))
     return rescale(made, (height, width), wraps)

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
-from ..colour import to_encoded
+from ..colour import in_unit_range
 from ..errors import TexloomError
 from ..limits import check_memory
 from ..maps import Map, Pixels, Result
@@ -55,13 +53,7 @@ def from_images(
 
 def _displayed(source: Map) -> Map:
     """From 0 to 1, as a PNG holds it."""
-    pixels = source.pixels
-    if source.is_float and not source.is_data:
-        pixels = pixels.copy()
-        values = source.with_pixels(pixels).values
-        values[:] = to_encoded(values / (pixels[..., -1:].clip(1e-6) if source.has_alpha else 1))
-    elif source.is_float and source.role == "height":
-        pixels = (pixels - pixels.min()) / max(float(np.ptp(pixels)), 1e-30)
+    pixels = in_unit_range(source).pixels
     return replace(source, pixels=pixels[..., :1] if source.role in BESIDE else pixels, depth="16")
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexloomError
+from ..errors import Newer, TexloomError
 from .room import Rates
 
 FORMAT = 1
@@ -65,7 +65,7 @@ def facts_of(data: bytes, name: str) -> dict[str, Any]:
     except (zlib.error, ValueError, KeyError, TypeError, RecursionError):
         raise damaged(name) from None
     if is_newer:
-        raise TexloomError(f"The tile set {name} is from a newer Texloom. Update the add-on")
+        raise Newer(f"The tile set {name}")
     return facts
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import TexloomError
+from ..errors import TexloomError, Unreadable
 from ..roles import BASE_COLOR, NORMAL_ROLES
 from .pictures import BESIDE, stacked, tile_maps
 from .settings import BuildSettings
@@ -28,9 +28,10 @@ _SAME = 0.02  # root mean square, so that an example may have been a JPEG
 
 def from_folder(folder: Path, settings: BuildSettings) -> TileSet:
     try:
-        files = sorted(file for file in folder.iterdir() if file.suffix.lower() == ".png")
+        # By text: Windows sorts paths without their case, and a message depends on the order.
+        files = sorted((f for f in folder.iterdir() if f.suffix.lower() == ".png"), key=str)
     except OSError as error:
-        raise TexloomError(f"Cannot read {folder}: {error.strerror}. Check the name") from None
+        raise Unreadable(folder, error) from None
     extras = {f"{file.stem}_{role}" for file in files for role in BESIDE}
     files = [file for file in files if file.stem not in extras and not file.name.startswith(".")]
     if not files:

@@ -52,7 +52,9 @@ def solve(
     wave = wave or new_wave(rules, height, width)
     free_rows = height - -(-fixed // width)
     # The state of the dice, and the choices that are left.
-    means = np.array([int(wishes.sum()) | 1, max(_LEAST_WORK, _WORK * wishes.size)], np.int64)
+    means = np.array(
+        [int(wishes.sum(dtype=np.uint64)) | 1, max(_LEAST_WORK, _WORK * wishes.size)], np.int64
+    )
     tables = (
         rules.weights,
         rules.look.astype(np.int64),

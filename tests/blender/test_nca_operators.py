@@ -110,7 +110,7 @@ def test_an_animation_plays_in_the_material_and_replaces_no_earlier_one(cube, tm
 
 
 def test_one_of_distills_models_is_imported_and_kept(cube, tmp_path):
-    models = photos.SHARED / "nca" / "models.json"
+    models = photos.SHARED / "nca" / "distill-models.json"
     if not models.exists():
         pytest.skip("Distill's rules are not beside the checkout")
     for _ in range(2):

@@ -1,10 +1,11 @@
 """Programs as text, in the notation of Reynolds' talk."""
 
+import os
 import re
 from difflib import get_close_matches
 from typing import Any, NoReturn
 
-from ...errors import TexloomError
+from ...errors import Newer, TexloomError
 from .operators import OPERATORS
 from .vocabulary import COLOR, NUMBER, TEXTURE, VEC2, Call, Slot, number
 
@@ -31,8 +32,13 @@ def parse(text: str, title: str = "The program") -> Call:
         raise TexloomError(f"{title} is over {MAX_TEXT} characters long. Shorten it")
     text = text.removeprefix("\ufeff").replace("\u2212", "-")
     if (stated := re.match(r"# format ([0-9]{1,9})\b", text)) and int(stated[1]) > FORMAT:
-        raise TexloomError(f"{title} is from a newer Texloom. Update the add-on")
+        raise Newer(title)
     return _Parser(text, title).program()
+
+
+def is_text(given: str, path: str | None = None) -> bool:
+    """Whether a user gave a program itself, and not a file's name. `path` is that name in full."""
+    return not os.path.exists(path or given) and bool(re.search(r"\n|\) *(;|#|//|$)|^\w+\(", given))  # noqa: PTH110
 
 
 def to_line(one: Call | float) -> str:

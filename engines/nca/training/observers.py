@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from ...errors import TexloomError
+from ...errors import TexloomError, Unreadable
 
 # From RGB in 0 to 1, as (batch, 3, height, width), to features, the finest first. The flag says
 # that the picture wraps.
@@ -35,7 +35,7 @@ def observer_from(weights: Path | None, device: torch.device) -> Observer:
         observer = _googlenet(numbers) if "conv1.conv.weight" in numbers else _vgg(numbers)
         list(observer(torch.zeros(1, 3, 64, 64, device=device), True))
     except OSError as error:
-        raise TexloomError(f"Cannot read {weights}: {error.strerror}. Check the name") from None
+        raise Unreadable(weights, error) from None
     except Exception:  # torch's loader raises nearly every kind
         raise TexloomError(
             f"{weights} is not torchvision's VGG-16 or GoogLeNet weights. Download the .pth again"

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from ...colour import to_encoded
+from ...colour import in_unit_range
 from ...errors import FlatColour, TexloomError
 from ...filters import resize
 from ...jit import thread_count
@@ -39,20 +39,27 @@ def train(
     watcher: Watcher = NOBODY,
 ) -> Result:
     """Maps by role, with perhaps a `RULE` to go on from, and the path of an `OBSERVER`."""
-    maps = {role: one for role, one in inputs.items() if role not in (RULE, OBSERVER)}
+    maps = {one.role: one for name, one in inputs.items() if name not in (RULE, OBSERVER)}
     start = storage.from_bytes(inputs[RULE].as_bytes(), "The file") if RULE in inputs else None
     weights = Path(os.fsdecode(inputs[OBSERVER].as_bytes())) if OBSERVER in inputs else None
     name = stem_of(maps[BASE_COLOR].title) if BASE_COLOR in maps else "Unit"
     progress(0, "Studying the photo")
-    training, note = prepare(name, maps, settings, start, weights), ""
+    training = prepare(name, maps, settings, start, weights)
     photo = _target(maps, settings.detail)[BASE_COLOR] if maps else None
+    note = learn(training, progress, watcher, photo)
+    return Result({}, [note], files=with_thumbnail(training.best))
+
+
+def learn(
+    training: Training, progress: Progress, watcher: Watcher, photo: Pixels | None = None
+) -> str:
+    """Until the time is up, or the watcher has seen enough. Returns how far it got."""
     for one in training.iterations():
         progress(one.share, f"Iteration {one.number}, loss {one.loss:.2f}")
         watcher.show(partial(_beside, photo, one))
-        note = f"{one.number} iterations, loss {one.loss:.2f}"
         if watcher.has_seen_enough():
             break
-    return Result({}, [note], files=with_thumbnail(training.best))
+    return f"{one.number} iterations, loss {one.loss:.2f}"
 
 
 def _beside(photo: Pixels | None, iteration: Iteration) -> Pixels:
@@ -112,12 +119,7 @@ def _target(maps: Mapping[str, Map], detail: int) -> dict[str, Pixels]:
     shrink = min(1, max(detail, _LEAST_SIDE) / min(height, width))
     target = {}
     for role in (role for role in (BASE_COLOR, *_GROWN) if role in maps):
-        source = maps[role].finite()
-        values = (
-            to_encoded(source.values) if source.is_float and not source.is_data else source.values
-        )
-        if source.is_float and role == "height":
-            values = (values - values.min()) / max(float(np.ptp(values)), 1e-30)
+        values = in_unit_range(maps[role].finite()).values
         small = resize(values, (round(height * shrink), round(width * shrink))).clip(0, 1)
         small = small[: 2 * detail, : 2 * detail]
         target[role] = (

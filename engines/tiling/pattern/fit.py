@@ -113,6 +113,10 @@ def describe(fit: Fit, repeats: Repeats) -> str:
     return text
 
 
+def is_whole(length: int, period: float) -> bool:
+    return abs(length - round(length / period) * period) <= 1 + 0.04 * period
+
+
 def _slack(period: float) -> int:
     return int(np.clip(round(0.02 * period), 1, 6))
 
@@ -120,7 +124,7 @@ def _slack(period: float) -> int:
 def _whole(view: Flags, period: float, has_seam: bool) -> Shape:
     """The most repeats that fit, and their length."""
     length = view.shape[-1]
-    if not has_seam and abs(length - round(length / period) * period) <= 1 + 0.02 * period:
+    if not has_seam and is_whole(length, period):
         return round(length / period), length
     count = max(1, int((length + 0.5) / period))
     # With a joint to spare at both ends, the length can be measured between two real ones.
