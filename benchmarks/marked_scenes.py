@@ -1,6 +1,5 @@
 """Reading the mark from Cycles renders and from a .glb, through the operators."""
 
-import os
 import tempfile
 from collections import defaultdict
 from pathlib import Path
@@ -10,6 +9,7 @@ import bpy
 import marks
 import numpy as np
 import stolen
+import studio
 from measures import row
 
 import texloom
@@ -42,5 +42,4 @@ def main(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         main(Path(temporary))
-    texloom.unregister()
-    os._exit(0)  # with numba in the same process, the bpy module may hang at exit
+    studio.leave()

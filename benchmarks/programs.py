@@ -1,6 +1,5 @@
 """The kernel beside numpy, the times of evolution, and nodes beside the engine."""
 
-import os
 import time
 from functools import partial
 from random import Random
@@ -9,6 +8,7 @@ import bpy
 import numpy as np
 import photos
 import plain_programs
+import studio
 from cycles_bake import levels_apart
 from measures import row, seconds
 
@@ -57,8 +57,7 @@ def main() -> None:
     row(
         "Nodes, 100 random", f"{np.median(apart):.2f}", f"{apart.max():.2f}", f"{baked.sum()} baked"
     )
-    texloom.unregister()
-    os._exit(0)  # with numba in the same process, the bpy module may hang at exit
+    studio.leave()
 
 
 if __name__ == "__main__":

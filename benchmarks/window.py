@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+import studio
 
 import texloom
 
@@ -51,6 +52,7 @@ def measure(folder: Path) -> None:
     for path in sorted(folder.glob("*.*")):
         longest, decoding = stalls(path)
         print(f"| {path.name}: longest step, and decoding | {longest:.2f} s, {decoding:.2f} s |")
+    studio.leave()
 
 
 def main() -> None:
@@ -70,7 +72,8 @@ def main() -> None:
         # Python compiles the add-on's source once; each later start of Blender reads the result.
         cold |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
         script = (
-            "import bpy, time, texloom; t = time.time(); texloom.register(); print(time.time() - t)"
+            "import studio, time, texloom; t = time.time(); texloom.register(); "
+            "print(time.time() - t); studio.leave()"
         )
         first = float(subprocess.check_output([sys.executable, "-c", script], env=cold))
         print(f"| Enabling for the first time | {first:.3f} s |")

@@ -1,7 +1,6 @@
 """Make a photo seamless through the real operator; write the texture, a .blend and a render."""
 
 import argparse
-import sys
 from importlib.resources import files
 from pathlib import Path
 
@@ -29,13 +28,14 @@ def main() -> None:
         bpy.ops.texloom.tile(image=str(arguments.photo.resolve()))
         bpy.ops.texloom.export_maps(directory=str(folder))
     except RuntimeError:
-        sys.exit(2)  # Blender has printed the operator's message
+        studio.leave(2)  # Blender has printed the operator's message
     studio.daylight()
     studio.camera((2.0, -2.6, 2.0), (0, 0, 0.3))
     studio.render(folder / "render.png", (960, 640))
     bpy.ops.file.pack_all()
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "demo.blend"))
     print(f"\nThe texture, demo.blend and render.png are in {folder}")
+    studio.leave()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Make the manual's pictures, but for the screenshots. It needs the reference photos."""
 
-import os
 import sys
 import tempfile
 from collections.abc import Callable
@@ -219,5 +218,4 @@ if __name__ == "__main__":
     for maker in MAKERS:
         if maker.__name__ in sys.argv[1:] or not sys.argv[1:]:
             maker()
-    texloom.unregister()
-    os._exit(0)  # with numba in the same process, the bpy module may hang at exit
+    studio.leave()

@@ -1,11 +1,15 @@
 """A small photo studio in Blender, for the demo and the manual's renders."""
 
 import math
+import os
+import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import bpy
 from mathutils import Vector
+
+import texloom
 
 
 def empty_scene() -> None:
@@ -55,3 +59,10 @@ def render(path: Path, size: tuple[int, int], samples: int = 16) -> None:
     scene.render.resolution_x, scene.render.resolution_y = size
     scene.render.filepath = str(path)
     bpy.ops.render.render(write_still=True)
+
+
+def leave(status: int = 0) -> NoReturn:
+    """The bpy module may hang at exit beside numba, and 4.2's crashes after a property callback."""
+    texloom.unregister()
+    sys.stdout.flush()
+    os._exit(status)

@@ -32,8 +32,8 @@ from .nca_properties import TexloomGrower, TexloomTrainer
 from .pickers import image_picker
 
 
-def _side(label: str, text: str, **extra: Any) -> Any:
-    return as_property(2048, About(label, text, MIN_SIDE, MAX_SIDE, unit="pixels"), **extra)
+def _side(label: str, text: str) -> Any:
+    return as_property(2048, About(label, text, MIN_SIDE, MAX_SIDE, unit="pixels"))
 
 
 def _photo_changed(self: Any, context: Any) -> None:
@@ -144,7 +144,7 @@ def _live(name: str, default: Any, about: About) -> Any:
 
 class TexloomMaterial(bpy.types.PropertyGroup):
     __annotations__ = {
-        **{name: _live(name, default, about) for name, default, about in Placement.describe()},
+        name: _live(name, default, about) for name, default, about in Placement.describe()
     }
 
 

@@ -77,7 +77,7 @@ def test_a_rule_learns_towards_its_photo(objective):
 
 
 def test_a_unit_is_excited_with_no_photo():
-    _, first, last = trained({}, 40, objective="unit", unit=(2, 5))
+    _, first, last = trained({}, 80, objective="unit", unit=(2, 5))
     assert last < first - 1
     with pytest.raises(TexloomError, match="no unit 2,500"):
         trained({}, 1, objective="unit", unit=(2, 500))

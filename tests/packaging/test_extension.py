@@ -80,7 +80,7 @@ def test_it_installs_runs_and_leaves_nothing_when_disabled(archive, tmp_path):
     output = done.stdout + done.stderr
     assert done.returncode == 0 and "Traceback" not in output, output
     seen = json.loads(done.stdout.partition("SEEN")[2].splitlines()[0])
-    assert seen["had"] == seen["loaded"] == []
+    assert seen["had"] == seen["loaded"] == seen["written"] == []
     assert seen["sizes"] == [[128, 96]] * 2
     assert all(seen["enabled"][kind] != seen["clean"][kind] for kind in seen["clean"])
     assert seen["disabled"] == [seen["clean"]] * 2
@@ -98,7 +98,7 @@ bpy.ops.extensions.package_install_files(
 bpy.context.preferences.addons["bl_ext.user_default.texloom"].preferences.python = sys.argv[3]
 bpy.ops.texloom.nca_train(image=sys.argv[2], minutes=0.05)
 bpy.ops.texloom.nca_grow(width=32, height=32)
-print("WEARS", bpy.data.objects["Cube"].active_material.name, "torch" in sys.modules)
+print("WEARS", bpy.data.objects["Cube"].active_material.name, "torch" in sys.modules, flush=True)
 """
 
 

@@ -1,6 +1,7 @@
 """Run in a Blender with a fresh profile: install the zip, use it, and print what was seen."""
 
 import json
+import os
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -25,10 +26,21 @@ def traces():
     }
 
 
+def own_files():
+    """Python's bytecode does no harm where it cannot be written."""
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    return {(str(path), path.stat().st_mtime_ns) for path in files}
+
+
 seen = {"had": [name for name in ("numba", "PIL", "texloom") if find_spec(name)], "clean": traces()}
 bpy.ops.extensions.package_install_files(
     filepath=archive, repo="user_default", enable_on_install=True
 )
+# Read-only, as in a studio. Since root could write all the same, the test also looks for changes.
+folder = Path(sys.modules[MODULE].__file__).parent
+for path in (folder, *folder.rglob("*")):
+    path.chmod(0o555)
+before = own_files()
 seen["sizes"], seen["disabled"] = [], []
 for _ in range(2):
     bpy.ops.texloom.tile(image=photo)
@@ -38,5 +50,11 @@ for _ in range(2):
     bpy.ops.preferences.addon_disable(module=MODULE)
     seen["disabled"].append(traces())
     bpy.ops.preferences.addon_enable(module=MODULE)
+seen["written"] = sorted(own_files() - before)
+for path in (folder, *folder.rglob("*")):
+    path.chmod(0o755)
 seen["loaded"] = [name for name in ("numba", "llvmlite", "PIL") if name in sys.modules]
-print("SEEN", json.dumps(seen))
+print("SEEN", json.dumps(seen), flush=True)
+if bpy.app.version < (4, 3):  # that module crashes at exit after any add-on's property callback
+    bpy.ops.preferences.addon_disable(module=MODULE)
+    os._exit(0)

@@ -15,6 +15,7 @@ Objective = Callable[[Tensor], Tensor]
 
 _SHIFTS = (0, 0), (1, 3), (2, 6), (7, 5)
 _URGENCY, _NEAR = 7, 0.2
+_TINT, _SLACK = 40, 0.03  # the cost of a wrong mean colour, beyond what chance gives a small grid
 _BANK, _SLICES = 384, 24  # directions that are prepared, and that are used at once
 _SORTED, _QUANTILES, _MOST_SAMPLES = 512, 1024, 1 << 15
 
@@ -25,6 +26,7 @@ def matching(target: Tensor, observer: Observer, by_gram: bool) -> Objective:
         # A pattern in step with the observer's strides would show it only a few of its phases.
         views = [_features(target[..., y:, x:], observer, False) for y, x in _SHIFTS]
         layers = [_Wanted(torch.cat(each, dim=1)[0]) for each in zip(*views, strict=True)]
+    mean = target.mean(dim=(2, 3))
 
     def loss(maps: Tensor) -> Tensor:
         pairs = list(zip(layers, _features(maps, observer, True), strict=True))
@@ -34,7 +36,8 @@ def matching(target: Tensor, observer: Observer, by_gram: bool) -> Objective:
         # While all is far off, the colours come first. The deep layers would settle for flat grey.
         own, observed = apart[:2], apart[2:]
         urged = own + _URGENCY * (own - _NEAR).clamp(min=0)
-        return urged.sum() + (observed.clamp(max=1) + observed.clamp(min=1).log()).sum()
+        tint = _TINT * ((maps.mean(dim=(2, 3)) - mean).abs() - _SLACK).clamp(min=0).mean()
+        return tint + urged.sum() + (observed.clamp(max=1) + observed.clamp(min=1).log()).sum()
 
     return loss
 
