@@ -38,7 +38,7 @@ def grown_materials() -> None:
         studio.floor_and_ball()
         bpy.ops.texloom.nca_grow(rule=name, width=384, height=384, size=1.6)
         studio.daylight(sun=2.5)
-        studio.camera((0, -2.6, 2.3), (0, -0.1, 0.2), 55)
+        studio.camera((0, -2.8, 2.2), (0, 0, 0.4), 52)
         cells.append((name.title(), rendered((360, 240), 12)))
     sheet("rules", cells, 3, (360, 240))
 
@@ -47,7 +47,7 @@ def steering() -> None:
     plain = GrowSettings(width=256, height=256)
     y, x = np.mgrid[-1:1:256j, -1:1:256j].astype(np.float32)
     rays = Map((np.arctan2(-y, x) / (2 * np.pi) % 1)[..., None])
-    disc = Map((np.hypot(y, x) < 0.6).astype(np.float32)[..., None])
+    disc = Map((2.3 - 2.8 * np.hypot(y, x)).clip(0, 1)[..., None])
     cells: list[Cell] = [
         ("Scale 2", _grown("leopard", GrowSettings(width=256, height=256, scale=2))),
         (

@@ -38,6 +38,32 @@ from light import badly_lit  # noqa: E402
 from photos import available, load, picture, tiled  # noqa: E402
 from sheets import Cell, nine, rendered, sheet  # noqa: E402
 
+_BLUES = "10283f,2f7f95,e8dcc0,c58a3a"
+
+
+def overview() -> None:
+    """One material of each engine."""
+    run, cells = bpy.ops.texloom, list[Cell]()
+    with tempfile.TemporaryDirectory() as folder:
+        picture(load("onyx")[200:900, 100:800]).save(photo := Path(folder, "Onyx.png"))
+        for caption, make in {
+            "From a photo": lambda: run.tile(image=str(photo), size=1.5),
+            "Granite": lambda: run.granite(preset="pink", width=1024, height=1024, scale=4, size=1),
+            "Tiles with a message": lambda: run.wfc(tileset="circuit", message="AB-20417", size=2),
+            "Grown": lambda: run.nca_grow(rule="lava", size=2.5),
+            "Evolved": lambda: (
+                run.gp_evolve(goal="palette", palette=_BLUES, seed=2),
+                run.gp_render(seamless=True, size=2),
+            ),
+        }.items():
+            studio.empty_scene()
+            studio.floor_and_ball()
+            make()
+            studio.daylight(sun=2.5)
+            studio.camera((0, -2.6, 2.0), (0, 0, 0.35), 72)
+            cells.append((caption, rendered((220, 280), 32)))
+    sheet("overview", cells, 5, (220, 280))
+
 
 def before_after() -> None:
     crops = [
@@ -194,6 +220,7 @@ def stages() -> None:
 
 
 MAKERS: tuple[Callable[[], None], ...] = (
+    overview,
     before_after,
     grow,
     corrections,

@@ -8,6 +8,7 @@ from ..colour import luma
 from ..jit import spread_rows
 from ..limits import check_memory
 from ..maps import Pixels
+from ..masks import interlocked
 from ..progress import Progress, silent
 from .language.vocabulary import Call
 from .settings import RenderSettings
@@ -81,9 +82,5 @@ def _joined(pixels: Pixels, extra: int) -> Pixels:
     """The rows beyond the end fade into the first. The brighter shows first, which hides it."""
     first, beyond = pixels[:extra], pixels[-extra:]
     share = ((np.arange(extra, dtype=np.float32) + 0.5) / extra)[:, None]
-    lead = luma(first) - luma(beyond)
-    lead = np.tanh((lead - lead.mean()) / (1.5 * lead.std() + 0.02))
-    edge = 0.5 + 2 * (share - 0.5 + 4 * share * (1 - share) * 0.3 * lead)
-    shown = edge.clip(0, 1)[..., None]
-    first[:] = beyond + (first - beyond) * (shown * shown * (3 - 2 * shown))
+    first[:] = beyond + (first - beyond) * interlocked(share, luma(first) - luma(beyond))[..., None]
     return pixels[:-extra]

@@ -13,7 +13,7 @@ from ..limits import check_memory, check_size
 from ..maps import Map, Pixels, Result
 from ..progress import NOBODY, Progress, Watcher, part, silent
 from ..roles import BASE_COLOR
-from . import steering
+from . import grafting, steering
 from .colony import Colony, Resident
 from .framing import Frame
 from .rule import Rule, Weights
@@ -55,12 +55,15 @@ class Growth:
         self._watcher = watcher
         self._frame = frame = Frame(settings)
         check_size("At this scale, the grid of cells", frame.shape[1], frame.shape[0])
-        check_memory(frame.shape, 8 * rules[0].channels + 64)
+        check_memory(frame.shape, sum(8 * rule.channels + 64 for rule in rules))
         check_memory((settings.height, settings.width), 64)
         self._grafted = self._plane(GRAFT_MASK) if len(rules) > 1 else None
-        shares: list[Pixels | float] = [1.0]
-        if self._grafted is not None:
+        is_shared = len(rules) == 1 or grafting.can_share_cells(*rules)
+        shares: list[Pixels | float] = [1.0] * len(rules)
+        if self._grafted is not None and is_shared:
             shares = [1 - self._grafted, self._grafted]
+        elif self._grafted is not None:
+            self._grafted = grafting.softened(self._grafted)
         turns = steering.turns(frame.angle + self._angles()) if DIRECTION in painted else None
         residents = [
             Resident(
@@ -72,12 +75,16 @@ class Growth:
             )
             for rule, share in zip(rules, shares, strict=True)
         ]
-        self._colony = Colony(residents, frame.shape, settings.seed, turns, frame.twist)
+        self._colonies = [
+            Colony(together, frame.shape, settings.seed, turns, frame.twist)
+            for together in ([residents] if is_shared else [[one] for one in residents])
+        ]
 
     def live(self, steps: int, progress: Progress = silent, pace: Pixels | float = 1.0) -> None:
         for step in range(steps):
             progress(step / steps, "Growing")
-            self._colony.step(pace)
+            for colony in self._colonies:
+                colony.step(pace)
             self._watcher.show(self._corner)
 
     def frames(self, progress: Progress) -> Iterator[dict[str, Map]]:
@@ -90,17 +97,15 @@ class Growth:
     def regrow(self, area: str, seed: int, progress: Progress) -> None:
         """The area's rim lives on too, so that old and new join up. Beyond it nothing changes."""
         inside = self._plane(area) > 0.5
-        self._colony.sow(inside, seed)
+        for colony in self._colonies:
+            colony.sow(inside, seed)
         pace = (4 * blur(inside.astype(np.float32), _SOFT_EDGE) - 0.05).clip(0, 1)
         self.live(self._settings.steps, progress, pace)
 
     def maps(self) -> dict[str, Map]:
         """Those that every rule grows, as they are now."""
-        grown, made = [_planes(rule, self._colony.state) for rule in self._rules], {}
-        for role in (role for role in grown[0] if all(role in one for one in grown)):
-            pixels = grown[0][role]
-            if self._grafted is not None:
-                pixels = pixels + self._grafted[..., None] * (grown[1][role] - pixels)
+        made = {}
+        for role, pixels in self._grown(slice(None)).items():
             pixels = self._frame.to_texture(pixels.clip(0, 1))
             made[role] = Map(pixels, role, "16" if role == "height" else "8", self._rules[0].name)
         if "normal" in made:
@@ -110,7 +115,21 @@ class Growth:
         return made
 
     def _corner(self) -> Pixels:
-        return _planes(self._rules[0], self._colony.state[:_SHOWN, :_SHOWN])[BASE_COLOR]
+        return self._grown(slice(_SHOWN))[BASE_COLOR]
+
+    def _grown(self, part: slice) -> dict[str, Pixels]:
+        first = _planes(self._rules[0], self._colonies[0].state[part, part])
+        if self._grafted is None:
+            return first
+        second = _planes(self._rules[1], self._colonies[-1].state[part, part])
+        share = self._grafted[part, part]
+        if len(self._colonies) > 1:
+            share = grafting.showing(first, second, share)
+        return {
+            role: first[role] + share[..., None] * (second[role] - first[role])
+            for role in first
+            if role in second
+        }
 
     def _straighten(self, grown: Pixels) -> None:
         """A rule's normals turn with its pattern."""
@@ -135,11 +154,6 @@ class Growth:
 def _check(rules: list[Rule], painted: Mapping[str, Map], settings: GrowSettings) -> None:
     if (len(rules) > 1) != (GRAFT_MASK in painted):
         raise TexloomError("A graft needs a second rule and a mask. Give both, or neither")
-    if rules[0].channels != rules[-1].channels:
-        raise TexloomError(
-            f"{rules[0].name} has {rules[0].channels} channels and {rules[1].name} has "
-            f"{rules[1].channels}. Graft rules with the same number"
-        )
     for rule in rules:
         if (settings.angle or DIRECTION in painted) and not rule.steers:
             raise TexloomError(

@@ -50,3 +50,22 @@ def test_a_marked_copy_and_a_tile_set_of_format_1():
     assert finds[0].message == "AB-1"
     bpy.ops.texloom.unmark()
     assert "ground marked" not in bpy.data.images and bpy.data.images["ground.png"].users == 1
+
+
+def test_rules_programs_grids_and_prey_of_format_1():
+    bpy.ops.wm.open_mainfile(filepath=str(FORMATS / "format-1-living.blend"))
+    for name in ("Grown", "Rendered"):
+        material = bpy.data.materials[name]
+        stored = pixels_of(results.images_of(material)["basecolor"])
+        bpy.ops.texloom.regenerate(material=name)
+        assert abs(pixels_of(results.images_of(material)["basecolor"]) - stored).max() < 1.5 / 255
+    assert "Turbulence" in results.recipe_of(bpy.data.materials["Live"]).settings.program
+    assert bpy.ops.texloom.nca_grow(rule="Streaks", width=16, height=16) == {"FINISHED"}
+
+    own = bpy.context.scene.texloom
+    bpy.ops.texloom.gp_back()
+    assert list(own.by_eye.picked).index(True) == 2
+    bpy.ops.texloom.gp_take(index=0)
+    assert own.gp.text.as_string().startswith("BrightnessSlice4(")
+    bpy.ops.texloom.gp_hunt(image="Rust", rounds=1)
+    assert own.game.played == 4

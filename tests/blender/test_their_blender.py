@@ -37,7 +37,8 @@ texloom.register()
 bpy.ops.texloom.tile(image=sys.argv[1], width=256, height=256, estimate=True, hide_repeats=True)
 bpy.ops.texloom.mark(message="A")
 maps = bpy.data.objects["Cube"].active_material["texloom_images"]
-print("SPACES", *(maps[role].colorspace_settings.name for role in ("basecolor", "normal")), flush=True)
+spaces = [maps[role].colorspace_settings.name for role in ("basecolor", "normal")]
+print("SPACES", *spaces, flush=True)
 """
 
 

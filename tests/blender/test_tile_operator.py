@@ -144,7 +144,7 @@ def test_bad_input_is_reported_and_leaves_nothing(tmp_path, photo_file):
         ("nowhere.jpg", "no image or file"),
         (str(tmp_path / "page.png"), "no image"),
         ("flat", "flat colour"),
-        ("udim", "UDIM"),
+        ("udim", "not saved|flat colour"),
         ("stones.png", "is missing"),
         (str(save(tmp_path, "dot", stones(3, 1, 1))), "dot.png is too small"),
     ):

@@ -1,9 +1,11 @@
 import contextlib
 import csv
 import os
+import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -13,6 +15,7 @@ from samples import save, stones
 
 from texloom.cli.batch import tasks
 from texloom.cli.batch.jobs import read_jobs
+from texloom.cli.batch.journal import Journal
 from texloom.engines.errors import TexloomError
 
 SEEDS = """
@@ -168,3 +171,25 @@ def test_a_fault_is_named_before_any_work(tmp_path, text, message):
 
 def test_a_missing_file_is_one_line(tmp_path):
     assert_refused(texloom("batch", tmp_path / "jobs.toml"), "jobs.toml")
+
+
+def test_a_batch_of_format_1_goes_on_where_it_stopped(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "formats" / "batch-1", tmp_path, dirs_exist_ok=True)
+    done = texloom("batch", tmp_path / "jobs.toml")
+    assert "2 done, 1 of them in an earlier run" in done.stderr and (tmp_path / "2.png").exists()
+
+
+def test_any_switch_can_be_turned_off(tmp_path):
+    (task,) = planned(tmp_path, 'command = "granite"\noutput = "out"\norm = false')
+    assert "--no-orm" in task.words
+
+
+def test_a_changed_tile_makes_its_set_a_new_task(tmp_path):
+    (tmp_path / "tiles").mkdir()
+    (task,) = planned(tmp_path, 'command = "wfc make"\ninput = "tiles"\noutput = "out.png"')
+    journal = Journal(tmp_path / "report", tmp_path)
+    save(tmp_path / "tiles", "a", stones(3, 8, 8))
+    before = journal.key_of(task)
+    assert journal.key_of(task) == before
+    save(tmp_path / "tiles", "a", stones(3, 16, 16))
+    assert journal.key_of(task) != before

@@ -46,3 +46,10 @@ def test_a_full_disk_and_a_read_only_folder_leave_the_old_file(tmp_path):
     assert_refused(done, "Cannot write")
     assert {path: path.read_bytes() for path in old.parent.iterdir()} == before
     assert_refused(texloom("maps", photo, "-o", "/proc/sys"), "Cannot write")
+
+
+def test_a_pattern_is_expanded_and_a_colour_photo_is_one_whatever_its_name(tmp_path):
+    save(tmp_path, "stone [1]_rough", stones())
+    pattern = tmp_path / "stone [1]*.png"
+    done = texloom("wfc", "build", pattern, "-o", tmp_path / "set.png", "--tile-size", 16)
+    assert done.returncode == 0, done.stderr

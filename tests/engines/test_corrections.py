@@ -141,3 +141,10 @@ def test_bad_input_names_its_cause(mask, options, message):
 def test_a_wholly_transparent_photo_is_refused():
     with pytest.raises(TexloomError, match="fully masked"):
         run(np.dstack([stones(), np.zeros((96, 128), np.float32)]))
+
+
+def test_an_edge_that_does_not_wrap_takes_nothing_from_the_other():
+    halves = np.zeros((32, 32, 1), "f4")
+    halves[16:] = 1
+    smaller = rescale(Map(halves), (16, 16), (False, True)).pixels
+    assert smaller[0].max() < 0.01 and smaller[-1].min() > 0.99

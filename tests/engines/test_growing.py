@@ -13,8 +13,10 @@ from scipy.ndimage import correlate
 from texloom.engines.errors import TexloomError
 from texloom.engines.maps import Map
 from texloom.engines.nca import storage
+from texloom.engines.nca.bundled import rule_file
 from texloom.engines.nca.colony import Colony, Resident
 from texloom.engines.nca.firing import Firing
+from texloom.engines.nca.grafting import can_share_cells
 from texloom.engines.nca.growing import grow
 from texloom.engines.nca.rule import UPDATES, Layer, Rule, fixed_filters, single_taps
 from texloom.engines.nca.settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings
@@ -177,3 +179,22 @@ def test_a_mangled_rule_grows_or_is_refused(key, value):
 def test_other_files_are_no_rules(data):
     with pytest.raises(TexloomError, match="is no rule"):
         storage.from_bytes(data, "it")
+
+
+@pytest.mark.parametrize("names", ["grass gravel", "lava mud", "bark leopard"])
+def test_unrelated_rules_are_grafted_without_running_away(names):
+    rules = [storage.from_bytes(rule_file(name), name) for name in names.split()]
+    mask = np.zeros((96, 96, 1), "f4")
+    mask[:, 48:] = 1
+    grafted = grown(rules, {GRAFT_MASK: Map(mask)}, steps=250)
+    first, second = (grown([rule], steps=250) for rule in rules)
+    assert np.allclose(grafted[:, 14:34], first[:, 14:34], atol=0.01)
+    assert np.allclose(grafted[:, 62:82], second[:, 62:82], atol=0.01)
+    assert (np.abs(grafted - first) <= np.abs(second - first) + 1e-5).all()
+
+
+def test_distills_rules_share_their_cells_with_one_another_only():
+    bubbly, ours = distills("bubbly_0101"), storage.from_bytes(rule_file("mud"), "mud")
+    assert can_share_cells(bubbly, distills("chequered_0121"))
+    assert not can_share_cells(bubbly, ours)
+    assert not can_share_cells(bubbly, random_rule(limit=1))

@@ -13,7 +13,7 @@ from scipy import ndimage
 from texloom.engines.errors import TexloomError
 from texloom.engines.genetic.breeding import Breeder
 from texloom.engines.genetic.language import notation
-from texloom.engines.genetic.language.notation import parse, to_line, to_text
+from texloom.engines.genetic.language.notation import is_text, parse, to_line, to_text
 from texloom.engines.genetic.language.operators import OPERATORS
 from texloom.engines.genetic.language.tracing import cost_of, taps_for
 from texloom.engines.genetic.language.vocabulary import GENERATOR, Call
@@ -312,3 +312,9 @@ def test_a_mangled_program_is_read_or_refused():
             assert "column" in str(error)
         else:
             assert parse(to_line(read)) == read
+
+
+def test_a_programs_text_is_told_from_a_files_name(tmp_path):
+    (tmp_path / "copy (1)").touch()
+    assert is_text("Noise(4, Vec2(0, 0));") and is_text("Noise(4, Vec2(0, 0)) # clouds")
+    assert not any(map(is_text, ("gone.txt", "copy (1).txt", str(tmp_path / "copy (1)"))))

@@ -83,6 +83,16 @@ def test_a_unit_is_excited_with_no_photo():
         trained({}, 1, objective="unit", unit=(2, 500))
 
 
+def test_a_map_that_was_packed_in_a_channel_is_learnt_too():
+    maps = hills()
+    inputs = {
+        "basecolor": Map(maps["basecolor"].astype("f4")),
+        "roughness:G": Map(maps["roughness"].astype("f4"), "roughness"),
+    }
+    made = pipeline.train(inputs, TrainSettings(minutes=0.01, grid=32), lambda *_: None)
+    assert storage.from_bytes(made.files["0.nca"], "").maps[-1] == ("roughness", 1)
+
+
 def test_a_set_gives_a_rule_its_maps():
     maps = {role: Map(pixels.astype("f4"), role) for role, pixels in hills().items()}
     assert trained(maps, 1)[0].maps == (("basecolor", 3), ("height", 1), ("roughness", 1))

@@ -1,0 +1,42 @@
+"""Two rules on one texture."""
+
+import numpy as np
+
+from ..blur import blur
+from ..colour import luma
+from ..maps import Pixels
+from ..masks import interlocked
+from ..roles import BASE_COLOR
+from .rule import NO_LIMIT, Rule
+
+# How far the first layers correlate: Distill's by 0.47 or more, and unrelated rules' by under 0.3.
+_KIN = 0.4
+_REACH, _GRAIN = (
+    4.0,
+    1.3,
+)  # in cells: how far the two mingle, and the least feature that stays whole
+
+
+def can_share_cells(first: Rule, second: Rule) -> bool:
+    """Only rules from one parent read each other's hidden channels. Others would run away."""
+    ours, theirs = (rule.layers[0].weights for rule in (first, second))
+    if max(first.limit, second.limit) >= NO_LIMIT or first.channels != second.channels:
+        return False
+    size = float(np.linalg.norm(ours) * np.linalg.norm(theirs))
+    return ours.shape == theirs.shape and float((ours * theirs).sum()) > _KIN * size
+
+
+def softened(mask: Pixels) -> Pixels:
+    return blur(mask, _REACH).clip(0, 1)
+
+
+def showing(first: dict[str, Pixels], second: dict[str, Pixels], share: Pixels) -> Pixels:
+    """How much of the second shows, where the two grew apart. What stands higher shows first."""
+    return interlocked(share, _relief(second) - _relief(first))
+
+
+def _relief(maps: dict[str, Pixels]) -> Pixels:
+    plane = blur(
+        np.ascontiguousarray(luma(maps.get("height", maps[BASE_COLOR]).clip(0, 1))), _GRAIN
+    )
+    return plane / (plane.std() + 1e-3)
