@@ -46,7 +46,7 @@ def overview() -> None:
     run, cells = bpy.ops.texloom, list[Cell]()
     with tempfile.TemporaryDirectory() as folder:
         picture(load("onyx")[200:900, 100:800]).save(photo := Path(folder, "Onyx.png"))
-        for caption, make in {
+        makers: dict[str, Callable[[], object]] = {
             "From a photo": lambda: run.tile(image=str(photo), size=1.5),
             "Granite": lambda: run.granite(preset="pink", width=1024, height=1024, scale=4, size=1),
             "Tiles with a message": lambda: run.wfc(tileset="circuit", message="AB-20417", size=2),
@@ -55,7 +55,8 @@ def overview() -> None:
                 run.gp_evolve(goal="palette", palette=_BLUES, seed=2),
                 run.gp_render(seamless=True, size=2),
             ),
-        }.items():
+        }
+        for caption, make in makers.items():
             studio.empty_scene()
             studio.floor_and_ball()
             make()
