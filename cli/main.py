@@ -4,9 +4,10 @@ import sys
 from collections.abc import Sequence
 
 from ..engines.errors import TexloomError
+from ..engines.naming import one_line
 from . import batch
 from .commands import COMMANDS, parser_of, run
-from .terminal import BAD_INPUT, INTERRUPTED, one_line
+from .terminal import BAD_INPUT, INTERRUPTED
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from ..engines.errors import TexloomError
 from ..engines.files import images_in
-from ..engines.naming import lone_role
+from ..engines.naming import lone_role, one_line
 from ..engines.watermark.settings import ReadSettings
 from . import flags
-from .terminal import NOT_FOUND, one_line, print_message
+from .terminal import NOT_FOUND, print_message
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

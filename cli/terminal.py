@@ -5,10 +5,6 @@ import sys
 NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
-def one_line(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
 def print_message(text: str) -> None:
     """Exactly into a pipe. A terminal would obey its control characters, so there they show."""
     if sys.stdout.isatty():

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from ..engines.errors import TexloomError
 from ..engines.files import check_outputs, is_same, write_files
+from ..engines.naming import one_line
 from ..engines.roles import BASE_COLOR
 from ..engines.wfc.container import BUILT_IN
 from ..engines.wfc.payload import Payload
 from ..engines.wfc.settings import BuildSettings, WfcReadSettings, WfcSettings
 from . import flags
-from .terminal import NOT_FOUND, one_line, print_message
+from .terminal import NOT_FOUND, print_message
 
 _TILE_SET = f"a tile set's file, Gumin's XML, a folder of tiles, or one of: {', '.join(BUILT_IN)}"
 

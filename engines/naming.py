@@ -102,3 +102,8 @@ def set_around(file_name: str, folder: Sequence[str]) -> dict[str, str]:
 
 def _sizes(name: str) -> list[str]:
     return re.findall(r"(?<![a-z0-9])\d+k(?![a-z0-9])", name.lower())
+
+
+def one_line(text: str) -> str:
+    """Someone else's text, fit for a name or a message."""
+    return "".join(c if c.isprintable() else " " for c in text)

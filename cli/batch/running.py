@@ -13,7 +13,8 @@ from tqdm import tqdm
 from ...engines.errors import TexloomError
 from ...engines.files import DRAFTS, check_writable, write_files
 from ...engines.jit import thread_count
-from ..terminal import BAD_INPUT, NOT_FOUND, one_line
+from ...engines.naming import one_line
+from ..terminal import BAD_INPUT, NOT_FOUND
 from . import places, report, tasks
 from .jobs import Job, read_jobs
 from .journal import Journal

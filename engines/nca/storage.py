@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image
 
 from ..errors import Newer, TexloomError
+from ..naming import one_line
 from ..roles import BASE_COLOR, ROLES
 from .rule import (
     MAX_CHANNELS,
@@ -92,7 +93,7 @@ def _ours(stored: dict[str, Any], title: str) -> Rule:
     if stored["format"] > FORMAT:
         raise Newer(f"The rule {title}")
     return Rule(
-        str(stored["name"]),
+        one_line(str(stored["name"])),
         _unpacked(stored["filters"]),
         tuple(Layer(_unpacked(one["weights"]), _unpacked(one["bias"])) for one in stored["layers"]),
         bool(stored["steers"]),
@@ -114,7 +115,7 @@ def _distills(stored: dict[str, Any], title: str, model: str) -> Rule:
     # Its colour is half its state, so its state is halved here.
     layers = Layer(2 * first[:-1], first[-1]), Layer(second[:-1] / 2, second[-1] / 2)
     filters = fixed_filters() / np.array([1, 8, 8, 8], np.float32)[:, None, None]
-    return Rule(names[number], filters, layers, limit=1, hidden_limit=2)
+    return Rule(one_line(names[number]), filters, layers, limit=1, hidden_limit=2)
 
 
 def _atlas_cell(layer: dict[str, Any], number: int) -> Weights:

@@ -15,6 +15,7 @@ from PIL import Image
 from ..errors import TexloomError
 from ..files import read_file
 from ..maps import Map
+from ..naming import one_line
 from ..roles import BASE_COLOR, ROLES
 from . import container, gumin, learning
 from .layouts import measure
@@ -96,7 +97,7 @@ def from_bytes(data: bytes, name: str) -> TileSet:
             raise ValueError
         tables = _table(facts["across"], count), _table(facts["down"], count)
         return TileSet(
-            str(facts["name"]),
+            one_line(str(facts["name"])),
             names,
             weights,
             maps,

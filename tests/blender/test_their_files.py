@@ -115,6 +115,14 @@ def test_a_broken_file_gets_one_message_from_every_feature(operator, tmp_path):
 
 
 @pytest.mark.parametrize("operator", OPERATORS)
+def test_a_movie_is_named_as_such(operator, photo_file):
+    movie = bpy.data.images.load(photo_file)
+    movie.source = "MOVIE"
+    with pytest.raises(RuntimeError, match="is a movie"):
+        OPERATORS[operator](movie.name)
+
+
+@pytest.mark.parametrize("operator", OPERATORS)
 def test_one_pixel_and_nan_give_a_result_or_a_message(operator, tmp_path):
     spoilt = stones()
     spoilt[::7, ::5] = np.nan, np.inf, -np.inf
