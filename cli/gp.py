@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ..engines.files import check_writable, read_text
+from ..engines.files import check_not_image, check_writable, read_text
 from ..engines.genetic.goals import GOALS
 from ..engines.genetic.settings import PROGRAMS, EvolveSettings, RenderSettings
 from ..engines.roles import BASE_COLOR
@@ -52,6 +52,7 @@ def evolve(arguments: argparse.Namespace) -> None:
 
     settings = EvolveSettings(**flags.given(arguments, EvolveSettings))
     inputs = [arguments.like] if arguments.like else []
+    check_not_image(arguments.output, "a program", ".txt")
     check_writable(arguments.output, inputs)
     photos = {BASE_COLOR: read_image(arguments.like, BASE_COLOR)} if arguments.like else {}
     with shown_progress() as progress, until_interrupted() as watcher:

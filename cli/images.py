@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import OpenImageIO as oiio
@@ -40,9 +41,9 @@ def read_image(path: Path, role: str = BASE_COLOR) -> Map:
     oiio.attribute("imageinput:strict", 1)
     wishes = oiio.ImageSpec()
     wishes["oiio:UnassociatedAlpha"] = 1
-    reader = oiio.ImageInput.open(str(path), wishes)
+    reader = oiio.ImageInput.open(os.fsencode(path), wishes)  # a name may be no Unicode
     if reader is None:
-        oiio.geterror()
+        _last_error(oiio)
         raise TexloomError(f"{path} is not an image, or is damaged. Use PNG, JPEG, TIFF or EXR")
     try:
         spec = reader.spec()
@@ -50,7 +51,7 @@ def read_image(path: Path, role: str = BASE_COLOR) -> Map:
         check_size(str(path), spec.width, spec.height)
         check_memory((spec.height, spec.width), 8 * channels)
         pixels = reader.read_image(0, 0, 0, channels, "float")
-        if reader.geterror() or pixels is None:
+        if _last_error(reader) or pixels is None:
             raise TexloomError(f"{path} is damaged or cut short. Save or copy it again")
         depth = _DEPTHS.get(str(spec.format), "float")
         source = in_srgb(Map(pixels, role, depth, str(path)), path, not ROLES[role].is_data)
@@ -71,6 +72,14 @@ def read_set(paths: Sequence[Path]) -> dict[str, Map]:
         if only.role != BASE_COLOR and (only.values[::8, ::8].std(axis=2) > 0.01).any():
             return {name: read_image(paths[0])}
     return maps
+
+
+def _last_error(source: Any) -> bool:
+    """Asking also clears it. Its text holds the file's name."""
+    try:
+        return bool(source.geterror())
+    except UnicodeDecodeError:
+        return True
 
 
 def _check_readable(path: Path) -> None:

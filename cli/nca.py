@@ -6,9 +6,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..engines.errors import TexloomError
-from ..engines.files import check_writable, frame_path
+from ..engines.files import check_not_image, check_writable, frame_path
 from ..engines.nca.bundled import BUNDLED, rule_file
 from ..engines.nca.settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings, TrainSettings
+from ..engines.roles import BASE_COLOR
 from . import flags
 
 
@@ -75,6 +76,9 @@ def grow(arguments: argparse.Namespace) -> None:
             for number, path in enumerate(paths)
         }
         stills = saving.as_files(arguments.output, result.maps)[0]
+        stale = frame_path(folder, stem, BASE_COLOR, settings.frames)
+        if settings.frames and stale.exists():
+            result.notes.append(f"{stale.name} and any later frames are from an earlier run")
         deliver_files({**stills, **moved}, result.notes, inputs)
 
 
@@ -87,6 +91,7 @@ def train(arguments: argparse.Namespace) -> None:
     settings, output = TrainSettings(**flags.given(arguments, TrainSettings)), arguments.output
     inputs = [*arguments.images, *filter(None, [arguments.observer])]
     check_writable(output, inputs)
+    check_not_image(output, "a rule", ".nca")
     maps = {one.role: one for one in read_set(arguments.images).values()}
     resume = arguments.resume
     start = storage.from_bytes(rule_file(resume), resume) if resume else None

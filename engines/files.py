@@ -17,7 +17,7 @@ from .naming import IMAGE_SUFFIXES
 ALSO_INPUTS = ContextVar[tuple[Path, ...]]("also_inputs", default=())
 DRAFTS = ".texloom-*.part"
 MAX_SCANNED = 100_000
-_SCANNED = (*IMAGE_SUFFIXES, ".dds")
+_SCANNED = (*IMAGE_SUFFIXES, ".dds", ".jfif", ".jpe", ".gif", ".avif", ".heic", ".heif")
 
 
 def safe_name(text: str) -> str:
@@ -99,6 +99,13 @@ def check_writable(output: Path, inputs: Iterable[Path]) -> None:
     probe = output.with_name(DRAFTS.replace("*", uuid.uuid4().hex))
     write_files({probe: b""})
     probe.unlink()
+
+
+def check_not_image(output: Path, kind: str, ending: str) -> None:
+    if output.name.lower().endswith(_SCANNED):
+        raise TexloomError(
+            f"{output} is named as an image, but would be {kind}. End it in {ending}"
+        )
 
 
 def write_files(files: Mapping[Path, bytes | Path], inputs: Iterable[Path] = ()) -> None:

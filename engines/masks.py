@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .maps import Pixels
+from .maps import Map, Pixels
 
 
 def painted(values: Pixels, alpha: Pixels | None) -> NDArray[np.bool_]:
@@ -11,6 +11,14 @@ def painted(values: Pixels, alpha: Pixels | None) -> NDArray[np.bool_]:
     if alpha is not None and alpha.min() < 0.5:
         return alpha > 0.25
     return values.max(axis=2) > 0.4
+
+
+def coverage(mask: Map) -> Pixels:
+    """As `painted`, but soft, and with one channel."""
+    mask = mask.finite()
+    if mask.has_alpha and mask.pixels[..., -1].min() < 0.5:
+        return mask.pixels[..., -1:]
+    return mask.values.max(axis=2, keepdims=True)
 
 
 def interlocked(share: Pixels, lead: Pixels) -> Pixels:

@@ -1,7 +1,5 @@
 """Reading a batch file."""
 
-import csv
-import io
 import re
 import tomllib
 from collections.abc import Iterator
@@ -11,9 +9,10 @@ from typing import Any
 
 from ...engines.errors import TexloomError
 from ...engines.files import read_text
+from .table import MAX_FILE, Row, read_rows
 
 FORMAT = 1
-MAX_FILE, MAX_TASKS = 2**24, 200_000
+MAX_TASKS = 200_000
 TEXTS = ("message", "password")  # the settings in which a backslash is no folder's
 
 
@@ -24,8 +23,9 @@ class Job:
     inputs: tuple[str, ...]
     together: bool  # the inputs are one set
     seeds: tuple[int, ...]
-    rows: tuple[dict[str, str], ...]
+    rows: tuple[Row, ...]
     settings: dict[str, Any]
+    files: tuple[str, ...]  # that it was read from
 
 
 def read_jobs(path: Path) -> list[Job]:
@@ -40,7 +40,7 @@ def read_jobs(path: Path) -> list[Job]:
     if not listed or not all(isinstance(one, dict) for one in listed):
         raise TexloomError(f'{path} has no job. Write [[job]], and under it command = "tile"')
     # What stands above the first job holds for all.
-    return [_job(number, tables | one, path.parent) for number, one in enumerate(listed, 1)]
+    return [_job(number, tables | one, path) for number, one in enumerate(listed, 1)]
 
 
 def _with_slashes(text: str) -> Iterator[str]:
@@ -53,7 +53,7 @@ def _with_slashes(text: str) -> Iterator[str]:
         yield line if is_text else re.sub(r"\\+", "/", on_server)
 
 
-def _job(number: int, table: dict[str, Any], folder: Path) -> Job:
+def _job(number: int, table: dict[str, Any], path: Path) -> Job:
     command, inputs = table.pop("command", None), table.pop("input", table.pop("inputs", []))
     inputs = inputs if isinstance(inputs, list) else [inputs]
     together, rows = table.pop("together", False), table.pop("csv", "")
@@ -70,8 +70,12 @@ def _job(number: int, table: dict[str, Any], folder: Path) -> Job:
     if "help" in table:  # the command would print its help, and end the batch
         raise TexloomError(f"Job {number}: help is no setting. Remove it")
     seeds = _seeds(number, table.pop("seeds", []))
-    table_rows = _rows(folder / rows) if rows else ()
-    return Job(number, tuple(command.split()), tuple(inputs), together, seeds, table_rows, table)
+    table_rows, files = (
+        read_rows(path.parent / rows) if rows else (),
+        (path.name, rows or path.name),
+    )
+    words = tuple(command.split())
+    return Job(number, words, tuple(inputs), together, seeds, table_rows, table, files)
 
 
 def _seeds(number: int, given: Any) -> tuple[int, ...]:
@@ -80,20 +84,6 @@ def _seeds(number: int, given: Any) -> tuple[int, ...]:
         given = list(span) if 0 < len(span) <= MAX_TASKS else None
     if not (isinstance(given, list) and all(type(one) is int for one in given)):
         raise TexloomError(
-            f'Job {number}: seeds is not right. Write up to {MAX_TASKS}, like [1, 5] or "1-20"'
+            f'Job {number}: seeds is not right. Write [1, 5] or "1-20", with {MAX_TASKS} at most'
         )
     return tuple(given)
-
-
-def _rows(path: Path) -> tuple[dict[str, str], ...]:
-    """A row that is too short lacks its last columns, and fails alone."""
-    text = read_text(path, MAX_FILE)
-    mark = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    try:
-        lines = [one for one in csv.reader(io.StringIO(text, ""), delimiter=mark) if any(one)]
-    except csv.Error as error:
-        raise TexloomError(f"{path} is not a table ({error}). Save it as CSV") from None
-    if len(lines) < 2:
-        raise TexloomError(f"{path} has no rows. Put the columns' names first, and the rows below")
-    names = [name.strip() for name in lines[0]]
-    return tuple(dict(zip(names, map(str.strip, line), strict=False)) for line in lines[1:])

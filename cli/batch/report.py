@@ -2,6 +2,7 @@
 
 import csv
 import io
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -58,9 +59,11 @@ def _sheet(numbered: Sequence[tuple[int, Line]]) -> bytes:
         x, y = _GAP + place % _COLUMNS * across, _GAP + place // _COLUMNS * down
         with suppress(OSError), Image.open(line.thumbnail) as picture:
             sheet.paste(picture, (x, y))
-        name = one_line(line.outcome.outputs[0])
+        # The font has no accents.
+        letters = unicodedata.normalize("NFKD", one_line(line.outcome.outputs[0]))
+        name = "".join(c for c in letters if not unicodedata.combining(c))
         while font.getlength(f"{number}  {name}") > THUMBNAIL:
-            name = name[1:]
+            name = f"...{name[4:]}"
         ImageDraw.Draw(sheet).text((x, y + THUMBNAIL + 3), f"{number}  {name}", "white", font)
     sheet.save(file, "JPEG", quality=88)
     return file.getvalue()

@@ -16,6 +16,7 @@ from ...engines.jit import thread_count
 from ...engines.naming import one_line
 from ..terminal import BAD_INPUT, NOT_FOUND
 from . import places, report, tasks
+from .checking import check
 from .jobs import Job, read_jobs
 from .journal import Journal
 from .report import Line
@@ -30,7 +31,7 @@ def run_batch(path: Path, workers: int | None, scheduler: str | None, again: boo
         raise TexloomError(f"--workers is {workers}. Give 1 or more")
     jobs, base, folder = read_jobs(path), path.absolute().parent, path.with_suffix(".report")
     for job in jobs:
-        tasks.check(job)
+        check(job)
     check_writable(folder / "report.csv", [path])
     journal, lines, began = Journal(folder, base), list[Line](), time.time()
     count = min(workers or thread_count(), _MOST_WORKERS)
@@ -52,6 +53,8 @@ def _run_job(
     listed = tasks.tasks_of(job, base, journal.made_by(job))
     if job.command in _KEYED and "password" not in job.settings:  # a cluster lacks our variables
         listed = [replace(one, password=os.environ.get("TEXLOOM_PASSWORD", "")) for one in listed]
+    if any(one.password == "" and "--message" in " ".join(one.words) for one in listed):
+        print(f"Job {job.number} has no password, so anyone can read its messages", file=sys.stderr)
     keys = {one: journal.key_of(one) for one in listed}
     old = {one: found for one in listed if not again and (found := journal.earlier(keys[one]))}
     outcomes = old | {one: Outcome(FAILED, one.fault) for one in listed if one.fault}

@@ -11,12 +11,14 @@ from pathlib import Path
 
 from ...engines.errors import TexloomError
 from ...engines.files import images_in, safe_name
-from ..commands import COMMANDS, parser_of
 from .jobs import MAX_TASKS, Job
+from .table import Row, check_cell
 
 _BLANK = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
-_INTO_FOLDERS = (("tile",), ("maps",), ("granite",))
+INTO_FOLDERS = (("tile",), ("maps",), ("granite",))
 _OF_FOLDERS = (("wfc", "make"), ("wfc", "build"))  # a folder is one tile set
+_BESIDE = ("height", "normal", "roughness", "ao", "metallic")  # maps that a command may add
+_NOT_IMAGES: dict[tuple[str, ...], str] = {("gp", "render"): ".txt", ("nca", "grow"): ".nca"}
 
 
 @dataclass(frozen=True)
@@ -37,18 +39,6 @@ class Task:
         return "read" in self.words[:2] and not self.target
 
 
-def check(job: Job) -> None:
-    """Before any work, though its inputs may come from an earlier job."""
-    row = max(job.rows, key=len, default={})
-    try:
-        task = _task(job, [("file", "")] * bool(job.inputs), 1, row, next(iter(job.seeds), None))
-        parser_of(COMMANDS).parse_args(
-            [*task.words, *["--password="] * (task.password is not None)]
-        )
-    except TexloomError as error:
-        raise TexloomError(f"Job {job.number}: {error}") from None
-
-
 def tasks_of(job: Job, base: Path, made: Collection[str]) -> list[Task]:
     """`made` are files that this job wrote in an earlier run, and so none of its inputs."""
     found, tasks = list[tuple[str, str]](), []
@@ -67,16 +57,19 @@ def tasks_of(job: Job, base: Path, made: Collection[str]) -> list[Task]:
         raise TexloomError(f"Job {job.number} has over {MAX_TASKS} tasks. Split it")
     for group, (number, row), seed in product(groups, rows, seeds):
         try:
-            tasks.append(_task(job, group, number, row, seed))
+            tasks.append(task_of(job, group, number, row, seed))
         except TexloomError as error:
             tasks.append(Task(f"row {number}", fault=str(error)))
-    return list(_guarded(tasks, base))
+    return [replace(one, spared=(*one.spared, *job.files)) for one in _guarded(tasks, base)]
 
 
 def _expanded(job: Job, text: str, base: Path) -> Iterator[tuple[str, str]]:
     """Each file, with its folder below the one that was named."""
     named = base / text
-    if os.path.isdir(named) and job.command not in _OF_FOLDERS:  # noqa: PTH112 (never raises)
+    is_folder = os.path.isdir(named)  # noqa: PTH112 (never raises)
+    if is_folder and job.command in _NOT_IMAGES:
+        text, is_folder = f"{text}/**/*{_NOT_IMAGES[job.command]}", False
+    if is_folder and job.command not in _OF_FOLDERS:
         root, files = Path(text), [path.relative_to(named) for path in images_in(named)]
     elif re.search(r"[*?]", text) and ")" not in text[-1:]:
         root = Path(re.split(r"[^/]*[*?]", text)[0])
@@ -101,15 +94,17 @@ def _expanded(job: Job, text: str, base: Path) -> Iterator[tuple[str, str]]:
         yield os.path.normpath(root / one), one.parent.as_posix()
 
 
-def _task(
-    job: Job, group: list[tuple[str, str]], number: int, row: Mapping[str, str], seed: int | None
+def task_of(
+    job: Job, group: list[tuple[str, str]], number: int, row: Row, seed: int | None
 ) -> Task:
+    if isinstance(row, str):
+        raise TexloomError(row)
     blanks = {"row": str(number), **row} if job.rows else {}
     blanks |= {} if seed is None else {"seed": str(seed)}
     inputs = tuple(_filled(text, blanks) if text in job.inputs else text for text, _ in group)
     if inputs:
-        blanks = {"stem": Path(inputs[0]).stem, "folder": group[0][1], **blanks}
-    in_paths = {name: safe_name(text) for name, text in blanks.items()}
+        blanks = {"stem": Path(inputs[0]).stem, "folder": group[0][1] or ".", **blanks}
+    in_paths = {name: text and safe_name(text) for name, text in blanks.items()}
     in_paths |= {"folder": group[0][1] or "."} if inputs and "folder" not in row else {}
     settings = {**job.settings, **({} if seed is None else {"seed": seed})}
     words, texts = [*job.command, *(f"./{one}" if one[:1] == "-" else one for one in inputs)], {}
@@ -118,12 +113,15 @@ def _task(
         if isinstance(value, bool):
             words.append(f"--{flag}" if value else f"--no-{flag}")
             continue
+        if name == "password" and str(value).lower() not in (f"{{{column}}}" for column in row):
+            texts[name] = str(value)  # its braces are its own
+            continue
         parts = value if isinstance(value, list) else [value]
         for one in parts if name == "regrow" else [",".join(map(str, parts))]:
             texts[name] = _filled(str(one), in_paths if name == "output" else blanks)
             words += [f"--{flag}={texts[name]}"] * (name != "password")
     target = Path(texts.get("output", ""))
-    if job.command in _INTO_FOLDERS:
+    if job.command in INTO_FOLDERS:
         target /= (
             Path(inputs[0]).stem if inputs else texts.get("name", texts.get("preset", "granite"))
         )
@@ -145,27 +143,39 @@ def _filled(template: str, blanks: Mapping[str, str]) -> str:
     def fill(found: re.Match[str]) -> str:
         if found[1] is None:
             return found[0][0]
-        if found[1] not in blanks:
+        name = found[1].lower()
+        if name not in blanks:
             known = ", ".join(f"{{{name}}}" for name in blanks) or "{{ for a brace"
             raise TexloomError(f"There is no value for {found[0][:50]}. Use {known}")
-        return blanks[found[1]]
+        check_cell(name, blanks[name])
+        return blanks[name]
 
     return _BLANK.sub(fill, template)
 
 
-def _guarded(tasks: list[Task], base: Path) -> Iterator[Task]:
+def _guarded(tasks: list[Task], base: Path) -> list[Task]:
     """No task may replace what another writes or reads. Some disks ignore case."""
-    by_start, taken = defaultdict(list), dict[str, str]()
+    by_start, taken, guarded = defaultdict(list), dict[str, str](), {}
     for name in {name for task in tasks for name in task.inputs}:
         path = Path(os.path.abspath(base / name))  # noqa: PTH100 (it must not touch the disk)
         for stem in {path.stem, path.stem.rpartition("_")[0]}:
             by_start[str(path.parent / stem).lower()].append(name)
-    for task in tasks:
+    for task in sorted(tasks, key=lambda one: len(one.target)):  # "wall" before "wall_height"
         target = os.path.abspath(base / task.target).lower()  # noqa: PTH100
+        if task in guarded:
+            continue
         if task.target and target in taken:
-            hint = "Put {stem}, {folder}, {seed} or {row} in output"
-            yield replace(task, fault=f"Its output is also that of {taken[target]}. {hint}")
+            hint = "Rename one, or put {stem}, {folder}, {seed} or {row} in output"
+            guarded[task] = replace(
+                task, fault=f"Its output is also that of {taken[target]}. {hint}"
+            )
             continue
         taken[target] = task.label
+        if {"--estimate", "--maps"} & {*task.words} or task.words[:2] == ("nca", "grow"):
+            is_file = task.words[:1] not in INTO_FOLDERS
+            start = os.path.splitext(target)[0] if is_file else target  # noqa: PTH122
+            taken |= {f"{start}_{role}{'.png' * is_file}": task.label for role in _BESIDE}
         starts = {target, os.path.splitext(target)[0]}  # noqa: PTH122
-        yield replace(task, spared=tuple(name for one in starts for name in by_start.get(one, ())))
+        spared = tuple(name for one in starts for name in by_start.get(one, ()))
+        guarded[task] = replace(task, spared=spared)
+    return [guarded[task] for task in tasks]

@@ -80,8 +80,13 @@ def weights_of(goal: str) -> dict[str, float]:
 
 def colours_of(palette: str) -> list[tuple[float, ...]]:
     words = re.findall(r"[^\s,;#]+", palette)
-    if len(words) > 64 or not all(re.fullmatch("([0-9a-fA-F]{3}){1,2}", word) for word in words):
-        raise TexloomError("The palette is not up to 64 colours. Write it like 204060,e0c080")
+    if len(words) > 64:
+        raise TexloomError(f"The palette has {len(words)} colours. Give up to 64")
+    for word in words:
+        # 255,128,000 is meant as one colour.
+        is_level = len(word) == 3 and word.isdecimal() and f"#{word}" not in palette
+        if is_level or not re.fullmatch("([0-9a-fA-F]{3}){1,2}", word):
+            raise TexloomError(f'The palette has "{word[:20]}". Write colours like 204060,e0c080')
     full = [word if len(word) == 6 else "".join(2 * digit for digit in word) for word in words]
     return [tuple(level / 255 for level in bytes.fromhex(word)) for word in full]
 

@@ -12,6 +12,7 @@ from .survey import SIDE, Survey
 Measure = Callable[[Survey], float]
 
 _CONTRAST = 0.1  # from which a neighbourhood counts as variable
+_GIVEN_AS = {"palette": "palette", "photo": "like"}
 _GREY, _VIVID, _ACCENT = 0.12, 0.5, 0.05
 _FLOOR = 0.02  # of a measure, so that one at nought does not hide the others
 # Brightness, red against green, and blue against yellow, in about their weight to the eye.
@@ -161,7 +162,7 @@ class Fitness:
         for name in sorted(known.keys() - _PLAIN.keys()):
             self._weights.setdefault(name, 3.0)
         for name in weights.keys() - known.keys():
-            raise TexloomError(f"The goal needs a {name}. Give one, or pick another goal")
+            raise TexloomError(f"The goal needs a {name}. Give one as `{_GIVEN_AS[name]}`")
         self._measures = {name: known[name] for name in self._weights}
 
     def scores(self, seen: Survey) -> dict[str, float]:

@@ -11,6 +11,7 @@ from ..errors import TexloomError
 from ..estimate.pipeline import missing_maps
 from ..limits import check_memory, check_size
 from ..maps import Map, Pixels, Result
+from ..masks import coverage
 from ..progress import NOBODY, Progress, Watcher, part, silent
 from ..roles import BASE_COLOR
 from . import grafting, steering
@@ -39,7 +40,11 @@ def grow(
         growth.regrow(
             area, settings.seed + number, part(progress, number * share, (number + 1) * share)
         )
-    return Result(growth.maps(), frames=growth.frames(part(progress, 0.5, 1)))
+    masks = (one for name, one in painted.items() if name != DIRECTION)
+    notes = [
+        f"{one.title} is black, and changed nothing" for one in masks if coverage(one).max() < 0.1
+    ]
+    return Result(growth.maps(), notes, frames=growth.frames(part(progress, 0.5, 1)))
 
 
 class Growth:
@@ -141,7 +146,7 @@ class Growth:
         normals.normalise(grown)
 
     def _plane(self, name: str) -> Pixels:
-        return luma(self._frame.to_cells(self._painted[name].finite().values)).clip(0, 1)
+        return luma(self._frame.to_cells(coverage(self._painted[name]))).clip(0, 1)
 
     def _angles(self) -> Pixels:
         """A flow map's red and green point the way. In a grey one, white is a whole turn."""

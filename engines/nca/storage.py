@@ -107,7 +107,7 @@ def _ours(stored: dict[str, Any], title: str) -> Rule:
 def _distills(stored: dict[str, Any], title: str, model: str) -> Rule:
     names = [str(name) for name in stored["model_names"]]
     if model not in names and (model or len(names) != 1):
-        near = get_close_matches(model[:100], names, 3, 0) if model else names[:3]
+        near = get_close_matches(model[:100], names, 3, 0) if model else names[:MAX_MODELS]
         lack = f'no model "{model[:100]}"' if model else f"{len(names)} models"
         raise TexloomError(f"{title} has {lack}. Name one, such as {', '.join(near)}")
     number = names.index(model) if model else 0

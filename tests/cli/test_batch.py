@@ -14,6 +14,7 @@ from PIL import Image
 from samples import save, stones
 
 from texloom.cli.batch import tasks
+from texloom.cli.batch.checking import check
 from texloom.cli.batch.jobs import read_jobs
 from texloom.cli.batch.journal import Journal
 from texloom.engines.errors import TexloomError
@@ -41,7 +42,7 @@ def table(folder):
 def planned(folder, text, **how):
     jobs = read_jobs(jobs_file(folder, text, **how))
     for job in jobs:
-        tasks.check(job)
+        check(job)
     return [task for job in jobs for task in tasks.tasks_of(job, folder, ())]
 
 
@@ -156,13 +157,17 @@ def test_tasks_that_would_write_one_file_are_not_both_run(tmp_path):
         ("a = " + "[" * 5000, "not valid TOML"),
         ('format = 2\ncommand = "tile"', "Update"),
         ('command = "batch"\ninput = "jobs.toml"', "invalid choice"),
-        ('command = "granite"\noutput = "o"\ncolour = 1', "unrecognized.*colour"),
+        ('command = "granite"\noutput = "o"\ncolour = 1', 'no "colour". Did you mean'),
+        ('command = "granite"\nouput = "o"', "Did you mean output"),
+        ('command = "granite"\noutput = "o"\nwidth = 64', "Did you mean size"),
+        ('command = "granite"\noutput = "o"\norm = "false"', "without quotes"),
+        ('command = "granite"\noutput = "o/a.png"', "is a folder"),
         ('command = "granite"\noutput = "{sead}"\nseeds = [1]', "no value for .sead.*seed"),
         ('command = "granite"\noutput = "o"\nseeds = "1-999999999"', "seeds is not right"),
         ('command = "granite"\noutput = "o"\nhelp = true', "help"),
         ('command = "tile"\ninput = 3', "input is not right"),
     ],
-    ids=range(10),
+    ids=range(14),
 )
 def test_a_fault_is_named_before_any_work(tmp_path, text, message):
     with pytest.raises(TexloomError, match=message):
@@ -193,3 +198,33 @@ def test_a_changed_tile_makes_its_set_a_new_task(tmp_path):
     assert journal.key_of(task) == before
     save(tmp_path / "tiles", "a", stones(3, 16, 16))
     assert journal.key_of(task) != before
+
+
+BUYERS = (
+    'command = "mark"\ninput = "a.png"\ncsv = "b.csv"\nmessage = "{order}"\noutput = "{name}.png"'
+)
+
+
+def test_a_spreadsheets_table_is_read_and_a_doubtful_row_fails_alone(tmp_path):
+    rows = ["sep=;", "Name;Order", "Lee; Ann;A1", " ", "Bo;1.23457E+11", ";C1", "Di", "Ed;E1;;"]
+    (tmp_path / "b.csv").write_text("\r\n".join(rows))
+    *bad, good = planned(tmp_path, BUYERS + '\npassword = "a{{b}"')
+    for task, cause in zip(bad, ("more cells", "rounded", "empty", "empty"), strict=True):
+        assert cause in task.fault
+    assert good.words[2:] == ("--message=E1", "--output=Ed.png") and good.password == "a{{b}"
+    assert {"jobs.toml", "b.csv"} <= {*good.spared}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [('name,order\nA,"1\nB,2', "quotes"), ("name,order,order\nA,1,2", "two col")]
+)
+def test_an_ambiguous_table_is_refused(tmp_path, text, cause):
+    (tmp_path / "b.csv").write_text(text)
+    with pytest.raises(TexloomError, match=cause):
+        planned(tmp_path, BUYERS)
+
+
+def test_no_output_replaces_another_tasks_estimated_map(tmp_path):
+    text = 'command = "tile"\ninput = ["w_height.png", "w.png"]\noutput = "out"\nestimate = '
+    assert [bool(one.fault) for one in planned(tmp_path, text + "true")] == [True, False]
+    assert not any(one.fault for one in planned(tmp_path, text + "false"))

@@ -51,5 +51,17 @@ def test_a_full_disk_and_a_read_only_folder_leave_the_old_file(tmp_path):
 def test_a_pattern_is_expanded_and_a_colour_photo_is_one_whatever_its_name(tmp_path):
     save(tmp_path, "stone [1]_rough", stones())
     pattern = tmp_path / "stone [1]*.png"
-    done = texloom("wfc", "build", pattern, "-o", tmp_path / "set.png", "--tile-size", 16)
+    done = texloom("wfc", "build", pattern, "-o", tmp_path / "set.png", "--tile-size", 24)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems' names are always Unicode")
+def test_a_name_that_is_no_unicode(tmp_path):
+    photo = save(tmp_path, os.fsdecode(b"caf\xe9"), stones())
+    assert texloom("maps", photo, "-o", tmp_path).returncode == 0
+    photo.write_bytes(photo.read_bytes()[:500])
+    assert_refused(texloom("maps", photo, "-o", tmp_path), "damaged")
+
+
+def test_a_program_is_not_written_over_an_image(tmp_path):
+    assert_refused(texloom("gp", "evolve", "colorful", "-o", save(tmp_path, "a", stones())), ".txt")

@@ -12,6 +12,7 @@ import pytest
 from tiles import ROADS, write_roads
 
 from texloom.cli.batch import tasks
+from texloom.cli.batch.checking import check
 from texloom.cli.batch.jobs import read_jobs
 from texloom.engines.errors import TexloomError
 from texloom.engines.genetic.breeding import Breeder
@@ -108,7 +109,7 @@ def batch(luck, folder):
     # A pattern that starts at the root would search the whole disk.
     (folder / "jobs.toml").write_text(re.sub(r'"[/\\.]+', '"', mangled_text(JOBS, luck)), "utf-8")
     for job in read_jobs(folder / "jobs.toml"):
-        tasks.check(job)
+        check(job)
         assert all(one.fault or one.words for one in tasks.tasks_of(job, folder, ()))
 
 

@@ -198,3 +198,12 @@ def test_distills_rules_share_their_cells_with_one_another_only():
     assert can_share_cells(bubbly, distills("chequered_0121"))
     assert not can_share_cells(bubbly, ours)
     assert not can_share_cells(bubbly, random_rule(limit=1))
+
+
+def test_strokes_on_a_clear_layer_are_a_mask_and_a_black_one_is_noted(streaks):
+    layer = np.zeros((96, 96, 4), "f4")
+    layer[:, 48:80, 3] = 1
+    regrown = [grown([streaks], {REGROW: Map(mask)}) for mask in (layer, layer[..., 3:])]
+    assert np.array_equal(*regrown) and not np.array_equal(regrown[0], grown([streaks]))
+    small = GrowSettings(width=8, height=8, steps=1)
+    assert "changed nothing" in grow([streaks], {REGROW: Map(layer[..., :3])}, small).notes[0]
