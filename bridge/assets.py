@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 
 from ..engines.errors import TexloomError
 from ..engines.files import read_text, write_files
+from ..engines.maps import Pixels
 from . import pixels
 
 _CATALOGUES, _MOST_BYTES = "blender_assets.cats.txt", 2**24
@@ -33,18 +35,28 @@ def catalogue_id(path: str) -> str:
 
 
 def mark(material: Any, catalogue: str, description: str, look: Any) -> None:
-    """`look` is an image for the preview. Without one, Blender renders its ball."""
+    """`look` is an image for the preview."""
     material.asset_mark()
     facts = material.asset_data
     facts.catalog_id, facts.description = catalogue, facts.description or description
     if "Texloom" not in facts.tags:
         facts.tags.new("Texloom")
-    if look is None:
-        material.asset_generate_preview()
-        return
     preview = material.preview_ensure()
     preview.image_size = SIDE, SIDE
-    preview.image_pixels_float.foreach_set(pixels.as_seen(look, (SIDE, SIDE)).reshape(-1))
+    preview.image_pixels_float.foreach_set(_ball(pixels.as_seen(look)).reshape(-1))
+
+
+def _ball(texture: Pixels) -> Pixels:
+    """Blender's own would repeat the texture until it is one colour, and needs a GPU."""
+    y, x = (np.mgrid[: 2 * SIDE, : 2 * SIDE] + 0.5) / SIDE - 1
+    radius, (height, width) = np.hypot(y, x), texture.shape[:2]
+    reach = np.arcsin(radius.clip(max=1)) / radius * min(height, width) / np.pi * 0.9
+    ball = texture[(reach * y + height / 2).astype(int), (reach * x + width / 2).astype(int)]
+    facing = 0.45 * (y - x) + 0.77 * np.sqrt((1 - radius**2).clip(0))
+    ball[..., :3] *= (0.45 + 0.6 * facing.clip(0))[..., None]
+    ball[..., 3] = 1
+    ball *= (radius < 1)[..., None]
+    return ball.reshape(SIDE, 2, SIDE, 2, 4).mean(axis=(1, 3)).clip(0, 1)
 
 
 def _library_folder() -> Path:

@@ -82,10 +82,10 @@ class MaskPainting(_Painting):
 class FlowPainting(_Painting):
     """Directions, combed on a torus so that the map tiles. They are kept as red and green."""
 
-    def __init__(self, photo: Any, start: Any = None, look: Any = None) -> None:
-        """`look` is a preview of the pattern with no map. Its grain is what follows the comb."""
+    def __init__(self, photo: Any, start: Any = None, grain: complex = 1 + 0j) -> None:
+        """`grain` is the way that the pattern runs with no map. It is what follows the comb."""
         super().__init__(photo, "Direction", is_data=True)
-        self._grain = _grain_of(look) if look and look.image_size[0] else 1 + 0j
+        self._grain = grain
         self._ways = np.full(self._shape, self._grain)
         if start is not None and start.size[0]:
             earlier = pixels.as_seen(start, self._shape) - 0.5
@@ -123,8 +123,9 @@ class FlowPainting(_Painting):
         return self._keep(colours, earlier)
 
 
-def _grain_of(look: Any) -> complex:
-    """The way in which it changes least."""
-    width, height = look.image_size
-    up, across = np.gradient(np.reshape(look.image_pixels_float[:], (height, width, 4))[..., 1])
-    return complex(np.exp(0.5j * np.angle(-((across + 1j * up) ** 2).sum())))
+def grain_of(image: Any, degrees: float) -> complex:
+    """The way in which it changes least, once it is turned so far."""
+    up, across = np.gradient(pixels.as_seen(image)[..., 1])
+    return complex(
+        np.exp(0.5j * np.angle(-((across + 1j * up) ** 2).sum()) + 1j * np.radians(degrees))
+    )

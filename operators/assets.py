@@ -16,7 +16,7 @@ from ..engines.genetic.settings import RenderSettings
 from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR
 from ..engines.settings import About
-from .job_operator import QuickOperator
+from .job_operator import NeedsIdleWorker, QuickOperator
 from .properties import as_property
 from .sources import text_property
 from .target import material_property, result_at_hand
@@ -30,7 +30,7 @@ _SHELVES = {
 }
 
 
-class TEXLOOM_OT_mark_asset(QuickOperator, bpy.types.Operator):
+class TEXLOOM_OT_mark_asset(NeedsIdleWorker, QuickOperator, bpy.types.Operator):
     """Put the material in the Asset Browser, with a preview and a catalogue"""
 
     bl_idname = "texloom.mark_asset"
@@ -65,7 +65,7 @@ class TEXLOOM_OT_mark_asset(QuickOperator, bpy.types.Operator):
                 if results.images_of(material)
                 else "Nodes"
             )
-            with _look_of(material, assets.SIDE) as look:
+            with _look_of(material, 2 * assets.SIDE) as look:
                 assets.mark(material, catalogue, f"{size}, made with Texloom", look)
         what = (
             f'"{materials[0].name}" is an asset'
@@ -77,14 +77,12 @@ class TEXLOOM_OT_mark_asset(QuickOperator, bpy.types.Operator):
 
 @contextmanager
 def _look_of(material: Any, side: int) -> Iterator[Any]:
-    """None in a window. Without one, Blender's own preview needs a GPU that may not be there."""
+    """Its colour map. One of nodes has none, and is rendered."""
     from .call import Call
 
     first = next(iter(results.images_of(material).values()), None)
     recipe = results.recipe_of(material)
-    if not bpy.app.background:
-        yield None
-    elif first and first.source == "SEQUENCE":
+    if first and first.source == "SEQUENCE":
         with images.borrowed(images.file_of(first) or Path()) as frame:
             yield frame
     elif isinstance(recipe.settings, RenderSettings) and first is None:
@@ -94,5 +92,7 @@ def _look_of(material: Any, side: int) -> Iterator[Any]:
         with images.borrowed(Path((call.run.outputs or {})[BASE_COLOR].file)) as picture:
             yield picture
         call.close(kill=False)
+    elif first is None:
+        raise TexloomError(f'The maps of "{material.name}" are gone. Make it again')
     else:
-        yield first
+        yield results.images_of(material).get(BASE_COLOR, first)

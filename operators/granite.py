@@ -40,6 +40,7 @@ class TEXLOOM_OT_granite(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Any) -> None:
         if not self.preset:
             fill_unset(self, context.scene.texloom.granite, GraniteSettings)
+            self._stone = context.scene.texloom.granite.preset
 
     def task(self, context: Any) -> Task:
         from .delivery import as_new_material
@@ -51,7 +52,7 @@ class TEXLOOM_OT_granite(JobOperator, bpy.types.Operator):
         settings = from_preset(self.preset or DEFAULT, **given)
         sources = {BASE_COLOR: images.find_or_open(self.like)} if self.like else {}
         placed = replace(settings_from(self, Placement), size=settings.size)
-        name = f"Granite {self.preset.replace('_', ' ').title()}".strip()
+        name = f"Granite {getattr(self, '_stone', self.preset).replace('_', ' ').title()}".strip()
         deliver = as_new_material(context, name, placed)
         # The recipe holds what was matched, so the photo is not needed again.
         return Task(

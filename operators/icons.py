@@ -18,10 +18,6 @@ def of_file(path: Path) -> int:
     return (_all().get(str(path)) or _all().load(str(path), str(path), "IMAGE")).icon_id
 
 
-def picture(name: str) -> Any:
-    return _all().get(name)
-
-
 def named(name: str) -> int:
     """0 if there is none."""
     return _all()[name].icon_id if name in _all() and _all()[name].image_size[0] else 0

@@ -125,6 +125,8 @@ class JobOperator(NeedsIdleWorker, _Reporting):
         context.window_manager.event_timer_remove(self._timer)
         if context.workspace:
             context.workspace.status_text_set(None)
+        # Sub-panels make room for a longer report only at the second redraw.
+        bpy.app.timers.register(session.redraw, first_interval=_REDRAW)
 
     def _show_progress(self, context: Any) -> None:
         """Only news is drawn: a redraw takes processor time from the job."""

@@ -92,7 +92,8 @@ class TEXLOOM_OT_nca_grow(JobOperator, bpy.types.Operator):
 
         deliver = as_new_material(context, name, settings_from(self, Placement), finish=finish)
         if settings.frames:
-            deliver = as_sequence(check_folder(folder_of(self.directory)), name, deliver)
+            folder = check_folder(folder_of(self.directory or "//frames"))
+            deliver = as_sequence(folder, name, deliver)
         return Task(Recipe("nca", settings), name, sources, deliver, (), arrays)
 
 
@@ -137,14 +138,20 @@ def _title(rule: str) -> str:
 
 
 def _sample(context: Any) -> Order:
-    """A square of the texture, at its pixels' size."""
+    """A square of the texture at its pixels' size, with any painted maps shrunk to fit it."""
     panel = context.scene.texloom.nca
     settings = settings_from(panel, GrowSettings)
     side = round(_SHOWN * min(1, settings.scale))
     small = replace(
         settings, width=side, height=side, steps=min(settings.steps, 500), frames=0, estimate=False
     )
-    return Recipe("nca", small), {RULE: rule_bytes(chosen_rule(panel.preset, panel.rule))}
+    inputs: dict[str, bytes | Handle] = {RULE: rule_bytes(chosen_rule(panel.preset, panel.rule))}
+    if panel.flow:
+        inputs[DIRECTION] = Handle.of("images", panel.flow)
+    if panel.use_graft and panel.mask:
+        inputs[GRAFT] = rule_bytes(chosen_rule(panel.graft_preset, panel.graft))
+        inputs[GRAFT_MASK] = Handle.of("images", panel.mask)
+    return Recipe("nca", small), inputs
 
 
 preview = Preview("growth", _sample)

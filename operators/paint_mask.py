@@ -4,14 +4,18 @@ It has a brush of its own, since Blender's differ between versions and some buil
 """
 
 import math
+from contextlib import nullcontext
 from typing import Any
 
 import bpy
 
-from ..bridge import results
+from ..bridge import images, results
+from ..engines.nca.bundled import FOLDER
+from ..engines.nca.settings import RULE
 from ..engines.roles import BASE_COLOR
-from .nca import grown_at_hand, preview
+from .nca import chosen_rule, grown_at_hand, rule_bytes
 from .photo_tool import PhotoTool, Point
+from .sources import OWN
 
 _RESIZE = {"LEFT_BRACKET": 0.8, "MINUS": 0.8, "RIGHT_BRACKET": 1.25, "EQUAL": 1.25, "PLUS": 1.25}
 
@@ -19,18 +23,16 @@ _RESIZE = {"LEFT_BRACKET": 0.8, "MINUS": 0.8, "RIGHT_BRACKET": 1.25, "EQUAL": 1.
 class _Brush(PhotoTool):
     """It paints the image that the panel holds as `field`."""
 
-    field = "mask"
+    field, verb = "mask", "to paint"
+    radius = 24.0  # on the screen
+
+    def painting(self, panel: Any, photo: Any) -> Any:
+        from ..bridge.masks import MaskPainting
+
+        return MaskPainting(photo, getattr(panel, self.field))
 
     def begin(self, panel: Any, photo: Any) -> Any:
-        from ..bridge.masks import FlowPainting, MaskPainting
-
-        start = getattr(panel, self.field)
-        self._painting: Any = (
-            FlowPainting(photo, start, preview.picture)
-            if self.field == "flow"
-            else MaskPainting(photo, start)
-        )
-        self._radius = 70.0 if self.field == "flow" else 24.0  # on the screen
+        self._painting, self._radius = self.painting(panel, photo), self.radius
         self._mouse: Point = (-100, -100)
         self._last: Point | None = None  # in the image, while a stroke goes on
         return self._painting.image
@@ -56,7 +58,7 @@ class _Brush(PhotoTool):
 
     def prompt(self) -> str:
         return (
-            "Drag to paint, with Ctrl to erase. [ and ] size the brush. "
+            f"Drag {self.verb}, with Ctrl to erase. [ and ] size the brush. "
             "Enter or right click keeps it, Esc cancels"
         )
 
@@ -77,6 +79,9 @@ class _OnGrowth(_Brush):
 
     def photo(self, context: Any, panel: Any) -> Any:
         material = grown_at_hand(context)
+        if material and self.field != "area":  # these are for the next texture, not that one
+            picked = rule_bytes(chosen_rule(panel.preset, panel.rule))
+            material = material if results.files_of(material)[RULE] == picked else None
         return material and results.images_of(material).get(BASE_COLOR)
 
 
@@ -100,7 +105,15 @@ class TEXLOOM_OT_comb(_OnGrowth, bpy.types.Operator):
 
     bl_idname = "texloom.comb"
     bl_label = "Comb"
-    field = "flow"
+    field, verb, radius = "flow", "the way that it should run", 70.0
+
+    def painting(self, panel: Any, photo: Any) -> Any:
+        from ..bridge.masks import FlowPainting, grain_of
+
+        name = chosen_rule(panel.preset, panel.rule)
+        is_own = panel.preset == OWN
+        with nullcontext(panel.rule) if is_own else images.borrowed(FOLDER / f"{name}.jpg") as look:
+            return FlowPainting(photo, panel.flow, grain_of(look, panel.angle))
 
     def outlines(self) -> list[list[Point]]:
         place = self.region().view2d.view_to_region

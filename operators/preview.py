@@ -6,12 +6,13 @@ from typing import Any
 
 import bpy
 
+from ..bridge.datablocks import Handle
 from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR
 from . import icons, session
 
-Order = tuple[Recipe, Mapping[str, bytes]]  # with the inputs that are files
+Order = tuple[Recipe, Mapping[str, bytes | Handle]]  # with its files and images
 
 _TICK = 0.02  # seconds
 _previews: list["Preview"] = []
@@ -31,10 +32,6 @@ class Preview:
     @property
     def icon(self) -> int:
         return self.icon_of(BASE_COLOR)
-
-    @property
-    def picture(self) -> Any:
-        return icons.picture(f"{self._name} {BASE_COLOR}")
 
     def icon_of(self, output: str) -> int:
         return icons.named(f"{self._name} {output}")
@@ -59,7 +56,9 @@ class Preview:
             order = self._order(bpy.context)
             if order == self._asked or session.state.job:
                 return None
-            self._asked, self._call = order, Call(order[0], {}, order[1], "")
+            files = {name: one for name, one in order[1].items() if isinstance(one, bytes)}
+            sources = {name: one.get() for name, one in order[1].items() if isinstance(one, Handle)}
+            self._asked, self._call = order, Call(order[0], sources, files, "")
         except TexloomError as error:
             if self._call is None:  # it was the order, which may yet return to the last
                 self._asked = None

@@ -101,6 +101,16 @@ def job_status(layout: Any, context: Any, *operators: str, cancel: bool = True) 
             paragraph(layout, context, FIRST_RUN, "TIME")
     for number, line in enumerate(() if state.job else state.report):
         paragraph(layout, context, line, "DOT" if number else _ICONS[state.report_level])
+    is_made = not state.job and any(line.startswith('Made "') for line in state.report)
+    if (
+        is_made
+        and context.space_data.type == "VIEW_3D"
+        and context.space_data.shading.type == "SOLID"
+    ):
+        show = layout.operator(
+            "wm.context_set_enum", text="Show in Viewport", icon="SHADING_TEXTURE"
+        )
+        show.data_path, show.value = "space_data.shading.type", "MATERIAL"
 
 
 def _ran_last(operator: str) -> bool:

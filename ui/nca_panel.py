@@ -72,7 +72,7 @@ class RegrowPanel(_SubPanel):
         row = layout.row()
         row.enabled = material is not None
         row.operator("texloom.paint_regrow", icon="BRUSH_DATA")
-        why_not = "" if panel.area else "Paint the area first"
+        why_not = "" if panel.area else "To regrow, paint an area"
         why_not = why_not if material else "Grow a still texture first"
         job_button(layout, context, "texloom.nca_regrow", "Regrow", why_not)
 
@@ -141,4 +141,4 @@ class NetworkPanel(_SubPanel):
 def _rule_picker(layout: Any, panel: Any, preset: str, own: str) -> None:
     preset_row(layout, panel, preset)
     if getattr(panel, preset) == OWN:
-        layout.template_ID_preview(panel, own, rows=4, cols=6, hide_buttons=True)
+        layout.prop(panel, own)

@@ -41,7 +41,7 @@ class TexloomGrower(bpy.types.PropertyGroup):
             "Direction Map", "A flow map, or a grey one in which white is a whole turn"
         ),
         "area": image_picker("Area", "What is white in this is grown again"),
-        "directory": folder_property("Where the frames go"),
+        "directory": folder_property("Where the frames go. Empty is frames, beside the .blend"),
         "estimate": switch(GrowSettings, "estimate"),
     }
 

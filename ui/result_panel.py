@@ -22,11 +22,6 @@ class ResultPanel(SidebarPanel):
     def fill(self, layout: Any, context: Any) -> None:
         material = result_at_hand(context)
         layout.label(text=material.name, icon="MATERIAL", translate=False)
-        if context.space_data.type == "VIEW_3D" and context.space_data.shading.type == "SOLID":
-            show = layout.operator(
-                "wm.context_set_enum", text="Show in Viewport", icon="SHADING_TEXTURE"
-            )
-            show.data_path, show.value = "space_data.shading.type", "MATERIAL"
         if results.images_of(material):
             _map_tools(layout, material)
         row = layout.row(align=True)

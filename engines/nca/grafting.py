@@ -11,10 +11,8 @@ from .rule import NO_LIMIT, Rule
 
 # How far the first layers correlate: Distill's by 0.47 or more, and unrelated rules' by under 0.3.
 _KIN = 0.4
-_REACH, _GRAIN = (
-    4.0,
-    1.3,
-)  # in cells: how far the two mingle, and the least feature that stays whole
+_REACH = 7.0  # cells, over which the two mingle
+_GRAIN = 1.3  # cells, in the least feature that stays whole
 
 
 def can_share_cells(first: Rule, second: Rule) -> bool:

@@ -11,13 +11,13 @@ from samples import save
 from scene import census, pixels_of
 
 from texloom.bridge import results, rules
-from texloom.bridge.masks import FlowPainting
 from texloom.engines.nca import storage
 from texloom.engines.nca.settings import TrainSettings
 from texloom.engines.recipe import Recipe
-from texloom.operators import job, session
+from texloom.operators import icons, job, session
 from texloom.operators import rules as rule_operators
 from texloom.operators.nca import preview
+from texloom.operators.paint_mask import TEXLOOM_OT_comb
 from texloom.operators.task import Task
 
 SMALL = {"width": 64, "height": 48, "steps": 80}
@@ -82,15 +82,20 @@ def test_combing_turns_the_grain(cube):
 
     bpy.ops.texloom.nca_grow(rule="bark", **SMALL)
     assert slopes_across_over_down() > 1.2
-    bpy.context.scene.texloom.nca.preset = "BARK"
-    while wait := preview.step():
-        time.sleep(wait)
-    painting = FlowPainting(None, None, preview.picture)
+    panel = bpy.context.scene.texloom.nca
+    panel.preset = "BARK"
+    painting = TEXLOOM_OT_comb.painting(None, panel, None)
     for u in np.arange(0, 1, 0.25):
         for v in np.arange(0, 1, 0.25):
             painting.stroke((u, v), (u + 0.25, v), 0.3)
-    bpy.ops.texloom.nca_grow(rule="bark", flow=painting.keep(None).name, **SMALL)
+    panel.flow = painting.keep(None)
+    bpy.ops.texloom.nca_grow(rule="bark", flow=panel.flow.name, **SMALL)
     assert slopes_across_over_down() < 1 / 1.2
+
+    while wait := preview.step():
+        time.sleep(wait)
+    shown = np.reshape(icons._all()["growth basecolor"].image_pixels_float[:], (192, 192, 4))
+    assert np.diff(shown, axis=1).std() < np.diff(shown, axis=0).std()
 
 
 def test_an_animation_plays_in_the_material_and_replaces_no_earlier_one(cube, tmp_path):
