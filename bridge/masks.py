@@ -98,12 +98,11 @@ class FlowPainting(_Painting):
         if not way:
             return
         reach = max(radius * width, 1)
-        across, down = (
-            np.exp(-(((((np.arange(side) + 0.5) / side - at + 0.5) % 1 - 0.5) * side / reach) ** 2))
-            for side, at in ((width, end[0]), (height, end[1]))
-        )
-        pull = np.outer(down, across) * min(1, 4 * abs(way) / reach)
-        self._ways += pull * ((self._grain if erase else way / abs(way)) - self._ways)
+        dabs = int(2 * abs(way) / reach) + 1  # a quick hand leaves no gaps
+        for u, v in np.linspace(start, end, dabs + 1)[1:]:
+            pull = np.outer(_bell(height, v, reach), _bell(width, u, reach))
+            pull *= min(1, 4 * abs(way) / dabs / reach)
+            self._ways += pull * ((self._grain if erase else way / abs(way)) - self._ways)
 
     def hairs(self, count: int = 24) -> list[tuple[Point, Point]]:
         """Short lines that show the directions."""
@@ -121,6 +120,11 @@ class FlowPainting(_Painting):
         colours[..., 0], colours[..., 1] = 0.5 + np.cos(angles) / 2, 0.5 + np.sin(angles) / 2
         colours[..., 2] = 0
         return self._keep(colours, earlier)
+
+
+def _bell(side: int, middle: float, reach: float) -> Pixels:
+    apart = ((np.arange(side) + 0.5) / side - middle + 0.5) % 1 - 0.5
+    return np.exp(-((apart * side / reach) ** 2))
 
 
 def grain_of(image: Any, degrees: float) -> complex:

@@ -32,6 +32,8 @@ class TEXLOOM_OT_granite(JobOperator, bpy.types.Operator):
     bl_idname = "texloom.granite"
     bl_label = "Bake Granite"
 
+    _stone = ""  # the preset that the panel started from
+
     __annotations__ = {
         "preset": text_property("Preset", "The stone that gives every setting that you do not"),
         "like": _photo_property(),
@@ -52,7 +54,7 @@ class TEXLOOM_OT_granite(JobOperator, bpy.types.Operator):
         settings = from_preset(self.preset or DEFAULT, **given)
         sources = {BASE_COLOR: images.find_or_open(self.like)} if self.like else {}
         placed = replace(settings_from(self, Placement), size=settings.size)
-        name = f"Granite {getattr(self, '_stone', self.preset).replace('_', ' ').title()}".strip()
+        name = f"Granite {(self.preset or self._stone).replace('_', ' ').title()}".strip()
         deliver = as_new_material(context, name, placed)
         # The recipe holds what was matched, so the photo is not needed again.
         return Task(
