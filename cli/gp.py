@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..engines.files import check_not_image, check_writable, read_text
-from ..engines.genetic.goals import GOALS
+from ..engines.genetic.goals import GOALS, weights_of
 from ..engines.genetic.settings import PROGRAMS, EvolveSettings, RenderSettings
 from ..engines.roles import BASE_COLOR
 from . import flags
@@ -51,9 +51,10 @@ def evolve(arguments: argparse.Namespace) -> None:
     from .session import deliver_files, shown_progress, until_interrupted
 
     settings = EvolveSettings(**flags.given(arguments, EvolveSettings))
+    weights_of(settings.goal)  # a mistyped goal is the first thing to hear of
     inputs = [arguments.like] if arguments.like else []
-    check_not_image(arguments.output, "a program", ".txt")
     check_writable(arguments.output, inputs)
+    check_not_image(arguments.output, "a program", ".txt")
     photos = {BASE_COLOR: read_image(arguments.like, BASE_COLOR)} if arguments.like else {}
     with shown_progress() as progress, until_interrupted() as watcher:
         result = pipeline.evolve(photos, settings, progress, watcher)

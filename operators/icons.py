@@ -18,13 +18,18 @@ def of_file(path: Path) -> int:
     return (_all().get(str(path)) or _all().load(str(path), str(path), "IMAGE")).icon_id
 
 
+def picture(name: str) -> Any:
+    return _all().get(name)
+
+
 def named(name: str) -> int:
     """0 if there is none."""
-    return _all()[name].icon_id if name in _all() and _all()[name].image_size[0] else 0
+    icon = picture(name)
+    return icon.icon_id if icon and icon.image_size[0] else 0
 
 
 def show(name: str, glimpse: Glimpse) -> None:
-    icon = _all().get(name) or _all().new(name)
+    icon = picture(name) or _all().new(name)
     icon.image_size = glimpse.width, glimpse.height
     icon.image_pixels.foreach_set(array("i", glimpse.pixels))
 
@@ -32,7 +37,7 @@ def show(name: str, glimpse: Glimpse) -> None:
 def show_file(name: str, path: str) -> None:
     image = bpy.data.images.load(path)
     try:
-        icon = _all().get(name) or _all().new(name)
+        icon = picture(name) or _all().new(name)
         icon.image_size, icon.image_pixels_float = image.size, image.pixels[:]
     finally:
         bpy.data.images.remove(image)

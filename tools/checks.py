@@ -16,6 +16,12 @@ from typing import NamedTuple
 from environment import BLENDERS, ROOT, THIS, find_python, prepare_blender
 
 _OLDEST, *_, _NEWEST = BLENDERS
+# The tests start hundreds of Pythons, and two lanes leave no core for idle threads to spin on.
+_QUICKER = {
+    "PYTHONDONTWRITEBYTECODE": "",
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_WAIT_POLICY": "PASSIVE",
+}
 
 
 class Check(NamedTuple):
@@ -38,7 +44,10 @@ def test(arguments: list[str]) -> int:
                 [Check(oldest, ["pytest", "tests/engines", "tests/blender"])],
                 [
                     *_static(oldest, Path(folder)),
-                    *(Check(name, ["pytest", "tests/blender"]) for name in others),
+                    *(
+                        Check(name, ["pytest", "tests/blender", "-m", "not long"])
+                        for name in others
+                    ),
                     Check(oldest, ["pytest", "tests/cli", "tests/packaging"]),
                 ],
             ]
@@ -96,7 +105,7 @@ def _failures(checks: list[Check]) -> list[str]:
         done = subprocess.run(
             [python.with_name(tool), *rest],
             cwd=folder,
-            env=os.environ | variables,
+            env=os.environ | _QUICKER | variables,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
         )

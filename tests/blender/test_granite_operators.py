@@ -77,7 +77,9 @@ def test_the_preview_follows_the_settings_and_adds_nothing_to_the_file():
         deadline = time.monotonic() + 100
         while (wait := preview.step()) and time.monotonic() < deadline:
             time.sleep(wait)
-        return np.reshape(preview.picture.image_pixels_float[:], (-1, 4)).mean(axis=0)
+        return np.reshape(icons.picture("stone basecolor").image_pixels_float[:], (-1, 4)).mean(
+            axis=0
+        )
 
     before, grey = census(), picture()
     bpy.context.scene.texloom.granite.preset = "RED"

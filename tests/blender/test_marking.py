@@ -199,6 +199,7 @@ def test_a_refusal_changes_nothing(cube, arguments, reason):
     assert census() == before
 
 
+@pytest.mark.long
 def test_the_mark_outlives_a_glb_and_a_render(tmp_path):
     plane = stolen.plane_with(save(tmp_path, "ground", ground(1024)))
     mark()

@@ -94,7 +94,7 @@ def test_combing_turns_the_grain(cube):
 
     while wait := preview.step():
         time.sleep(wait)
-    shown = np.reshape(icons._all()["growth basecolor"].image_pixels_float[:], (192, 192, 4))
+    shown = np.reshape(icons.picture("growth basecolor").image_pixels_float[:], (192, 192, 4))
     assert np.diff(shown, axis=1).std() < np.diff(shown, axis=0).std()
 
 

@@ -124,6 +124,7 @@ def test_a_file_renders_the_same_without_texloom(photo_file, tmp_path):
         texloom.register()
 
 
+@pytest.mark.long
 def test_two_hundred_jobs_leave_nothing_behind(square_file):
     def traces(jobs):
         for seed in range(jobs):

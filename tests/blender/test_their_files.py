@@ -122,6 +122,7 @@ def test_a_movie_is_named_as_such(operator, photo_file):
         OPERATORS[operator](movie.name)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("operator", OPERATORS)
 def test_one_pixel_and_nan_give_a_result_or_a_message(operator, tmp_path):
     spoilt = stones()

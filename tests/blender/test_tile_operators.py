@@ -17,6 +17,7 @@ def found(**arguments):
     return [find.message for find in bpy.context.window_manager.texloom.finds]
 
 
+@pytest.mark.long
 def test_a_material_and_its_message_in_a_render(tmp_path):
     studio.empty_scene()
     bpy.ops.mesh.primitive_plane_add(size=2)

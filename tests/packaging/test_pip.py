@@ -36,8 +36,9 @@ def test_pip_installs_the_command_from_a_git_url_without_bpy(tmp_path):
     run(scripts / "pip", "install", "--no-compile", *pins, f"git+{clone.as_uri()}")
     assert "bpy" not in run(scripts / "pip", "freeze")
     photo = save(tmp_path, "a", stones())
-    run(scripts / "texloom", "tile", photo, "-o", "out", "--size", "64x32", cwd=tmp_path)
-    assert Image.open(tmp_path / "out" / "a.png").size == (64, 32)
+    grow = ["nca", "grow", "lava", "--flow", photo, "--size", "64x32", "-o", "a.jpg"]
+    run(scripts / "texloom", *grow, cwd=tmp_path)
+    assert Image.open(tmp_path / "a.jpg").size == (64, 32)
 
 
 def test_the_root_and_the_settings_import_nothing_heavy():
