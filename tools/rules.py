@@ -112,7 +112,7 @@ TARGETS = {
     "gravel": Target(_photo("gravel"), 320),
     "bark": Target(_bark),
     "onyx": Target(_photo("onyx", np.s_[512:], np.s_[:]), 160),
-    "grass": Target(_grass, 320),
+    "grass": Target(_grass, 400),
     "soil": Target(_photo("laterite", np.s_[530:710], np.s_[690:1010]), 180),
     "granite": Target(_granite, minutes=5),
     "mud": Target(_mud, minutes=5),
