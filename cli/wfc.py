@@ -130,10 +130,13 @@ def build(arguments: argparse.Namespace) -> None:
     deliver_files({output: data}, [f"{len(tiles.names)} tiles of {tiles.side} pixels"], inputs)
 
 
+def tile_folders(source: Path) -> list[Path]:
+    """Where a tile set that is a folder or XML may keep its pictures."""
+    folders = [source, source.parent / source.stem] if source.name else [source]
+    return folders + [source.parent] * (source.name.lower() == "data.xml")
+
+
 def _files_of(source: Path, output: Path) -> list[Path]:
     """The source, and the output too if it would replace one of the source's tiles."""
-    folders = [source, source.parent / source.stem] if source.name else [source]
-    if source.name.lower() == "data.xml":
-        folders.append(source.parent)
-    is_inside = any(is_same(folder, output.parent) for folder in folders)
+    is_inside = any(is_same(folder, output.parent) for folder in tile_folders(source))
     return [source, output] if is_inside else [source]

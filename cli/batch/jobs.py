@@ -70,10 +70,8 @@ def _job(number: int, table: dict[str, Any], path: Path) -> Job:
     if "help" in table:  # the command would print its help, and end the batch
         raise TexloomError(f"Job {number}: help is no setting. Remove it")
     seeds = _seeds(number, table.pop("seeds", []))
-    table_rows, files = (
-        read_rows(path.parent / rows) if rows else (),
-        (path.name, rows or path.name),
-    )
+    table_rows = read_rows(path.parent / rows) if rows else ()
+    files = (path.name, rows) if rows else (path.name,)
     words = tuple(command.split())
     return Job(number, words, tuple(inputs), together, seeds, table_rows, table, files)
 

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from ...engines.message.keys import key_for
+from ..wfc import tile_folders
 from .jobs import Job
 from .tasks import Task
 from .work import FAILED, Outcome
@@ -33,10 +34,11 @@ class Journal:
     def key_of(self, task: Task) -> str:
         """It changes with any setting, and with any file that the task reads."""
         values = [word.partition("=")[2] for word in task.words if not word.startswith("--output=")]
-        stamps = [_stamp(self._base / name) for name in (*task.inputs, *values) if name]
+        paths = [self._base / name for name in (*task.inputs, *values) if name]
         if task.words[:1] == ("wfc",):
-            sets = [self._base / name for name in (*task.inputs, *values) if name]
-            stamps += [_stamp(tile) for one in sets for tile in _tiles_of(one)]
+            folders = [one for path in paths for one in tile_folders(path) if os.path.isdir(one)]  # noqa: PTH112
+            paths += sorted(tile for folder in folders for tile in folder.iterdir())
+        stamps = [_stamp(path) for path in paths]
         named = [task.words, stamps, _fingerprint(task.password) if task.password else ""]
         return hashlib.sha256(json.dumps(named).encode()).hexdigest()[:32]
 
@@ -79,13 +81,6 @@ def _stamp(path: Path) -> tuple[int, int] | None:
     except (OSError, ValueError):
         return None
     return (found.st_size, found.st_mtime_ns) if path.is_file() else None
-
-
-def _tiles_of(source: Path) -> list[Path]:
-    """A tile set that is a folder or XML keeps its pictures in files of their own."""
-    folders = [source, source.with_suffix("")] if source.suffix.lower() == ".xml" else [source]
-    folders += [source.parent] * (source.name.lower() == "data.xml")
-    return sorted(tile for folder in filter(os.path.isdir, folders) for tile in folder.iterdir())
 
 
 @cache

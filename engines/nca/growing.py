@@ -6,7 +6,6 @@ import numpy as np
 
 from .. import normals
 from ..blur import blur
-from ..colour import luma
 from ..errors import TexloomError
 from ..estimate.pipeline import missing_maps
 from ..limits import check_memory, check_size
@@ -146,7 +145,7 @@ class Growth:
         normals.normalise(grown)
 
     def _plane(self, name: str) -> Pixels:
-        return luma(self._frame.to_cells(coverage(self._painted[name]))).clip(0, 1)
+        return self._frame.to_cells(coverage(self._painted[name]))[..., 0].clip(0, 1)
 
     def _angles(self) -> Pixels:
         """A flow map's red and green point the way. In a grey one, white is a whole turn."""
