@@ -79,8 +79,12 @@ def _sampled(
 
 
 def _joined(pixels: Pixels, extra: int) -> Pixels:
-    """The rows beyond the end fade into the first. The brighter shows first, which hides it."""
+    """The rows beyond the end fade into the first.
+
+    What is further from the mean shows first, which keeps both the contrast and the brightness.
+    """
     first, beyond = pixels[:extra], pixels[-extra:]
     share = ((np.arange(extra, dtype=np.float32) + 0.5) / extra)[:, None]
-    first[:] = beyond + (first - beyond) * interlocked(share, luma(first) - luma(beyond))[..., None]
+    coming, going = (np.abs(plane - plane.mean()) for plane in (luma(first), luma(beyond)))
+    first[:] = beyond + (first - beyond) * interlocked(share, coming - going)[..., None]
     return pixels[:-extra]

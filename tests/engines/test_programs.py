@@ -318,3 +318,9 @@ def test_a_programs_text_is_told_from_a_files_name(tmp_path):
     (tmp_path / "copy (1)").touch()
     assert is_text("Noise(4, Vec2(0, 0));") and is_text("Noise(4, Vec2(0, 0)) # clouds")
     assert not any(map(is_text, ("gone.txt", "copy (1).txt", str(tmp_path / "copy (1)"))))
+
+
+def test_a_seamless_border_is_no_brighter_than_the_rest():
+    settings = RenderSettings(width=256, height=256, seamless=True)
+    grey = render(parse("Noise(60, Vec2(0, 0))"), settings)[..., 0]
+    assert abs(grey[18:34].mean() - grey[64:].mean()) < 0.1 * grey.std()
