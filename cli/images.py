@@ -1,6 +1,9 @@
 """Reading image files, through OpenImageIO."""
 
 import os
+import re
+import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -33,6 +36,16 @@ def _libraries_hushed() -> Iterator[None]:
         os.close(saved)
 
 
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[str]:
+    """OpenImageIO takes only Unicode names, so a file with any other is copied."""
+    if not re.search("[\ud800-\udfff]", str(path)):
+        yield str(path)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        yield str(shutil.copyfile(path, Path(folder, "image" + ascii(path.suffix)[1:-1])))
+
+
 @_libraries_hushed()
 def read_image(path: Path, role: str = BASE_COLOR) -> Map:
     """The file's own values, channels and depth, turned upright."""
@@ -41,7 +54,8 @@ def read_image(path: Path, role: str = BASE_COLOR) -> Map:
     oiio.attribute("imageinput:strict", 1)
     wishes = oiio.ImageSpec()
     wishes["oiio:UnassociatedAlpha"] = 1
-    reader = oiio.ImageInput.open(os.fsencode(path), wishes)  # a name may be no Unicode
+    with _plainly_named(path) as name:
+        reader = oiio.ImageInput.open(name, wishes)
     if reader is None:
         _last_error(oiio)
         raise TexloomError(f"{path} is not an image, or is damaged. Use PNG, JPEG, TIFF or EXR")
