@@ -212,11 +212,14 @@ def _grow(
             late = f32(1.2) * max(dx * dx + dy * dy - f32(0.55), f32(0))
             time[n] = f32(0.8) * polygon + late - head_start * byte(two, 8) - lead[n]
             alongs[n], acrosses[n] = along, across
+        # Two loops: in one, LLVM's vectoriser (numba 0.68) reads `first` after it has written it.
         for n in range(count):
             new, old, older = time[n], best[n], next_best[n]
             name, holder, runner = np.uint32(bits[n] & 0xFFFFFFFC | mineral), first[n], second[n]
-            first[n] = name if new < old else holder
             second[n] = holder if new < old else name if new < older else runner
+        for n in range(count):
+            name, holder = np.uint32(bits[n] & 0xFFFFFFFC | mineral), first[n]
+            first[n] = name if time[n] < best[n] else holder
         for n in range(count):
             new, old = time[n], best[n]
             mine, theirs = alongs[n], best_along[n]

@@ -190,3 +190,12 @@ def test_ruling_points_out_early_loses_no_shard():
     sheets = shards.layers(TORUS, 14, 0.7)
     covered = np.any([shards.silhouettes(layer, X, Y) > 0 for layer in sheets], axis=0)
     assert np.array_equal(shards.layered(sheets, X, Y, 1).cover > 0, covered)
+
+
+def test_a_crystal_and_its_neighbour_are_the_same_in_the_vector_units_as_alone():
+    """A loop over one point is never vectorised, so this catches a compiler that gets it wrong."""
+    rock, (x, y) = Rock(TORUS, from_preset("pink")), SCATTERED[:, :200].copy()
+    together = rock.crystals(x, y)[0].names
+    alone = [rock.crystals(x[n : n + 1], y[n : n + 1])[0].names for n in range(len(x))]
+    assert np.array_equal(together, np.concatenate(alone, axis=1))
+    assert (together[0] != together[1]).all()
