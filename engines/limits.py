@@ -1,5 +1,6 @@
 """Refusing work that is too large, before anything is allocated."""
 
+import math
 import os
 import re
 import sys
@@ -36,7 +37,8 @@ def free_bytes() -> int | None:
 
 
 def check_memory(shape: tuple[int, int], bytes_per_pixel: int) -> None:
-    needed, free = shape[0] * shape[1] * bytes_per_pixel, free_bytes()
+    # numpy's integers wrap round, on Windows from 2³¹.
+    needed, free = math.prod(map(int, (*shape, bytes_per_pixel))), free_bytes()
     if free is not None and needed > free:
         raise TexloomError(
             f"{shape[1]}×{shape[0]} needs about {needed / 1e9:.1f} GB of memory, and "

@@ -1,5 +1,6 @@
 """A torus of cells, and the rules that live on it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -42,7 +43,7 @@ class Colony:
         self._padded = (shape[0] + 2 * margin, shape[1] + 2 * margin, residents[0].rule.channels)
         # The kernel reads whole lanes, past the last cell too.
         self._now, self._next = (
-            np.zeros(np.prod(self._padded) + LANES, np.float32) for _ in (0, 1)
+            np.zeros(math.prod(map(int, self._padded)) + LANES, np.float32) for _ in (0, 1)
         )
         self._gains = np.empty(shape, np.float32)
         rows = max(1, _CELLS_A_BAND // shape[1])

@@ -67,7 +67,7 @@ class TileSet:
 
 
 def check_amount(name: str, count: int, side: int) -> None:
-    if count > MAX_TILES or side > MAX_TILE_SIDE or count * side**2 > MAX_PIXELS:
+    if count > MAX_TILES or side > MAX_TILE_SIDE or int(count) * int(side) ** 2 > MAX_PIXELS:
         raise TexloomError(
             f"{name} has {count} tiles of {side} pixels. The limits are {MAX_TILES} tiles, "
             f"{MAX_TILE_SIDE} pixels a side and {MAX_PIXELS >> 20} million pixels in all. "

@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 
 from texloom.engines import limits
 from texloom.engines.errors import TexloomError
 from texloom.engines.files import safe_name, write_files
+from texloom.engines.wfc.tileset import MAX_TILE_SIDE, MAX_TILES, check_amount
 
 
 def test_nothing_is_written_unless_all_is(tmp_path):
@@ -28,6 +30,9 @@ def test_a_name_stays_a_name(text, name):
     assert safe_name(text) == name
 
 
-def test_work_that_cannot_fit_is_refused():
-    with pytest.raises(TexloomError, match="GB is free"):
-        limits.check_memory((16384, 16384), 10**6)
+@pytest.mark.parametrize("integer", [int, np.int32, np.uint16, np.int64])
+def test_work_that_cannot_fit_is_refused_in_any_type_of_integer(integer):
+    with pytest.raises(TexloomError, match=r"8796\.1 GB"):
+        limits.check_memory((integer(16384), integer(16384)), integer(32768))
+    with pytest.raises(TexloomError, match="limits are"):
+        check_amount("It", integer(MAX_TILES), integer(MAX_TILE_SIDE))

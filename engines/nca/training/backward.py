@@ -1,5 +1,7 @@
 """The gradient of a run of steps. Like a step, it touches only the cells that fired."""
 
+import math
+
 import numpy as np
 
 from ...jit import kernel, subkernel
@@ -31,7 +33,7 @@ class Run:
         self._rule, self._margin, self._width = rule, rule.filters.shape[1] // 2, width
         self._padded = (height + 2 * self._margin, width + 2 * self._margin, channels)
         self._program = program_of(rule, rule.filters, width, self._margin)
-        size = int(np.prod(self._padded)) + LANES
+        size = math.prod(map(int, self._padded)) + LANES
         self._states, self._masks = room[: (steps + 1) * size].reshape(-1, size), list[Weights]()
         self._inner(self._states[0])[:] = state
         firing = Firing(rule.update, (height, width), seed)
