@@ -1,13 +1,14 @@
 """Finding, opening and packing images."""
 
 from collections.abc import Container, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import bpy
 from mathutils import Color
 
+from ..engines import colorspaces
 from ..engines.errors import TexloomError
 from .datablocks import Handle
 
@@ -39,6 +40,16 @@ def srgb_name() -> str:
     """A studio's colour configuration has its own."""
     with for_a_while(bpy.data.images.new("Texloom", 1, 1)) as image:
         return image.colorspace_settings.name
+
+
+def interop_id(colorspace: str) -> str:
+    """The Color Interop ID for one of Blender's names. Empty stands for the working space."""
+    with for_a_while(bpy.data.images.new("Texloom", 1, 1, float_buffer=True)) as image:
+        settings = image.colorspace_settings
+        with suppress(TypeError):  # a file may name a space that this configuration lacks
+            settings.name = colorspace or settings.name
+            return getattr(settings, "interop_id", "") or colorspaces.with_label(settings.name)
+    return colorspaces.UNKNOWN
 
 
 def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "") -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 import bpy
 
-from ..engines.headers import Header, header_of
+from ..engines.headers import RAW, RAW_SUFFIXES, Header, header_at, header_of
 from . import results, udim, usage
 from .images import file_of
 
@@ -15,11 +15,10 @@ from .images import file_of
 def header(image: Any) -> Header:
     path = file_of(image)
     if image.packed_file:
-        return header_of(BytesIO(image.packed_file.data))
+        return header_of(BytesIO(image.packed_file.data), path.name if path else "")
     with suppress(OSError):
         if path and path.is_file():
-            with path.open("rb") as file:
-                return header_of(file)
+            return header_at(path)
     return Header()
 
 
@@ -31,16 +30,22 @@ def is_photo(image: Any) -> bool:
     return not any(node.image == image for tree in trees for node in usage.image_nodes(tree))
 
 
-def orientation_of(image: Any) -> int:
-    stated = header(image).orientation
-    return stated if stated != 1 and is_photo(image) else 1
+def is_misread(image: Any) -> bool:
+    """Blender takes a raw file's preview, and only some releases open a HEIC or an AVIF."""
+    if image.source != "FILE" or image.is_dirty or results.is_result(image):
+        return False
+    kind = header(image).format
+    return kind == RAW or (kind in ("HEIC", "AVIF") and is_photo(image))
 
 
 def on_disk(image: Any, spare: Path) -> Path | None:
-    """A packed file is written to `spare`. Our own files say nothing more than their pixels."""
+    """A packed file is written beside `spare`. Our own files say nothing more than their pixels."""
+    path = file_of(image)
     if image.source != "FILE" or results.is_result(image):
         return None
     if image.packed_file:
+        is_raw = path and path.suffix.lower() in RAW_SUFFIXES
+        spare = spare.with_suffix(RAW_SUFFIXES[0] if is_raw else ".file")
         spare.write_bytes(image.packed_file.data)
         return spare
-    return file_of(image)
+    return path if path and path.is_file() else None

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..engines.colour import to_encoded
 from ..engines.errors import TexloomError
-from ..engines.headers import upright
 from ..engines.limits import check_memory, check_size
 from ..engines.maps import Pixels
 from . import originals, udim
@@ -19,6 +18,10 @@ from .images import file_of
 
 _FLOAT_FORMATS = ("OPEN_EXR", "OPEN_EXR_MULTILAYER", "HDR")
 _KINDS = {"MOVIE": "a movie", "SEQUENCE": "an image sequence"}
+
+
+class Undecoded(TexloomError):
+    """Blender has found no pixels in a file that the worker may yet read."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,9 @@ def load(image: Any, name: str) -> None:
         path = file_of(image)
         if path and not image.packed_file and not path.exists():
             raise TexloomError(f'The file of "{name}" is missing: {path}. Open it again')
-        raise TexloomError(f'"{name}" is empty, damaged, or no image. Save or copy it again')
+        stated = originals.header(image)
+        kind_of_error = TexloomError if stated.format in ("", "PNG") else Undecoded
+        raise kind_of_error(str(stated.refusal(f'"{name}"')))
     check_size(f'"{name}"', width, height)
     check_memory((height, width), 48)
 
@@ -92,9 +97,9 @@ def shown(image: Any) -> Pixels:
 
 
 def as_seen(image: Any, shape: tuple[int, int] | None = None, longest: int = 1024) -> Pixels:
-    """Encoded and upright, for a tool to show. Row 0 is at the bottom."""
+    """Encoded, for a tool to show. Row 0 is at the bottom."""
     load(image, image.name)
-    whole = upright(shown(image)[::-1], originals.orientation_of(image))[::-1]
+    whole = shown(image)
     scale = min(1, longest / max(whole.shape[:2]))
     wanted = shape or [max(1, round(side * scale)) for side in whole.shape[:2]]
     picks = (

@@ -1,31 +1,94 @@
-"""Reading image files, through OpenImageIO."""
+"""Reading image files: through OpenImageIO, but for those that the engines decode themselves."""
 
 import os
 import re
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import OpenImageIO as oiio
 
+from ..engines import colorspaces
+from ..engines.decode import Source, corrected, decode
 from ..engines.errors import TexloomError, Unreadable
-from ..engines.headers import header_of, upright
+from ..engines.headers import RAW, Header, header_at
 from ..engines.limits import check_memory, check_size
 from ..engines.maps import Depth, Map
 from ..engines.naming import roles_of
-from ..engines.profiles import in_srgb
-from ..engines.roles import BASE_COLOR, ROLES
+from ..engines.roles import BASE_COLOR
 
 _DEPTHS: dict[str, Depth] = {"uint8": "8", "uint16": "16", "half": "half"}
+# OpenImageIO takes a raw file's preview, and a harmless warning in a JPEG for damage.
+_OUR_OWN = ("JPEG", "HEIC", "AVIF", RAW)
+
+
+def read_image(path: Path, role: str = BASE_COLOR) -> Map:
+    """The file's own values, channels and depth, turned upright, and with colour in sRGB."""
+    header, source, notes = _header(path), Source(path, role, str(path)), list[str]()
+    with _libraries_hushed():
+        stored = None if header.format in _OUR_OWN and not header.variant else _stored(source)
+        if stored is None and header.format == "PNG":  # Pillow would forgive, and lose depth
+            raise header.refusal(source.title)
+        made = decode(source, notes) if stored is None else corrected(stored, source)[0]
+    for note in notes:
+        print(note, file=sys.stderr)
+    return made
+
+
+def read_set(paths: Sequence[Path]) -> dict[str, Map]:
+    """One photo, or the maps of one surface, by path. Their names say what each is."""
+    roles = roles_of([path.name for path in paths])
+    maps = {str(path): read_image(path, role) for path, role in zip(paths, roles, strict=True)}
+    if len(roles) == 1 and roles != ["normal"]:
+        # "stone_rough.jpg" in colour is a photo, whatever its name says.
+        ((name, only),) = maps.items()
+        if only.role != BASE_COLOR and (only.values[::8, ::8].std(axis=2) > 0.01).any():
+            return {name: read_image(paths[0])}
+    return maps
+
+
+def _stored(source: Source) -> Map | None:
+    """None if OpenImageIO cannot read it."""
+    # Without this, a damaged file would come back with its missing part grey.
+    oiio.attribute("imageinput:strict", 1)
+    oiio.attribute("dds:bc5normal", 1)  # with Z, as Blender reads it
+    config = oiio.ImageSpec()
+    config["oiio:UnassociatedAlpha"] = 1
+    with _plainly_named(source.path) as name:
+        reader = oiio.ImageInput.open(name, config)
+        if reader is None:
+            _last_error(oiio)
+            return None
+        try:
+            spec = reader.spec()
+            channels = min(spec.nchannels, 4)
+            check_size(source.title, spec.width, spec.height)
+            check_memory((spec.height, spec.width), 8 * channels)
+            pixels = reader.read_image(0, 0, 0, channels, "float")
+            if _last_error(reader) or pixels is None:
+                return None
+            depth = _DEPTHS.get(str(spec.format), "float")
+            space = _colorspace(spec, source.path)
+            return Map(pixels, source.role, depth, source.title, colorspace=space)
+        finally:
+            reader.close()
+
+
+def _colorspace(spec: Any, path: Path) -> str:
+    if stated := spec.getattribute("colorInteropID"):
+        return str(stated)
+    if stated := spec.getattribute("chromaticities"):
+        return colorspaces.with_chromaticities(stated)
+    return colorspaces.in_file_name(path.name)
 
 
 @contextmanager
 def _libraries_hushed() -> Iterator[None]:
-    """libpng and libjpeg write their complaints straight to the terminal."""
+    """libpng and libtiff write their complaints straight to the terminal."""
     saved = os.dup(2)
     with Path(os.devnull).open("wb") as nowhere:
         os.dup2(nowhere.fileno(), 2)
@@ -43,67 +106,26 @@ def _plainly_named(path: Path) -> Iterator[str]:
         yield str(path)
         return
     with tempfile.TemporaryDirectory() as folder:
-        yield str(shutil.copyfile(path, Path(folder, "image" + ascii(path.suffix)[1:-1])))
-
-
-@_libraries_hushed()
-def read_image(path: Path, role: str = BASE_COLOR) -> Map:
-    """The file's own values, channels and depth, turned upright."""
-    _check_readable(path)
-    # Without this, a damaged file would come back with its missing part grey.
-    oiio.attribute("imageinput:strict", 1)
-    wishes = oiio.ImageSpec()
-    wishes["oiio:UnassociatedAlpha"] = 1
-    with _plainly_named(path) as name:
-        reader = oiio.ImageInput.open(name, wishes)
-    if reader is None:
-        _last_error(oiio)
-        raise TexloomError(f"{path} is not an image, or is damaged. Use PNG, JPEG, TIFF or EXR")
-    try:
-        spec = reader.spec()
-        channels = min(spec.nchannels, 4)
-        check_size(str(path), spec.width, spec.height)
-        check_memory((spec.height, spec.width), 8 * channels)
-        pixels = reader.read_image(0, 0, 0, channels, "float")
-        if _last_error(reader) or pixels is None:
-            raise TexloomError(f"{path} is damaged or cut short. Save or copy it again")
-        depth = _DEPTHS.get(str(spec.format), "float")
-        source = in_srgb(Map(pixels, role, depth, str(path)), path, not ROLES[role].is_data)
-        with path.open("rb") as file:  # OpenImageIO misses it in some formats
-            turned = upright(source.pixels, header_of(file).orientation)
-        return source.with_pixels(np.ascontiguousarray(turned))
-    finally:
-        reader.close()
-
-
-def read_set(paths: Sequence[Path]) -> dict[str, Map]:
-    """One photo, or the maps of one surface, by path. Their names say what each is."""
-    roles = roles_of([path.name for path in paths])
-    maps = {str(path): read_image(path, role) for path, role in zip(paths, roles, strict=True)}
-    if len(roles) == 1 and roles != ["normal"]:
-        # "stone_rough.jpg" in colour is a photo, whatever its name says.
-        ((name, only),) = maps.items()
-        if only.role != BASE_COLOR and (only.values[::8, ::8].std(axis=2) > 0.01).any():
-            return {name: read_image(paths[0])}
-    return maps
+        ending = path.suffix if path.suffix.isascii() else ""
+        yield str(shutil.copyfile(path, Path(folder, f"image{ending}")))
 
 
 def _last_error(source: Any) -> bool:
-    """Asking also clears it. Its text holds the file's name."""
+    """Asking also clears it. Its text may hold any of the file's bytes."""
     try:
         return bool(source.geterror())
     except UnicodeDecodeError:
         return True
 
 
-def _check_readable(path: Path) -> None:
+def _header(path: Path) -> Header:
     if "<UDIM>" in path.name:
         raise TexloomError(f"{path} stands for several tiles. Name one, or run a batch over them")
     try:
         if path.exists() and not path.is_file():
             raise TexloomError(f"{path} is not a file. Name an image file")
-        with path.open("rb") as file:
-            if not file.read(1):
-                raise TexloomError(f"{path} is empty. Save or copy it again")
+        if not path.stat().st_size:
+            raise TexloomError(f"{path} is empty. Save or copy it again")
+        return header_at(path)
     except OSError as error:
         raise Unreadable(path, error) from None

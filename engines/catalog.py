@@ -32,6 +32,7 @@ ENGINES = {
     "tile": Engine(
         TileSettings, "tiling.pipeline:tile", ("tiling.warm_up:cutting", "tiling.warm_up:pasting")
     ),
+    "view": Engine(Settings, "view:view"),
     "maps": Engine(MapSettings, "estimate.pipeline:estimate"),
     "granite": Engine(GraniteSettings, "granite.pipeline:granite"),
     "granite_match": Engine(GraniteSettings, "granite.pipeline:match"),

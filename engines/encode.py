@@ -1,8 +1,9 @@
 """Maps as PNG and OpenEXR bytes, compressed on all cores.
 
-Pillow writes neither 16-bit colour nor EXR, and OpenImageIO cannot share a process with Blender.
+PNG is written here: Pillow takes four times as long, on one core, and has no 16-bit colour.
 """
 
+import io
 import struct
 import zlib
 from collections.abc import Iterable, Mapping
@@ -10,10 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .jit import spread, spread_rows
+from .colorspaces import DATA, REC_709, SPACES
+from .jit import spread_rows, thread_count
 from .maps import Map
-
-_EXR_ROWS = 16  # in a ZIP block
 
 
 def suffix(source: Map) -> str:
@@ -74,34 +74,18 @@ def _png(source: Map) -> bytes:
 
 
 def _exr(source: Map) -> bytes:
-    height, width, channels = source.pixels.shape
-    names = ("Y", "YA", "RGB", "RGBA")[channels - 1]
-    order = sorted(range(channels), key=names.__getitem__)
-    kind, dtype = (1, "<f2") if source.depth == "half" else (2, "<f4")
+    import OpenEXR
 
-    def block(top: int) -> bytes:
-        rows = source.pixels[top : top + _EXR_ROWS].transpose(0, 2, 1)[:, order]
-        plain = rows.astype(dtype, "C").reshape(-1).view(np.uint8)
-        shuffled = np.concatenate([plain[0::2], plain[1::2]])
-        shuffled[1:] = shuffled[1:] - shuffled[:-1] + np.uint8(128)
-        packed = zlib.compress(shuffled.data, 1)
-        data = packed if len(packed) < len(plain) else plain.tobytes()
-        return struct.pack("<ii", top, len(data)) + data
-
-    box = struct.pack("<4i", 0, 0, width - 1, height - 1)
-    channel_list = [names[c].encode() + struct.pack("<xi4xii", kind, 1, 1) for c in order]
-    attributes = (
-        (b"channels\0chlist", b"".join(channel_list) + b"\0"),
-        (b"compression\0compression", b"\3"),
-        (b"dataWindow\0box2i", box),
-        (b"displayWindow\0box2i", box),
-        (b"lineOrder\0lineOrder", b"\0"),
-        (b"pixelAspectRatio\0float", struct.pack("<f", 1)),
-        (b"screenWindowCenter\0v2f", struct.pack("<2f", 0, 0)),
-        (b"screenWindowWidth\0float", struct.pack("<f", 1)),
-    )
-    listed = b"".join(name + struct.pack("<xi", len(value)) + value for name, value in attributes)
-    header = struct.pack("<ii", 20000630, 2) + listed + b"\0"
-    blocks = spread(block, range(0, height, _EXR_ROWS))
-    offsets = len(header) + 8 * len(blocks) + np.cumsum([0, *map(len, blocks[:-1])])
-    return b"".join([header, offsets.astype("<u8").tobytes(), *blocks])
+    # A map of unknown use keeps what its file said.
+    is_data = source.is_data and not (source.role == "other" and source.colorspace)
+    space = DATA if is_data else source.colorspace or REC_709
+    header: dict[str, object] = {"compression": OpenEXR.ZIP_COMPRESSION, "colorInteropID": space}
+    if space in SPACES:  # for readers that are older than the IDs
+        header["chromaticities"] = tuple(map(float, SPACES[space].chromaticities))
+    names = ("Y", "YA", "RGB", "RGBA")[source.pixels.shape[2] - 1]
+    dtype = np.float16 if source.depth == "half" else np.float32
+    planes = {name: source.pixels[..., c].astype(dtype, "C") for c, name in enumerate(names)}
+    OpenEXR.set_global_thread_count(thread_count())
+    file = io.BytesIO()
+    OpenEXR.File(header, planes).write(file)
+    return file.getvalue()

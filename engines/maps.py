@@ -28,6 +28,7 @@ class Map:
     depth: Depth = "8"
     title: str = "The image"  # what messages call it
     was_directx: bool = False  # a normal map whose file had green pointing down
+    colorspace: str = ""  # of a float map, as a Color Interop ID; empty for linear Rec.709
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -44,6 +45,11 @@ class Map:
     @property
     def has_alpha(self) -> bool:
         return self.pixels.shape[2] in (2, 4)
+
+    @property
+    def is_transparent(self) -> bool:
+        """Whether an 8-bit alpha would be below 255 anywhere."""
+        return self.has_alpha and bool(self.pixels[..., -1].min() < 254.5 / 255)
 
     @property
     def values(self) -> Pixels:

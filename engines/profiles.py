@@ -1,45 +1,35 @@
-"""What Blender and OpenImageIO leave undone in a photo's file: its colour profile, and its inks."""
+"""To sRGB, from what a file says of its colours: an ICC profile, or a video's code points."""
 
 import io
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageCms
 
-from .errors import TexloomError
+from .colorspaces import P3, REC_709, REC_2020, SPACES
+from .colour import to_encoded, to_linear
 from .jit import spread_rows
-from .maps import Map
+from .maps import Map, Pixels
 
-_FORMATS = ("JPEG", "PNG", "TIFF", "WEBP")
-_UNREADABLE = (OSError, SyntaxError, ValueError)
-
-
-def check_whole(path: Path, title: str) -> None:
-    """Blender shows the missing part of a cut JPEG as grey."""
-    with _opened(path) as image:
-        try:
-            if image and image.format in ("JPEG", "MPO"):
-                image.draft("L", (1, 1))  # an eighth of the size, which is quick
-                image.load()
-        except _UNREADABLE:
-            raise TexloomError(f"{title} is damaged or cut short. Save or copy it again") from None
+# The code points of ITU-T H.273, in HEIC and AVIF.
+_PRIMARIES = {9: REC_2020, 11: P3, 12: P3}
+_LINEAR, _PQ, _HLG = 8, 16, 18
+# A sheet of white paper, after ITU-R BT.2408: in PQ's 10,000 nits, and in HLG's scene light.
+_PQ_WHITE, _HLG_WHITE = 0.0203, 0.265
+_KNEE = 0.8  # of white, above which HDR highlights are pressed into what is left
 
 
-def in_srgb(source: Map, path: Path, honours_profile: bool) -> Map:
-    """`source` holds the file's own values, not yet turned. It comes back if nothing is to do."""
-    with _opened(path) as image:
-        if image is None or source.is_float:
-            return source
-        if image.mode == "CMYK" and image.size == source.shape[::-1]:
-            inks = _transform(image, "CMYK")
-            colours = ImageCms.applyTransform(image, inks) if inks else image.convert("RGB")
-            return source.with_pixels(np.asarray(colours, np.float32) / np.float32(255))
-        mode = "L" if source.values.shape[2] == 1 else "RGB"
-        transform = _transform(image, mode) if honours_profile else None
+def from_inks(image: Image.Image) -> Image.Image:
+    """CMYK as sRGB."""
+    inks = _transform(image.info.get("icc_profile"), "CMYK")
+    return (inks and ImageCms.applyTransform(image, inks)) or image.convert("RGB")
+
+
+def from_icc(source: Map, profile: bytes | None) -> Map:
+    """`source` itself if there is nothing to do."""
+    mode = "L" if source.values.shape[2] == 1 else "RGB"
+    transform = None if source.is_float else _transform(profile, mode)
     if transform is None or _changes_nothing(transform, mode):
         return source
     converted = source.with_pixels(source.pixels.copy())
@@ -55,29 +45,52 @@ def in_srgb(source: Map, path: Path, honours_profile: bool) -> Map:
     return converted
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[Image.Image | None]:
-    """Our own limit of size has been checked, and is above Pillow's."""
-    limit, Image.MAX_IMAGE_PIXELS, image = Image.MAX_IMAGE_PIXELS, None, None
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            with suppress(*_UNREADABLE):
-                image = Image.open(path, formats=_FORMATS)
-            yield image
-    finally:
-        Image.MAX_IMAGE_PIXELS = limit
-        if image:
-            image.close()
+def from_code_points(source: Map, primaries: int, transfer: int) -> Map:
+    """An SDR video curve is taken as sRGB's, as photo viewers take it."""
+    is_wide = primaries in _PRIMARIES and source.values.shape[2] == 3
+    if not is_wide and transfer not in (_LINEAR, _PQ, _HLG):
+        return source
+    matrix = np.linalg.solve(_to_xyz(REC_709), _to_xyz(_PRIMARIES.get(primaries, REC_709)))
+    converted = source.with_pixels(source.pixels.copy())
+
+    def convert(rows: slice) -> None:
+        light = _light(source.values[rows], transfer)
+        light = light @ matrix.T.astype(np.float32) if is_wide else light
+        if transfer in (_PQ, _HLG):
+            over = np.maximum(light - _KNEE, 0)
+            light += (1 - _KNEE) * np.tanh(over / (1 - _KNEE)) - over
+        converted.values[rows] = to_encoded(light.clip(0, 1))
+
+    spread_rows(convert, *source.shape)
+    return converted
 
 
-def _transform(image: Image.Image, mode: str) -> Any:
+def _light(signal: Pixels, transfer: int) -> Pixels:
+    """Linear, with white at 1. The HDR curves are those of ITU-R BT.2100."""
+    if transfer == _PQ:
+        root = signal ** (1 / 78.84375)
+        ratio = np.maximum(root - 0.8359375, 0) / (18.8515625 - 18.6875 * root)
+        return ratio ** (16384 / 2610) / _PQ_WHITE
+    if transfer == _HLG:
+        upper = (np.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12
+        return np.where(signal <= 0.5, signal**2 / 3, upper) / _HLG_WHITE
+    return signal.copy() if transfer == _LINEAR else to_linear(signal)
+
+
+def _to_xyz(space: str) -> NDArray[np.float64]:
+    x, y = np.reshape(SPACES[space].chromaticities, (4, 2)).T
+    xyz = np.array([x, y, 1 - x - y]) / y
+    return xyz[:, :3] * np.linalg.solve(xyz[:, :3], xyz[:, 3])
+
+
+def _transform(profile: bytes | None, mode: str) -> Any:
     """None if there is no profile, or a broken one, or one for other channels."""
     try:
-        profile = ImageCms.ImageCmsProfile(io.BytesIO(image.info.get("icc_profile") or b""))
+        stated = ImageCms.ImageCmsProfile(io.BytesIO(profile or b""))
         intent, flags = ImageCms.Intent.RELATIVE_COLORIMETRIC, ImageCms.Flags
-        wishes = flags.BLACKPOINTCOMPENSATION | flags.NOCACHE  # the cache is not for threads
+        options = flags.BLACKPOINTCOMPENSATION | flags.NOCACHE  # the cache is not for threads
         srgb = ImageCms.createProfile("sRGB")
-        return ImageCms.buildTransform(profile, srgb, mode, "RGB", intent, wishes)
+        return ImageCms.buildTransform(stated, srgb, mode, "RGB", intent, options)
     except (ImageCms.PyCMSError, OSError, TypeError):
         return None
 

@@ -1,6 +1,10 @@
 """One engine call on Blender's images, in steps that never wait."""
 
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ..bridge import images
@@ -51,6 +55,10 @@ class Call:
         self.colorspaces |= {name: images.srgb_name() for name in self.run.converted}
         return self.run.outputs is not None
 
+    def wait(self) -> None:
+        while not self.step():
+            time.sleep(0.005)
+
     def hurry(self) -> None:
         self._worker.hurry(self.run)
 
@@ -73,8 +81,6 @@ class Call:
         # numpy takes longer to import than enabling the add-on may.
         import numpy as np
 
-        from ..bridge import originals, pixels
-
         inputs: dict[str, Input] = {}
         for role, array in arrays.items():
             inputs[role] = Input(str(self.run.folder / f"in-{len(inputs)}.npy"), role, role)
@@ -83,26 +89,47 @@ class Call:
         for role, handle in self._sources.items():
             self.run.stage = f"Reading {title or handle.name}"
             yield True
-            buffer = yield from pixels.reading(handle.get)
-            yield True
-            path, image = self.run.folder / f"in-{len(inputs)}.npy", handle.get()
-            np.save(path, buffer.pixels)
-            if image.source == "TILED":
-                self.notes.append(f'"{image.name}" has UDIM tiles, and the first was used')
-            inputs[role] = Input(
-                str(path),
-                title or handle.name,
-                role,
-                buffer.bits,
-                buffer.grey,
-                buffer.alpha,
-                original=str(originals.on_disk(image, path.with_suffix(".file")) or ""),
-                is_photo=originals.is_photo(image) and not image.colorspace_settings.is_data,
-                orientation=originals.orientation_of(image),
-            )
-            self.colorspaces[role] = buffer.colorspace
-            del buffer, image
+            path = self.run.folder / f"in-{len(inputs)}.npy"
+            inputs[role] = yield from self._hand_over(handle, role, title or handle.name, path)
         self.run.stage = "Starting"
         self._worker.submit(self.run, recipe, inputs, password)
         if ENGINES[recipe.engine].ends_early:  # what it makes stands without them
             self._sources = {}
+
+    def _hand_over(
+        self, handle: Handle, role: str, title: str, path: Path
+    ) -> Generator[bool, None, Input]:
+        """Blender's pixels, in the file at `path`. The worker decodes what Blender cannot."""
+        import numpy as np
+
+        from ..bridge import originals, pixels
+
+        buffer = None
+        if not originals.is_misread(handle.get()):
+            with suppress(pixels.Undecoded):
+                buffer = yield from pixels.reading(handle.get)
+        yield True
+        image = handle.get()
+        original, is_photo = originals.on_disk(image, path), originals.is_photo(image)
+        if image.source == "TILED":
+            self.notes.append(f'"{image.name}" has UDIM tiles, and the first was used')
+        is_data = image.colorspace_settings.is_data
+        item = Input(
+            "", title, role, original=str(original or ""), turns=True, converts=not is_data
+        )
+        if buffer is None:
+            if original is None:
+                raise originals.header(image).refusal(f'"{image.name}"')
+            return item
+        np.save(path, buffer.pixels)
+        self.colorspaces[role] = buffer.colorspace
+        return replace(
+            item,
+            file=str(path),
+            bits=buffer.bits,
+            grey=buffer.grey,
+            alpha=buffer.alpha,
+            turns=is_photo,
+            converts=is_photo and not is_data,
+            colorspace=images.interop_id(buffer.colorspace) if buffer.bits > 8 else "",
+        )

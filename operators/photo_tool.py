@@ -8,8 +8,10 @@ import bpy
 from ..bridge import sets
 from ..bridge.at_hand import active_material
 from ..engines.errors import TexloomError
+from .job_operator import NeedsIdleWorker
 from .scopes import image_of
 from .sources import photo_of
+from .upright import stand_in
 
 Point = tuple[float, float]
 
@@ -17,7 +19,7 @@ _COLOUR = (1.0, 0.6, 0.1, 1.0)
 _NAVIGATION = ("WHEEL", "MIDDLEMOUSE", "TRACKPAD", "NDOF", "HOME", "TIMER")
 
 
-class PhotoTool:
+class PhotoTool(NeedsIdleWorker):
     """A mixin. Enter or a right click ends the tool, and Esc cancels it."""
 
     bl_options = {"UNDO", "INTERNAL"}
@@ -51,9 +53,13 @@ class PhotoTool:
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         panel = self._panel(context)
+        self._stand_in = None
         try:
-            shown = self.begin(panel, self.photo(context, panel))
+            photo = self.photo(context, panel)
+            self._stand_in = stand_in(photo)
+            shown = self.begin(panel, self._stand_in or photo)
         except TexloomError as error:
+            self._remove_stand_in()
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         self._area, self._editor = context.area, context.area.ui_type
@@ -93,12 +99,18 @@ class PhotoTool:
         self._stop_timer(context)
         bpy.types.SpaceImageEditor.draw_handler_remove(self._drawing, "WINDOW")
         self._area.header_text_set(None)
+        self._remove_stand_in()
 
     def region(self) -> Any:
         return next(region for region in self._area.regions if region.type == "WINDOW")
 
     def _panel(self, context: Any) -> Any:
         return getattr(context.scene.texloom, getattr(self, "owner", "tile"))
+
+    def _remove_stand_in(self) -> None:
+        if self._stand_in:
+            bpy.data.images.remove(self._stand_in)
+        self._stand_in = None
 
     def _stop_timer(self, context: Any) -> None:
         if self._timer:

@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from .photo_tool import PhotoTool, Point
+from .upright import size_of
 
 _GRAB = 16  # pixels on the screen
 _HANDLE = ((-6, -6), (6, -6), (6, 6), (-6, 6))
@@ -26,20 +27,14 @@ class TEXLOOM_OT_pick_corners(PhotoTool, bpy.types.Operator):
     __annotations__ = {"owner": _owner()}
 
     def begin(self, panel: Any, photo: Any) -> Any:
-        from ..bridge import originals, pixels
+        from ..bridge import pixels
 
         pixels.load(photo, photo.name)
         corners = tuple(panel.corners) if any(panel.corners) else ()
-        orientation = originals.orientation_of(photo)
-        self._size = tuple(photo.size)[:: -1 if orientation > 4 else 1]
+        self._size = size_of(photo)
         self._points = list(zip(corners[::2], corners[1::2], strict=True))
         self._held: int | None = None
-        self._upright = None
-        if orientation != 1:
-            seen = pixels.as_seen(photo, longest=2048)
-            self._upright = bpy.data.images.new(f"{photo.name} Upright", *seen.shape[1::-1])
-            self._upright.pixels.foreach_set(seen.reshape(-1))
-        return self._upright or photo
+        return photo
 
     def handle(self, event: Any, mouse: Point) -> None:
         if event.type == "LEFTMOUSE":
@@ -49,8 +44,6 @@ class TEXLOOM_OT_pick_corners(PhotoTool, bpy.types.Operator):
             self._points[self._held] = (u * self._size[0], (1 - v) * self._size[1])
 
     def end(self, panel: Any, keep: bool) -> bool:
-        if self._upright:
-            bpy.data.images.remove(self._upright)
         if keep and len(self._points) == 4:
             panel.corners = [value for point in self._points for value in point]
         return keep and len(self._points) == 4

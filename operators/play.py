@@ -6,13 +6,12 @@ import bpy
 
 from ..engines.errors import TexloomError
 from . import session
-from .job_operator import NeedsIdleWorker
 from .photo_tool import PhotoTool, Point
 
 _TICK = 0.05  # seconds
 
 
-class TEXLOOM_OT_gp_play(NeedsIdleWorker, PhotoTool, bpy.types.Operator):
+class TEXLOOM_OT_gp_play(PhotoTool, bpy.types.Operator):
     """Be the predator: click the five prey that stand out most, round after round"""
 
     bl_idname = "texloom.gp_play"

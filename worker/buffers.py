@@ -1,43 +1,43 @@
 """From Blender's pixel buffer to a map. It is done here so that the window does not wait for it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ..engines.headers import upright
+from ..engines.decode import Source, check_whole, corrected, decode
 from ..engines.maps import Depth, Map, Pixels
-from ..engines.profiles import check_whole, in_srgb
-from ..engines.roles import ROLES
+from ..engines.packing import channels_of
 from .protocol import Input
 
 
-def read_input(item: Input) -> tuple[Map, bool]:
-    """The map, and whether its colours were converted to sRGB."""
-    if not item.bits:
+def read_input(item: Input, notes: list[str]) -> tuple[Map, bool]:
+    """The map, and whether it is in sRGB now, whatever Blender took it for."""
+    if item.file and not item.bits:
         return Map(np.load(item.file, allow_pickle=False), item.role, "float", item.title), False
-    source = plain = _as_decoded(item)
-    if item.original:
-        check_whole(Path(item.original), f'"{item.title}"')
-    if item.original and ":" not in item.role:
-        is_colour = item.role in ROLES and not plain.is_data
-        source = in_srgb(plain, Path(item.original), item.is_photo and is_colour)
-    turned = np.ascontiguousarray(upright(source.pixels, item.orientation))
-    return source.with_pixels(turned), source is not plain
+    role, _, channels = item.role.partition(":")
+    if not item.original:
+        return _from_buffer(item, role, channels), False
+    title = f'"{item.title.strip(chr(34))}"'
+    source = Source(Path(item.original), role, title, item.turns, item.converts)
+    if not item.file:
+        return channels_of(replace(decode(source, notes), title=item.title), channels), True
+    check_whole(source)
+    return corrected(_from_buffer(item, role, channels), source)
 
 
-def _as_decoded(item: Input) -> Map:
+def _from_buffer(item: Input, role: str, channels: str) -> Map:
     buffer = np.load(item.file, mmap_mode="r", allow_pickle=False)[::-1]
-    role, _, channel = item.role.partition(":")
-    if channel:
-        plane = np.array(buffer[..., ["RGBA".index(channel)]], order="C")
-        return Map(plane, role, _depth(plane, item.bits), item.title)
+    alpha = item.alpha and not channels
+    if len(channels) == 1:
+        picked = buffer[..., ["RGBA".index(channels)]]
     # A grey file may have been painted on in colour.
-    grey = item.grey and all(np.array_equal(buffer[..., 0], buffer[..., c]) for c in (1, 2))
-    if grey:
-        pixels = np.array(buffer[..., ::3] if item.alpha else buffer[..., :1], order="C")
+    elif item.grey and all(np.array_equal(buffer[..., 0], buffer[..., c]) for c in (1, 2)):
+        picked = buffer[..., ::3] if alpha else buffer[..., :1]
     else:
-        pixels = np.array(buffer[..., : 3 + item.alpha], order="C")
-    return Map(pixels, item.role, _depth(pixels, item.bits), item.title)
+        picked = buffer[..., : 3 + alpha]
+    pixels = np.array(picked, order="C")
+    return Map(pixels, role, _depth(pixels, item.bits), item.title, colorspace=item.colorspace)
 
 
 def _depth(pixels: Pixels, bits: int) -> Depth:

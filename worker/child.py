@@ -47,9 +47,9 @@ def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:
                 helpers.enter_context(_start_helper(warm_up))
 
         with on_first_compile(compiling):
-            inputs, converted = {}, {}
+            inputs, converted, notes = {}, {}, list[str]()
             for name, item in order["inputs"].items():
-                inputs[name], converted[name] = read_input(Input(**item))
+                inputs[name], converted[name] = read_input(Input(**item), notes)
             run = runner(recipe.engine, order["password"], events)
             result = run(inputs, recipe.settings, part(events.progress, 0.02, 0.88))
             del inputs
@@ -62,7 +62,7 @@ def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:
         path.write_bytes(encode(made))
         height, width = made.shape
         outputs[name] = asdict(
-            Output(str(path), made.role, width, height, made.has_alpha, mean_colour(made))
+            Output(str(path), made.role, width, height, made.is_transparent, mean_colour(made))
         )
     files = {}
     for number, (name, data) in enumerate(result.files.items()):
@@ -72,7 +72,7 @@ def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:
     return {
         "outputs": outputs,
         "converted": [name for name in converted if converted[name]],
-        "notes": result.notes,
+        "notes": [*notes, *result.notes],
         "facts": result.facts,
         "files": files,
         "frames": {role: list(map(str, paths)) for role, paths in frames.items()},

@@ -15,7 +15,7 @@ QUIETLY = sum(
     getattr(subprocess, n, 0) for n in ("CREATE_NO_WINDOW", "BELOW_NORMAL_PRIORITY_CLASS")
 )
 
-_LIBRARIES = ("numba", "llvmlite", "PIL", "numpy", "torch")
+_LIBRARIES = ("numba", "llvmlite", "PIL", "OpenEXR", "pi_heif", "pillow_heif", "numpy", "torch")
 
 
 def child_environment(user_folder: Path | None) -> dict[str, str]:

@@ -12,17 +12,18 @@ GLIMPSE = "glimpse"
 
 @dataclass(frozen=True)
 class Input:
-    """A source image: a .npy file of Blender's own buffer, RGBA with row 0 at the bottom."""
+    """A source image."""
 
-    file: str
+    file: str  # a .npy of Blender's buffer, RGBA with row 0 at the bottom; empty to read `original`
     title: str
-    role: str  # with ":R", ":G", ":B" or ":A" after it for one channel of the image
+    role: str  # with ":R", ":G", ":B", ":A" or ":RGB" after it for those channels alone
     bits: int = 0  # 8, 16 if the file may be an integer one, or 32; 0 for an array that is no image
     grey: bool = False
     alpha: bool = False
-    original: str = ""  # the file that Blender decoded
-    is_photo: bool = False  # its colour profile is to be honoured
-    orientation: int = 1  # EXIF's
+    original: str = ""  # the image's own file
+    turns: bool = False  # upright, by its EXIF orientation
+    converts: bool = False  # to sRGB, by its colour profile
+    colorspace: str = ""  # of the buffer, as a Color Interop ID
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Output:
     role: str
     width: int
     height: int
-    alpha: bool
+    alpha: bool  # some of it is transparent
     mean: list[float]  # linear RGBA
 
     @property

@@ -6,16 +6,17 @@ import zlib
 import bpy
 import numpy as np
 import odd_files
+import OpenEXR
 import photos
 import pytest
 from PIL import Image
 from samples import save, stones
-from scene import census, colour_node, pixels_of
+from scene import census, colour_node, pixels_of, shader_of
 
 from texloom.bridge import pixels, results
 from texloom.engines.recipe import Recipe
 from texloom.engines.tiling.settings import TileSettings
-from texloom.operators import session
+from texloom.operators import session, upright
 from texloom.operators.call import Call
 from texloom.worker.buffers import read_input
 
@@ -30,7 +31,7 @@ def as_sent(image, monkeypatch):
     call = Call(Recipe("tile", TileSettings()), {"basecolor": image}, {}, "")
     while not sent:
         call.step()
-    source = read_input(sent[0]["basecolor"])[0]
+    source = read_input(sent[0]["basecolor"], [])[0]
     call.close(kill=False)
     return source
 
@@ -54,15 +55,55 @@ def test_every_png_is_what_another_decoder_sees(monkeypatch):
 
 
 def test_a_photo_that_a_material_shows_keeps_that_look(cube, tmp_path, monkeypatch):
-    path, clean, _ = odd_files.write("turned 6.jpg", tmp_path)
-    image = bpy.data.images.load(str(path))
-    assert np.abs(pixels.as_seen(image)[::-1, :, :3] - clean).mean() < 0.02
+    image = bpy.data.images.load(str(odd_files.write("turned 6.jpg", tmp_path)[0]))
     cube.active_material.node_tree.nodes.new("ShaderNodeTexImage").image = image
     assert np.array_equal(as_sent(image, monkeypatch).values, pixels_of(image)[..., :3])
 
 
-def test_a_converted_photo_comes_back_as_srgb(cube, tmp_path):
-    path, clean, _ = odd_files.write("p3.png", tmp_path)
+@pytest.mark.parametrize("name", ["turned 6.jpg", "turned 6.heic", "p3.png"])
+def test_the_mouse_tools_show_what_the_engines_see(name, tmp_path):
+    path, clean, _ = odd_files.write(name, tmp_path)
+    shown = upright.stand_in(bpy.data.images.load(str(path)))
+    assert upright.size_of(shown) == (128, 96)
+    assert np.abs(pixels.as_seen(shown)[::-1, :, :3] - clean).mean() < 0.01
+
+
+@pytest.mark.parametrize("has_preview", [False, True])
+def test_a_raw_file_is_never_its_preview(has_preview, tmp_path, monkeypatch):
+    clean = odd_files.write_dng(tmp_path / "a.dng", has_preview)
+    image = bpy.data.images.load(str(tmp_path / "a.dng"))
+    assert np.abs(as_sent(image, monkeypatch).values - clean).mean() < 0.02
+
+
+def test_a_format_that_nothing_reads_is_named(tmp_path):
+    (tmp_path / "a.png").write_bytes(b"\xabKTX 20\xbb" + bytes(200))
+    with pytest.raises(RuntimeError, match="cannot read the KTX file"):
+        bpy.ops.texloom.tile(image=str(tmp_path / "a.png"))
+
+
+@pytest.mark.parametrize("space", ["Linear Rec.709", "ACEScg"])
+def test_an_exported_exr_says_its_colour_space(space, cube, tmp_path):
+    image = bpy.data.images.load(str(save(tmp_path, "a", stones(), "half")))
+    image.colorspace_settings.name = space
+    bpy.ops.texloom.tile(image=image.name, method="MIRROR")
+    bpy.ops.texloom.export_maps(directory=str(tmp_path), prefix="out")
+    path = str(tmp_path / "out_basecolor.exr")
+    wanted = {"Linear Rec.709": "lin_rec709_scene", "ACEScg": "lin_ap1_scene"}[space]
+    assert OpenEXR.File(path).header()["colorInteropID"] == wanted
+    if bpy.app.version >= (5, 0):
+        assert bpy.data.images.load(path).colorspace_settings.name == space
+
+
+@pytest.mark.parametrize(("least", "is_clear"), [(1.0, False), (0.5, True)])
+def test_a_result_is_transparent_only_if_its_photo_is(least, is_clear, cube, tmp_path):
+    photo = np.dstack([stones(), np.linspace(least, 1, 128) * np.ones((96, 1))])
+    bpy.ops.texloom.tile(image=str(save(tmp_path, "a", photo)), transparency="KEEP")
+    assert shader_of(cube.active_material).inputs["Alpha"].is_linked == is_clear
+
+
+@pytest.mark.parametrize("name", ["p3.png", "p3.heic"])
+def test_a_converted_photo_comes_back_as_srgb(name, cube, tmp_path):
+    path, clean, _ = odd_files.write(name, tmp_path)
     bpy.ops.texloom.maps(image=str(path))
     made = results.images_of(cube.active_material)["basecolor"]
     assert made.colorspace_settings.name == "sRGB"

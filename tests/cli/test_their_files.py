@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import OpenEXR
 import photos
 import pytest
 from command import assert_refused, texloom
@@ -13,7 +14,8 @@ from pathlib import Path
 from texloom.cli.images import read_image
 for name in odd_files.NAMES:
     path, clean, tolerance = odd_files.write(name, Path(sys.argv[1]))
-    if not np.abs(read_image(path).values - clean).mean() <= tolerance:
+    read = read_image(path).values
+    if read.shape[:2] != clean.shape[:2] or not np.abs(read - clean).mean() <= tolerance:
         print(name)
 for path in Path(sys.argv[2]).glob("pngsuite/*.png"):
     if not odd_files.apart_from_pillow(read_image(path), path) < 1.01 / 255:
@@ -29,7 +31,7 @@ def test_every_odd_file_is_read_as_its_clean_form(tmp_path):
         text=True,
         timeout=100,
     )
-    assert (done.returncode, done.stdout.split()) == (0, []), done.stderr
+    assert (done.returncode, done.stdout.splitlines()) == (0, []), done.stderr
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it uses /proc and a limit on files")
@@ -65,3 +67,19 @@ def test_a_name_that_is_no_unicode(tmp_path):
 
 def test_a_program_is_not_written_over_an_image(tmp_path):
     assert_refused(texloom("gp", "evolve", "colorful", "-o", save(tmp_path, "a", stones())), ".txt")
+
+
+def test_an_exr_keeps_its_colour_space_and_an_untagged_one_is_rec_709(tmp_path):
+    aces = (0.713, 0.293, 0.165, 0.83, 0.128, 0.044, 0.32168, 0.33767)
+    cases = {
+        "plain": ({}, "lin_rec709_scene"),
+        "tagged": ({"colorInteropID": "lin_rec2020_scene"}, "lin_rec2020_scene"),
+        "older": ({"chromaticities": aces}, "lin_ap1_scene"),
+        "named_ACEScg": ({}, "lin_ap1_scene"),
+    }
+    for name, (header, wanted) in cases.items():
+        OpenEXR.File(header, {"RGB": stones()}).write(str(tmp_path / f"{name}.exr"))
+        texloom("tile", tmp_path / f"{name}.exr", "-o", tmp_path / "out", "--method", "mirror")
+        made = OpenEXR.File(str(tmp_path / "out" / f"{name}.exr"))
+        assert made.header()["colorInteropID"] == wanted
+    assert made.header()["chromaticities"] == pytest.approx(aces)
