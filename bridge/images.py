@@ -32,6 +32,10 @@ def file_of(image: Any) -> Path | None:
     return Path(bpy.path.abspath(image.filepath_raw, library=image.library))
 
 
+def has_alpha(image: Any) -> bool:
+    return image.depth // (32 if image.is_float else 8) in (2, 4) and image.alpha_mode != "NONE"
+
+
 def files_in_use(but: Container[Any] = ()) -> list[Path]:
     return [path for image in bpy.data.images if image not in but and (path := file_of(image))]
 

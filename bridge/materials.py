@@ -27,7 +27,8 @@ def make_material(
     results.set_images(material, images)
     placing.store(material, placement, scale)
     sockets = sampling.add_sampling(material)
-    add_shading(tree, sockets, "basecolor" in images and results.has_alpha(images["basecolor"]))
+    opacity = images.get("alpha", images.get("basecolor"))
+    add_shading(tree, sockets, opacity is not None and results.has_alpha(opacity))
     # Solid view and texture painting use the active image node.
     tree.nodes.active = next(iter(sockets.values())).node
     place(material, placement)

@@ -5,6 +5,7 @@ from typing import Any
 
 from .nodes import Builder, Group, find, shared_group
 from .placement import Placement
+from .principled import INPUTS
 
 _ROUGHNESS = 0.7  # with no map: most photographed surfaces are duller than Blender's 0.5
 _BUMP = 0.01  # of the material's size
@@ -15,16 +16,7 @@ _POLISH = {
     "Coat IOR": 1.54,
     "Specular IOR Level": 0.08,
 }
-_INPUTS = {
-    "basecolor": "Base Color",
-    "metallic": "Metallic",
-    "roughness": "Roughness",
-    "alpha": "Alpha",
-    "specular": "Specular IOR Level",
-    "emission": "Emission Color",
-    "normal": "Normal",
-    "coat": "Coat Normal",
-}
+_INPUTS = {**INPUTS, "coat": "Coat Normal"}
 
 
 @shared_group("glTF Material Output")
@@ -35,8 +27,10 @@ def _gltf_output(group: Group) -> None:
 
 def add_shading(tree: Any, sampled: Mapping[str, Any], cut_out: bool) -> None:
     build, maps = Builder(tree), dict(sampled)
-    if cut_out:
-        maps.setdefault("alpha", maps["cutout"])
+    if not cut_out:
+        maps.pop("alpha", None)
+    elif "alpha" not in maps:
+        maps["alpha"] = maps["cutout"]
     if "orm" in maps:
         parts = build.node("SeparateColor", {0: maps["orm"]}, location=(-880, 120)).outputs
         maps = {**dict(zip(("ao", "roughness", "metallic"), parts, strict=True)), **maps}
@@ -91,12 +85,17 @@ def set_depths(material: Any, placement: Placement) -> None:
         material.displacement_method = "DISPLACEMENT" if placement.displacement else "BUMP"
 
 
-def copy_values(source: Any, material: Any) -> None:
-    """The Principled BSDF's plain values, such as Metallic or IOR, from one material to another."""
-    old, new = (
-        next((node for node in m.node_tree.nodes if node.type == "BSDF_PRINCIPLED"), None)
-        for m in (source, material)
-    )
-    for given, wanted in zip(old.inputs, new.inputs, strict=True) if old and new else ():
-        if not (given.is_linked or wanted.is_linked):
-            wanted.default_value = given.default_value
+def set_values(material: Any, values: Mapping[str, Any]) -> None:
+    """Those of the Principled BSDF's inputs that have no map, by name."""
+    shader = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
+    for socket in shader.inputs:
+        value = values.get(socket.name)
+        if value is None or socket.is_linked:
+            continue
+        # A Value node may have fed a colour, or an RGB node a number.
+        if hasattr(socket.default_value, "__len__"):
+            parts = value if isinstance(value, tuple) else (value,) * 3
+            value = (*parts, 1.0)[: len(socket.default_value)]
+        elif isinstance(value, tuple):
+            value = sum(value[:3]) / 3
+        socket.default_value = value

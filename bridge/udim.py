@@ -1,5 +1,6 @@
 """Images of several UDIM tiles. Blender's API reaches only the first tile's pixels."""
 
+import re
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +13,10 @@ from ..engines.errors import TexloomError
 from . import images
 
 _TILE = "texloom_tile"
+_CAMERAS = re.compile(
+    r"(?i)_?(img[ep_]?|c?img|mg|dsc[fn]?|dji|gopr|pict?|sam|p\d*|photo|scan)[ _-]?\d*<UDIM>"
+)
+_LAST_FIRST_TILE = 1100  # no layout leaves its first ten rows empty
 
 
 def is_tile(image: Any) -> bool:
@@ -68,10 +73,33 @@ def data_of(image: Any, number: int) -> bytes:
     for file in image.packed_files:
         if file.tile_number == number:
             return file.packed_file.data
-    row, column = divmod(number - 1001, 10)
-    pattern = str(images.file_of(image) or "")
-    path = pattern.replace("<UDIM>", str(number)).replace("<UVTILE>", f"u{column + 1}_v{row + 1}")
     try:
-        return Path(path).read_bytes()
+        return _path_of(image, number).read_bytes()
     except OSError:
         return b""
+
+
+def first_file(image: Any) -> Path | None:
+    """The first tile's, or any other image's own."""
+    path = images.file_of(image)
+    return _path_of(image, numbers(image)[0]) if path and image.source == "TILED" else path
+
+
+def first_used(image: Any) -> str:
+    return (
+        f'"{image.name}" has UDIM tiles, and the first was used. '
+        "To pick one file, untick Detect UDIMs when you open it"
+    )
+
+
+def is_camera_roll(image: Any) -> bool:
+    """Blender takes any files with numbers from 1001 to 2000 for tiles."""
+    if image.source != "TILED" or (path := images.file_of(image)) is None:
+        return False
+    return bool(_CAMERAS.match(path.name)) or numbers(image)[0] > _LAST_FIRST_TILE
+
+
+def _path_of(image: Any, number: int) -> Path:
+    row, column = divmod(number - 1001, 10)
+    pattern = str(images.file_of(image) or "").replace("<UDIM>", str(number))
+    return Path(pattern.replace("<UVTILE>", f"u{column + 1}_v{row + 1}"))

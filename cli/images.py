@@ -5,7 +5,7 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,6 @@ from ..engines.errors import TexloomError, Unreadable
 from ..engines.headers import RAW, Header, header_at
 from ..engines.limits import check_memory, check_size
 from ..engines.maps import Depth, Map
-from ..engines.naming import roles_of
 from ..engines.roles import BASE_COLOR
 
 _DEPTHS: dict[str, Depth] = {"uint8": "8", "uint16": "16", "half": "half"}
@@ -37,18 +36,6 @@ def read_image(path: Path, role: str = BASE_COLOR) -> Map:
     for note in notes:
         print(note, file=sys.stderr)
     return made
-
-
-def read_set(paths: Sequence[Path]) -> dict[str, Map]:
-    """One photo, or the maps of one surface, by path. Their names say what each is."""
-    roles = roles_of([path.name for path in paths])
-    maps = {str(path): read_image(path, role) for path, role in zip(paths, roles, strict=True)}
-    if len(roles) == 1 and roles != ["normal"]:
-        # "stone_rough.jpg" in colour is a photo, whatever its name says.
-        ((name, only),) = maps.items()
-        if only.role != BASE_COLOR and (only.values[::8, ::8].std(axis=2) > 0.01).any():
-            return {name: read_image(paths[0])}
-    return maps
 
 
 def _stored(source: Source) -> Map | None:

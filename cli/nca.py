@@ -85,14 +85,15 @@ def grow(arguments: argparse.Namespace) -> None:
 def train(arguments: argparse.Namespace) -> None:
     """Train a rule. Ctrl+C stops early, and keeps the best so far."""
     from ..engines.nca import storage
-    from .images import read_set
     from .session import deliver_files, shown_progress, until_interrupted
+    from .sets import read_set
 
     settings, output = TrainSettings(**flags.given(arguments, TrainSettings)), arguments.output
     inputs = [*arguments.images, *filter(None, [arguments.observer])]
     check_writable(output, inputs)
     check_not_image(output, "a rule", ".nca")
-    maps = {one.role: one for one in read_set(arguments.images).values()}
+    read = read_set(arguments.images)
+    maps = {one.role: one for one in read.maps.values()}
     resume = arguments.resume
     start = storage.from_bytes(rule_file(resume), resume) if resume else None
     if find_spec("torch") is None:
@@ -103,4 +104,4 @@ def train(arguments: argparse.Namespace) -> None:
         training = prepare(output.stem, maps, settings, start, arguments.observer)
         with until_interrupted() as watcher:
             note = learn(training, progress, watcher)
-    deliver_files({output: storage.to_bytes(training.best)}, [note], inputs)
+    deliver_files({output: storage.to_bytes(training.best)}, [note, *read.notes], inputs)

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--size", type=flags.size, dest="pixels", metavar="WxH", help="grow a texture of this size"
     )
+    parser.add_argument("--set", action="store_true", help="with the maps that lie beside IMAGE")
     parser.add_argument("--mask", type=Path, metavar="IMAGE", help="white where to leave out")
     flags.add_flags(parser, TileSettings)
 
@@ -24,29 +25,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     # These take half a second to load, which `--help` need not wait for.
     from ..engines.encode import suffix
-    from ..engines.packing import flip_green
-    from .images import read_image, read_set
+    from .images import read_image
     from .session import deliver, run_engine
+    from .sets import files_beside, read_set
 
-    settings = TileSettings(**flags.given(arguments, TileSettings))
-    sources = read_set(arguments.images)
-    roles = [source.role for source in sources.values()]
+    settings, notes = TileSettings(**flags.given(arguments, TileSettings)), list[str]()
+    paths = files_beside(arguments.images, notes) if arguments.set else arguments.images
+    read = read_set(paths)
     outputs = {
-        name: arguments.output / (Path(name).stem + suffix(m)) for name, m in sources.items()
+        path: arguments.output / (path.stem + suffix(read.maps[names[0]]))
+        for path, names in read.parts.items()
     }
-    if len({str(path).lower() for path in outputs.values()}) < len(arguments.images):
+    if len({str(path).lower() for path in outputs.values()}) < len(paths):
         raise TexloomError("Two of the images would be written under one name. Rename one")
-    inputs = [*arguments.images, *filter(None, [arguments.mask])]
+    inputs = [*paths, *filter(None, [arguments.mask])]
     check_outputs(outputs.values(), inputs)
-    if arguments.mask:
-        sources["--mask"] = read_image(arguments.mask, "mask")
+    mask = {"--mask": read_image(arguments.mask, "mask")} if arguments.mask else {}
 
-    result = run_engine("tile", sources, settings)
-    photo = arguments.images[roles.index("basecolor") if "basecolor" in roles else 0]
-    files = {}
-    for name, made in result.maps.items():
-        path = outputs.get(name, arguments.output / f"{photo.stem}_{name}.png")
-        # A file keeps its name, and so its convention.
-        files[path] = made.with_pixels(flip_green(made.pixels)) if made.was_directx else made
-    hint = ["The images were tiled as maps of one surface. For other photos, run once each"]
-    deliver(files, result.notes + hint * ("other" in roles), inputs)
+    result = run_engine("tile", read.maps | mask, settings)
+    files = {output: read.repacked(path, result.maps) for path, output in outputs.items()}
+    for role in (name for name in result.maps if name not in read.maps):
+        files[arguments.output / f"{read.lead.stem}_{role}.png"] = result.maps[role]
+    deliver(files, dict.fromkeys([*notes, *read.notes, *result.notes]), inputs)

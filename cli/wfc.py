@@ -110,8 +110,8 @@ def read(arguments: argparse.Namespace) -> int:
 def build(arguments: argparse.Namespace) -> None:
     """Build a tile set's file from a photo, an atlas, an example layout, a folder or XML."""
     from ..engines.wfc import building, storage
-    from .images import read_set
     from .session import deliver_files, shown_progress
+    from .sets import read_set
 
     settings, output = BuildSettings(**flags.given(arguments, BuildSettings)), arguments.output
     if output.suffix.lower() != ".png":
@@ -121,13 +121,20 @@ def build(arguments: argparse.Namespace) -> None:
         [f for s in arguments.sources for f in _files_of(s, output)],
     )
     check_outputs([output], inputs)
+    notes: list[str] = []
     with shown_progress() as progress:
         if os.path.isdir(first) or first.suffix.lower() == ".xml":  # noqa: PTH112
             tiles = storage.open_set(str(first), settings)
         else:
-            tiles = building.from_images(read_set(arguments.sources), settings, progress)
+            read = read_set(arguments.sources)
+            tiles, notes = (
+                building.from_images(read.maps, settings, progress, read.notes),
+                read.notes,
+            )
         data = storage.to_bytes(tiles)
-    deliver_files({output: data}, [f"{len(tiles.names)} tiles of {tiles.side} pixels"], inputs)
+    deliver_files(
+        {output: data}, [f"{len(tiles.names)} tiles of {tiles.side} pixels", *notes], inputs
+    )
 
 
 def tile_folders(source: Path) -> list[Path]:

@@ -17,7 +17,7 @@ from .naming import IMAGE_SUFFIXES
 ALSO_INPUTS = ContextVar[tuple[Path, ...]]("also_inputs", default=())
 DRAFTS = ".texloom-*.part"
 MAX_SCANNED = 100_000
-_SCANNED = (*IMAGE_SUFFIXES, ".dds", ".jfif", ".jpe", ".gif", ".avif", ".heic", ".heif")
+_SCANNED = (*IMAGE_SUFFIXES, ".gif")
 
 
 def safe_name(text: str) -> str:

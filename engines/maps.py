@@ -48,7 +48,9 @@ class Map:
 
     @property
     def is_transparent(self) -> bool:
-        """Whether an 8-bit alpha would be below 255 anywhere."""
+        """Whether its alpha, or an opacity map's value, would be below 255 anywhere in 8 bits."""
+        if self.role == "alpha":
+            return bool(self.pixels.min() < 254.5 / 255)
         return self.has_alpha and bool(self.pixels[..., -1].min() < 254.5 / 255)
 
     @property

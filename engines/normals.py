@@ -5,6 +5,9 @@ import numpy as np
 from .jit import kernel, spread_rows
 from .maps import Pixels
 
+_EMPTY = 0.1  # what compression leaves in an unused channel
+_MOST_LEAN = 0.15  # of a whole map's mean normal, in encoded values
+
 
 def is_directx(pixels: Pixels) -> bool:
     """Judge by the slopes alone: only one reading of green makes them those of a surface."""
@@ -32,6 +35,24 @@ def looks_like_normals(values: Pixels) -> bool:
     is_unit = np.abs(np.linalg.norm(vectors, axis=1) - 1) < 0.15
     x, y, z = vectors.mean(axis=0)
     return bool(is_unit.mean() > 0.9 and z > 0.6 and np.hypot(x, y) < 0.15)
+
+
+def with_z(pixels: Pixels) -> Pixels | None:
+    """RGB from a map that holds X and Y alone, as BC5 and DXT5nm do. None for any other."""
+    step = 1 + min(pixels.shape[:2]) // 256
+    sample = pixels[::step, ::step].reshape(-1, pixels.shape[2])
+    mean = sample.mean(axis=0, dtype=float)
+    if len(mean) == 2 or (len(mean) > 2 and mean[2] < _EMPTY and _EMPTY < mean[0] < 1 - _EMPTY):
+        axes = [0, 1]
+    elif len(mean) == 4 and not looks_like_normals(pixels[..., :3]):
+        axes = [3, 1]  # DXT5nm
+    else:
+        return None
+    if np.abs(mean[axes] - 0.5).max() > _MOST_LEAN:
+        return None
+    xy = pixels[..., axes]
+    z = np.sqrt(np.maximum(0.25 - np.square(xy - np.float32(0.5)).sum(axis=2), 0))
+    return np.dstack([xy, z + np.float32(0.5)])
 
 
 def normalise(pixels: Pixels) -> None:

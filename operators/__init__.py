@@ -18,6 +18,7 @@ from .maps import TEXLOOM_OT_maps
 from .mark import TEXLOOM_OT_mark
 from .marked_copies import TEXLOOM_OT_drop_originals, TEXLOOM_OT_save_marked, TEXLOOM_OT_unmark
 from .nca import TEXLOOM_OT_nca_grow, TEXLOOM_OT_nca_regrow
+from .open_image import TEXLOOM_OT_open_image
 from .paint_mask import (
     TEXLOOM_OT_comb,
     TEXLOOM_OT_paint_graft,
@@ -36,6 +37,7 @@ from .wfc import TEXLOOM_OT_wfc
 from .wfc_read import TEXLOOM_OT_wfc_read, TEXLOOM_OT_wfc_save_found
 
 _CLASSES = (
+    TEXLOOM_OT_open_image,
     TEXLOOM_OT_tile,
     TEXLOOM_OT_maps,
     TEXLOOM_OT_pick_corners,

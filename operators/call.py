@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..bridge import images
+from ..bridge import images, udim
 from ..bridge.datablocks import Handle
 from ..engines.catalog import ENGINES
 from ..engines.errors import TexloomError
@@ -112,7 +112,7 @@ class Call:
         image = handle.get()
         original, is_photo = originals.on_disk(image, path), originals.is_photo(image)
         if image.source == "TILED":
-            self.notes.append(f'"{image.name}" has UDIM tiles, and the first was used')
+            self.notes.append(udim.first_used(image))
         is_data = image.colorspace_settings.is_data
         item = Input(
             "", title, role, original=str(original or ""), turns=True, converts=not is_data

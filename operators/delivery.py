@@ -1,6 +1,6 @@
 """What is done with a job's images: a new material, or new maps in an old one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import bpy
 
 from ..bridge import images, marks, materials, objects, placement, results, shading
 from ..bridge.datablocks import Handle
+from ..bridge.from_material import plain_values
 from ..bridge.placement import Placement
 from ..engines.recipe import Recipe
 from .task import Deliver, Made, Stopped
@@ -17,12 +18,11 @@ def as_new_material(
     context: Any,
     name: str,
     placed: Placement,
-    like: Any = None,
+    values: Mapping[str, Any] | None = None,
     finish: Callable[[Any, Made], None] | None = None,
 ) -> Deliver:
     """For the objects that are selected now, whatever is selected when the job ends."""
     targets = [Handle.of("objects", thing) for thing in objects.selected(context)]
-    model = like and Handle.of("materials", like)
     area = context.area.as_pointer() if context.area else 0
 
     def deliver(made: Made) -> list[str]:
@@ -33,8 +33,8 @@ def as_new_material(
             results.set_sources(material, made.sources)
             if finish:
                 finish(material, made)
-            if model and model.get():
-                shading.copy_values(model.get(), material)
+            if values:
+                shading.set_values(material, values)
         bpy.context.scene.texloom.last_result = dressed[0].name
         first = next(iter(results.images_of(dressed[0]).values()))
         images.show(first, area)
@@ -73,7 +73,7 @@ def as_baked_material(thing: Any, material: Any, name: str) -> Deliver:
             bpy.data.batch_remove(made.images.values())
             raise Stopped("The object or its material was deleted, which stopped the job")
         baked = materials.make_material(name, made.images, Placement(), placement.UVScale())
-        shading.copy_values(material, baked)
+        shading.set_values(baked, plain_values(material))
         results.set_recipe(baked, made.recipe)
         results.set_baked(baked)
         material.use_fake_user = True  # to bake again, after the mesh has changed

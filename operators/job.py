@@ -99,7 +99,7 @@ class _Single(Job):
         files = {name: Path(path).read_bytes() for name, path in run.files.items()}
         sources = self._call.live_sources()
         headline, *notes = self._delivery(Made(made, sources, run.recipe, files, run.frames))
-        return [headline, *self._notes, *self._call.notes, *run.notes, *notes]
+        return list(dict.fromkeys([headline, *self._notes, *self._call.notes, *run.notes, *notes]))
 
     def _close(self, kill: bool) -> None:
         self._call.close(kill)

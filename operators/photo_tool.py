@@ -5,7 +5,6 @@ from typing import Any
 
 import bpy
 
-from ..bridge import sets
 from ..bridge.at_hand import active_material
 from ..engines.errors import TexloomError
 from .job_operator import NeedsIdleWorker
@@ -45,7 +44,9 @@ class PhotoTool(NeedsIdleWorker):
 
     def photo(self, context: Any, panel: Any) -> Any:
         if getattr(panel, "source", "") == "MATERIAL":
-            return next(iter(sets.from_material(active_material(context))[0].values()))
+            from ..bridge.from_material import main_image
+
+            return main_image(active_material(context))
         # What is picked belongs to this photo, whichever is at hand later.
         if panel.image is None:
             panel.image = (photo_of if hasattr(panel, "source") else image_of)(context, "")

@@ -8,6 +8,7 @@ from typing import Any
 import bpy
 
 from ..bridge import rules
+from ..bridge.sets import Gathered
 from ..engines.errors import TexloomError
 from ..engines.files import read_file, safe_name
 from ..engines.nca.settings import MAX_FILE, OBSERVER, RULE, GrowSettings, TrainSettings
@@ -65,14 +66,15 @@ class TEXLOOM_OT_nca_train(JobOperator, bpy.types.Operator):
         if why_not := why_not_trainable():
             raise TexloomError(why_not)
         settings = settings_from(self, TrainSettings)
-        sources = (
-            {} if settings.objective == "unit" else gather(context, self.source, self.image)[1]
-        )
+        is_unit = settings.objective == "unit"
+        found = Gathered("", {}) if is_unit else gather(context, self.source, self.image)
         arrays = {RULE: rule_bytes(self.resume)} if self.resume else {}
         if self.observer:
             arrays[OBSERVER] = os.fsencode(path_of(self.observer))
         recipe = Recipe("nca_train", settings)
-        return Task(recipe, "", sources, _as_chosen_rule, (), arrays, python=_named_python())
+        return Task(
+            recipe, "", found.images, _as_chosen_rule, found.notes, arrays, python=_named_python()
+        )
 
 
 class TEXLOOM_OT_nca_import(FileJobOperator, bpy.types.Operator):

@@ -1,12 +1,14 @@
 """Which images a job starts from."""
 
+import re
+from pathlib import Path
 from typing import Any
 
 import bpy
 
-from ..bridge import at_hand, images, sets
+from ..bridge import at_hand, images, sets, udim
 from ..engines.errors import TexloomError
-from ..engines.naming import lone_role, parse, stem_of
+from ..engines.naming import lone_role, stem_of
 from ..engines.roles import BASE_COLOR
 
 OWN = "OWN"  # in a panel's list of tile sets or rules
@@ -39,19 +41,30 @@ def photo_of(context: Any, name: str) -> Any:
     photo = images.find_or_open(name) if name else at_hand.source_image(context)
     if photo is None:
         raise TexloomError("There is no photo. Open one in the Texloom panel, or pass image=")
-    return photo
+    return _as_picked(context, photo) if udim.is_camera_roll(photo) else photo
 
 
-def gather(context: Any, source: str, image: str) -> tuple[str, dict[str, Any], list[str]]:
-    """A name for the result, the images by role, and notes."""
+def _as_picked(context: Any, roll: Any) -> Any:
+    """Only the file browser knows which of the photos was picked."""
+    last = context.window_manager.operator_properties_last("image.open")
+    picked, pattern = Path(bpy.path.abspath(last.filepath)), images.file_of(roll)
+    if pattern and re.sub(r"\d{4}(?=\D*$)", "<UDIM>", picked.name) == pattern.name:
+        return images.find_or_open(str(pattern.with_name(picked.name)))
+    raise TexloomError(
+        f'Blender took numbered photos for UDIM tiles, as "{roll.name}". '
+        "Open the photo in the Texloom panel, or untick Detect UDIMs when you open it"
+    )
+
+
+def gather(context: Any, source: str, image: str) -> sets.Gathered:
     if source == "MATERIAL":
-        material = at_hand.active_material(context)
-        found, notes = sets.from_material(material)
-        return material.name.partition(" Seamless")[0], found, notes
+        from ..bridge.from_material import from_material
+
+        return from_material(at_hand.active_material(context))
     photo = photo_of(context, image)
     if source == "SET":
-        return parse(photo.name).material or stem_of(photo.name), sets.from_files(photo), []
+        return sets.from_files(photo)
     # Blender opens every file as colour, so the name counts only where it cannot mislead.
     role = lone_role(photo.name)
     is_named = role == "normal" or photo.colorspace_settings.is_data
-    return stem_of(photo.name), {role if is_named else BASE_COLOR: photo}, []
+    return sets.Gathered(stem_of(photo.name), {role if is_named else BASE_COLOR: photo})

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..bridge import at_hand, images
+from ..bridge import images
 from ..bridge.placement import Placement
 from ..engines.recipe import Recipe
 from ..engines.tiling.settings import TileSettings
@@ -41,10 +41,9 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
         from .delivery import as_new_material
 
         recipe = Recipe("tile", settings_from(self, TileSettings))
-        name, sources, notes = gather(context, self.source, self.image)
+        found = gather(context, self.source, self.image)
         if self.mask:
-            sources["mask"] = images.find_or_open(self.mask)
-        name = f"{name} Seamless"
-        like = at_hand.active_material(context) if self.source == "MATERIAL" else None
-        deliver = as_new_material(context, name, settings_from(self, Placement), like)
-        return Task(recipe, name, sources, deliver, notes)
+            found.images["mask"] = images.find_or_open(self.mask)
+        name = f"{found.name} Seamless"
+        deliver = as_new_material(context, name, settings_from(self, Placement), found.values)
+        return Task(recipe, name, found.images, deliver, found.notes)

@@ -34,9 +34,9 @@ class TEXLOOM_OT_wfc_build(JobOperator, bpy.types.Operator):
         fill_image(self, panel)
 
     def task(self, context: Any) -> Task:
-        name, sources, notes = gather(context, self.source, self.image)
+        found = gather(context, self.source, self.image)
         recipe = Recipe("wfc_build", settings_from(self, BuildSettings))
-        return Task(recipe, name, sources, _as_chosen_set(name), notes)
+        return Task(recipe, found.name, found.images, _as_chosen_set(found.name), found.notes)
 
 
 @with_properties(BuildSettings)

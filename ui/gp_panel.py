@@ -6,7 +6,15 @@ from ..engines.errors import TexloomError
 from ..engines.genetic.goals import MEASURES
 from ..operators import by_eye, gp
 from .gp_properties import weight_name
-from .layout import SidebarPanel, job_button, job_status, live_picture, paragraph, size_column
+from .layout import (
+    SidebarPanel,
+    image_row,
+    job_button,
+    job_status,
+    live_picture,
+    paragraph,
+    size_column,
+)
 
 
 class ProgramPanel(SidebarPanel):
@@ -53,7 +61,7 @@ class GoalPanel(_SubPanel):
             for number in range(panel.colors):
                 row.prop(panel, f"color_{number}", text="")
         if panel.weight_photo:
-            layout.template_ID(panel, "photo", open="image.open")
+            image_row(layout, panel, "photo")
             why_not = "" if panel.photo else "Open a photo to resemble"
         layout.prop(panel, "generations")
         layout.prop(panel, "seed")
@@ -110,7 +118,7 @@ class GamePanel(_SubPanel):
 
     def fill(self, layout: Any, context: Any) -> None:
         panel = context.scene.texloom.game
-        layout.template_ID(panel, "image", open="image.open")
+        image_row(layout, panel)
         layout.prop(panel, "prey_size")
         row = layout.row()
         row.scale_y, row.enabled = 1.5, panel.image is not None

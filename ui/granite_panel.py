@@ -4,7 +4,7 @@ from typing import Any
 
 from ..engines.granite.settings import TRAITS
 from ..operators.granite import preview
-from .layout import SidebarPanel, job_button, live_picture, preset_row, size_column
+from .layout import SidebarPanel, image_row, job_button, live_picture, preset_row, size_column
 
 
 class GranitePanel(SidebarPanel):
@@ -72,7 +72,7 @@ class MatchPanel(_SubPanel):
 
     def fill(self, layout: Any, context: Any) -> None:
         stone = context.scene.texloom.granite
-        layout.template_ID(stone, "photo", open="image.open")
+        image_row(layout, stone, "photo")
         layout.prop(stone, "photo_size")
         why_not = "" if stone.photo else "Open a photo of a slab first"
         job_button(layout, context, "texloom.match_granite", "Match Photo", why_not)

@@ -46,6 +46,13 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
         )
 
 
+def image_row(layout: Any, panel: Any, name: str = "image") -> None:
+    """Blender's own Open hides HEIC files, and takes numbered photos for UDIM tiles."""
+    row = layout.row()
+    row.context_string_set("texloom_target", panel.path_from_id(name))
+    row.template_ID(panel, name, open="texloom.open_image")
+
+
 def preset_row(layout: Any, panel: Any, name: str = "preset") -> None:
     row = layout.row()
     row.use_property_split = False

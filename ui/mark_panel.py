@@ -10,6 +10,7 @@ from .layout import (
     SidebarPanel,
     corners_row,
     finds_list,
+    image_row,
     job_button,
     job_status,
     paragraph,
@@ -31,7 +32,7 @@ class MarkPanel(SidebarPanel):
         password_row(layout, context)
         layout.prop(panel, "scope")
         if panel.scope == "IMAGE":
-            layout.template_ID(panel, "image", open="image.open")
+            image_row(layout, panel)
         else:
             layout.prop(panel, "data_maps")
         layout.prop(panel, "strength")
@@ -68,7 +69,7 @@ class ReadPanel(SidebarPanel):
         panel, window = context.scene.texloom.reader, context.window_manager.texloom
         layout.prop(panel, "scope")
         if panel.scope == "IMAGE":
-            layout.template_ID(panel, "image", open="image.open")
+            image_row(layout, panel)
             corners_row(layout, panel, "reader")
         elif panel.scope == "FOLDER":
             layout.prop(panel, "directory")

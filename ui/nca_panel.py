@@ -6,7 +6,15 @@ from ..operators.nca import grown_at_hand, preview
 from ..operators.rules import why_not_trainable
 from ..operators.session import PACKAGE
 from ..operators.sources import OWN
-from .layout import SidebarPanel, job_button, job_status, live_picture, preset_row, size_column
+from .layout import (
+    SidebarPanel,
+    image_row,
+    job_button,
+    job_status,
+    live_picture,
+    preset_row,
+    size_column,
+)
 
 
 class GrowPanel(SidebarPanel):
@@ -40,7 +48,7 @@ class FlowPanel(_SubPanel):
     key = "nca_flow"
 
     def fill(self, layout: Any, context: Any) -> None:
-        layout.template_ID(context.scene.texloom.nca, "flow", open="image.open")
+        image_row(layout, context.scene.texloom.nca, "flow")
         layout.operator("texloom.comb", icon="BRUSH_DATA")
 
 
@@ -57,7 +65,7 @@ class GraftPanel(_SubPanel):
         panel = context.scene.texloom.nca
         layout.active = panel.use_graft
         _rule_picker(layout, panel, "graft_preset", "graft")
-        layout.template_ID(panel, "mask", open="image.open")
+        image_row(layout, panel, "mask")
         layout.operator("texloom.paint_graft", icon="BRUSH_DATA")
 
 
@@ -103,7 +111,7 @@ class TrainPanel(_SubPanel):
         if panel.objective != "UNIT":
             layout.prop(panel, "source")
             if panel.source != "MATERIAL":
-                layout.template_ID(panel, "image", open="image.open")
+                image_row(layout, panel)
             layout.prop(panel, "detail")
         layout.prop(panel, "minutes")
         layout.prop(panel, "resumes")

@@ -13,6 +13,7 @@ from ..engines.granite.settings import MINERALS, GraniteSettings
 from ..engines.layout.settings import LayoutSettings
 from ..engines.limits import MAX_SIDE
 from ..engines.roles import ROLES
+from ..engines.sets import role_of
 from ..engines.settings import About
 from ..engines.tiling.settings import MIN_SIDE, TileSettings
 from ..operators.granite import load_preset
@@ -40,10 +41,10 @@ def _photo_changed(self: Any, context: Any) -> None:
     """Corners and a mask belong to one photo."""
     self.corners, self.mask = (0,) * 8, None
     try:
-        files = sets.files_beside(self.image) if self.image else {}
+        files = sets.found_beside(self.image).files if self.image else {}
     except TexloomError:
         files = {}
-    labels = [role.label for name, role in ROLES.items() if name in files]
+    labels = [role.label for name, role in ROLES.items() if name in map(role_of, files)]
     self.set_summary = ", ".join(labels) if len(labels) > 1 else "No other maps lie beside it"
 
 

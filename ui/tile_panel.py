@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..bridge import at_hand
-from .layout import SidebarPanel, corners_row, job_button, job_status, paragraph
+from .layout import SidebarPanel, corners_row, image_row, job_button, job_status, paragraph
 
 
 class TilePanel(SidebarPanel):
@@ -37,7 +37,7 @@ class TilePanel(SidebarPanel):
             if material:
                 paragraph(layout, context, f"Using {material.name}", "MATERIAL")
             return "" if material else "Select an object with a material first"
-        layout.template_ID(settings, "image", open="image.open")
+        image_row(layout, settings)
         photo = settings.image or at_hand.source_image(context)
         if photo and not settings.image:
             paragraph(layout, context, f"Using {photo.name}", "IMAGE_DATA")

@@ -14,6 +14,7 @@ from .layout import (
     SidebarPanel,
     corners_row,
     finds_list,
+    image_row,
     job_button,
     job_status,
     paragraph,
@@ -82,7 +83,7 @@ class TileReadPanel(_SubPanel):
 
     def fill(self, layout: Any, context: Any) -> None:
         reader = context.scene.texloom.reader
-        layout.template_ID(reader, "image", open="image.open")
+        image_row(layout, reader)
         corners_row(layout, reader, "reader")
         layout.prop(context.window_manager.texloom, "password")
         why_not = "" if chosen_set(context.scene.texloom.tiles) else _NO_SET
@@ -104,7 +105,7 @@ class TileBuildPanel(_SubPanel):
         layout.prop(panel, "kind")
         layout.prop(panel, "source")
         if panel.source != "MATERIAL":
-            layout.template_ID(panel, "image", open="image.open")
+            image_row(layout, panel)
         layout.prop(panel, "tile_size")
         for name in ("seed",) if panel.kind == "PHOTO" else ("turns", "tolerance"):
             layout.prop(panel, name)

@@ -42,8 +42,8 @@ def aligned(maps: Mapping[str, Map], shape: Shape, convention: str, notes: list[
     ready = {}
     for name, source in maps.items():
         source = source.finite()
-        if source.role == "normal" and source.values.shape[2] < 3:
-            source = replace(source, role="other")
+        if source.role == "normal" or (len(maps) == 1 and _may_be_normals(source)):
+            source = _as_normals(source, notes)
         if source.role == "normal" and _is_directx(source, convention):
             notes.append(f"{source.title} is a DirectX normal map")
             source = replace(source, pixels=flip_green(source.pixels), was_directx=True)
@@ -55,6 +55,24 @@ def at_own_resolution(made: Map, own: Shape, common: Shape, wraps: tuple[bool, b
     """A map that was enlarged to match the others is as much smaller than them as it was."""
     height, width = (max(1, round(made.shape[a] * own[a] / common[a])) for a in (0, 1))
     return rescale(made, (height, width), wraps)
+
+
+def _may_be_normals(source: Map) -> bool:
+    """A lone "T_Bark_N" is one if it looks like one."""
+    if source.role != "basecolor" or parse(source.title).role != "normal":
+        return False
+    rebuilt = normals.with_z(source.pixels) if source.values.shape[2] == 3 else None
+    return normals.looks_like_normals(source.values if rebuilt is None else rebuilt)
+
+
+def _as_normals(source: Map, notes: list[str]) -> Map:
+    if (rebuilt := normals.with_z(source.pixels)) is not None:
+        notes.append(f"{source.title} has only X and Y, so Z was rebuilt")
+        return replace(source, pixels=rebuilt, role="normal")
+    if source.values.shape[2] < 3:
+        notes.append(f"{source.title} is grey, so it was not used as a normal map")
+        return replace(source, role="other")
+    return replace(source, role="normal")
 
 
 def _is_directx(source: Map, convention: str) -> bool:

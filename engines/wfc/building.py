@@ -20,16 +20,20 @@ from .tileset import Levels, TileSet, as_levels
 
 def build(maps: Mapping[str, Map], settings: BuildSettings, progress: Progress = silent) -> Result:
     """From maps of one image, or from a `SOURCE` that holds a path. The one file is the set."""
+    notes: list[str] = []
     if SOURCE in maps:
         tiles = storage.among(maps, settings)
     else:
-        tiles = from_images(maps, settings, part(progress, 0, 0.9))
+        tiles = from_images(maps, settings, part(progress, 0, 0.9), notes)
     progress(0.9, "Trying the rules")
-    return Result({}, files={TILES: storage.to_bytes(tiles)})
+    return Result({}, notes, files={TILES: storage.to_bytes(tiles)})
 
 
 def from_images(
-    maps: Mapping[str, Map], settings: BuildSettings, progress: Progress = silent
+    maps: Mapping[str, Map],
+    settings: BuildSettings,
+    progress: Progress = silent,
+    notes: list[str] | None = None,
 ) -> TileSet:
     by_role = {m.role: m for m in maps.values() if m.role not in ("other", "mask")}
     if BASE_COLOR not in by_role:
@@ -39,7 +43,8 @@ def from_images(
     check_memory(shape, 12 * sum(source.pixels.shape[2] for source in by_role.values()) + 64)
     if len(by_role) > 1:
         common_shape(by_role)
-    ready = {role: _displayed(one) for role, one in aligned(by_role, shape, "auto", []).items()}
+    by_role = aligned(by_role, shape, "auto", [] if notes is None else notes)
+    ready = {role: _displayed(one) for role, one in by_role.items()}
     if settings.kind != "photo":
         levels = {role: _levels(role, source.pixels) for role, source in ready.items()}
         learn = learning.from_atlas if settings.kind == "atlas" else learning.from_example

@@ -1,3 +1,5 @@
+from itertools import product
+
 import bpy
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from scene import census, pixels_of, shader_of
 
 from texloom.bridge.masks import MaskPainting
 from texloom.bridge.results import images_of, sources_of
+from texloom.operators import session
 
 
 def image_node(tree, path, is_data=True):
@@ -73,11 +76,56 @@ def test_a_set_is_taken_from_the_nodes_whatever_its_names(cube, tmp_path):
     assert shader_of(cube.active_material).inputs["IOR"].default_value == 2
 
 
+def test_packed_channels_are_taken_apart_and_what_is_left_is_named(cube, tmp_path):
+    maps = hills()
+    mask = np.dstack([maps["height"] > 0.5, maps["height"], maps["height"], 1 - maps["roughness"]])
+    save(tmp_path, "Hill_MaskMap", mask)
+    save(tmp_path, "Hill_Normal", maps["normal"] * (1, 1, 0))
+    save(tmp_path, "Hill_Curvature", maps["height"])
+    photo = save(tmp_path, "Hill_BaseMap", maps["basecolor"])
+    bpy.ops.texloom.tile(image=str(photo), source="SET", method="MIRROR")
+    made = {r: pixels_of(one)[:192, :192] for r, one in images_of(cube.active_material).items()}
+    np.testing.assert_allclose(made["gloss"][..., :1], 1 - maps["roughness"], atol=0.003)
+    np.testing.assert_allclose(made["ao"][..., :1], maps["height"], atol=0.003)
+    np.testing.assert_allclose(made["normal"][..., :3], maps["normal"], atol=0.02)
+    assert not shader_of(cube.active_material).inputs["Alpha"].is_linked
+    assert 'Left out of the set: "Hill_Curvature.png"' in session.state.report
+
+
+def test_an_opacity_map_that_hides_nothing_is_not_wired(cube, set_folder):
+    white = save(set_folder, "Hills001_1K-PNG_Opacity", np.ones((192, 192, 1)))
+    bpy.ops.texloom.tile(image=str(white), source="SET")
+    assert not shader_of(cube.active_material).inputs["Alpha"].is_linked
+
+
+def open_as_blender_does(path):
+    bpy.ops.image.open(filepath=str(path), directory=str(path.parent), files=[{"name": path.name}])
+    return next(image for image in bpy.data.images if image.source == "TILED")
+
+
+def test_a_udim_set_gives_its_first_tile(cube, tmp_path):
+    for number, role in product((1001, 1002), ("basecolor", "normal")):
+        path = save(tmp_path, f"Hill_{role}.{number}", hills()[role])
+    bpy.ops.texloom.tile(image=open_as_blender_does(path).name, source="SET")
+    names = {image.name for image in sources_of(cube.active_material).values()}
+    assert names == {"Hill_basecolor.1001.png", "Hill_normal.1001.png"}
+
+
+@pytest.mark.parametrize("name", ["IMG_10", "holiday_15"])
+def test_of_a_camera_roll_the_picked_photo_is_used_and_never_another(name, cube, tmp_path):
+    paths = [save(tmp_path, f"{name}{n}", stones(3, 96, 90 + n)) for n in (12, 13, 20)]
+    with pytest.raises(RuntimeError, match="untick Detect UDIMs"):
+        bpy.ops.texloom.tile(image=open_as_blender_does(paths[2]).name)
+    bpy.ops.texloom.open_image(filepath=str(paths[2]), target="texloom.tile.image")
+    bpy.ops.texloom.tile(image=bpy.context.scene.texloom.tile.image.name)
+    assert tuple(images_of(cube.active_material)["basecolor"].size) == (110, 96)
+
+
 def test_what_is_no_set_is_refused(photo_file):
     before = census()
     with pytest.raises(RuntimeError, match="No other maps"):
         bpy.ops.texloom.tile(image=photo_file, source="SET")
-    with pytest.raises(RuntimeError, match="no images"):
+    with pytest.raises(RuntimeError, match="shows no image"):
         bpy.ops.texloom.tile(source="MATERIAL")
     assert census() == before
 

@@ -99,6 +99,8 @@ def test_a_result_is_transparent_only_if_its_photo_is(least, is_clear, cube, tmp
     photo = np.dstack([stones(), np.linspace(least, 1, 128) * np.ones((96, 1))])
     bpy.ops.texloom.tile(image=str(save(tmp_path, "a", photo)), transparency="KEEP")
     assert shader_of(cube.active_material).inputs["Alpha"].is_linked == is_clear
+    bpy.ops.texloom.bake_to_object(resolution=64)
+    assert shader_of(cube.active_material).inputs["Alpha"].is_linked == is_clear
 
 
 @pytest.mark.parametrize("name", ["p3.png", "p3.heic"])

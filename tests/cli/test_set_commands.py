@@ -42,3 +42,20 @@ def test_mask_and_corners_are_flags(tmp_path):
     assert_refused(texloom("tile", photo, "-o", tmp_path / "out", "--mask", mask), "fully masked")
     done = texloom("tile", photo, "-o", tmp_path / "out", "--corners", "10,10 90,10 90,50 10,50")
     assert read_files(done.stdout.strip())[0].shape == (40, 80, 3)
+
+
+def test_a_game_engines_set_is_found_and_keeps_its_packing(tmp_path):
+    maps, out = hills(), tmp_path / "out"
+    mask = np.dstack([maps["height"], maps["height"] ** 2, maps["roughness"], 1 - maps["height"]])
+    save(tmp_path, "T_Hill_MaskMap", mask)
+    save(tmp_path, "T_Hill_N", maps["normal"] * (1, -1, 1) + (0, 1, 0))
+    save(tmp_path, "T_Hill_Curvature", maps["height"])
+    photo = save(tmp_path, "T_Hill_D", maps["basecolor"])
+    done = texloom("tile", photo, "--set", "-o", out, "--method", "mirror", "--estimate")
+    assert 'Left out of the set: "T_Hill_Curvature.png"' in done.stderr
+    names = ["T_Hill_D.png", "T_Hill_MaskMap.png", "T_Hill_N.png"]
+    assert sorted(path.name for path in out.iterdir()) == names
+    _, packed, normal = (one / 255 for one in read_files(*(out / name for name in names)))
+    np.testing.assert_allclose(packed[:192, :192], mask, atol=0.003)
+    np.testing.assert_allclose(normal[:192, :192, 1], 1 - maps["normal"][..., 1], atol=0.01)
+    np.testing.assert_allclose(normal[:, ::-1, 0], 1 - normal[..., 0], atol=0.01)

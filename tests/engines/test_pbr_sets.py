@@ -4,7 +4,7 @@ from measures import wrap_step
 from samples import hills, photo, slope_agreement
 from scipy.ndimage import convolve1d
 
-from texloom.engines import naming, normals
+from texloom.engines import normals, sets
 from texloom.engines.blur import blur
 from texloom.engines.estimate.pipeline import estimate
 from texloom.engines.estimate.settings import MapSettings
@@ -95,7 +95,9 @@ def test_real_normal_maps_show_their_convention(file):
 def test_sets_are_known_by_their_vendors_names(folder, expected):
     names = folder.split()
     for start in expected["basecolor"], expected["normal"]:
-        assert naming.set_around(names[start], names) == {r: names[n] for r, n in expected.items()}
+        assert sets.find_set(names[start], names).files == {
+            r: names[n] for r, n in expected.items()
+        }
 
 
 @pytest.mark.parametrize("sigma", [0.8, 3, 40])

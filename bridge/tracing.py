@@ -1,0 +1,131 @@
+"""Following a material's links as a renderer does: through reroutes, muted nodes and groups."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from mathutils import Euler, Matrix
+
+# What a flat square cannot show, since it depends on the mesh, the object or the view.
+_OF_THE_SCENE = (
+    *("VERTEX_COLOR", "ATTRIBUTE", "NEW_GEOMETRY", "AMBIENT_OCCLUSION", "BEVEL", "WIREFRAME"),
+    *("FRESNEL", "LAYER_WEIGHT", "CAMERA", "LIGHT_PATH", "OBJECT_INFO", "PARTICLE_INFO"),
+    *("HAIR_INFO", "POINT_INFO", "SHADERTORGB", "SCRIPT"),
+)
+_FLAT_COORDINATES = ("UV", "Generated", "Object")
+_MOST_STEPS = 10_000  # links may form a loop
+
+
+@dataclass(frozen=True)
+class Socket:
+    """A socket, with the group nodes that lead into its tree."""
+
+    socket: Any
+    groups: tuple[Any, ...] = ()
+
+    @property
+    def node(self) -> Any:
+        return self.socket.node
+
+    @property
+    def kind(self) -> str:
+        """Its node's type, or "" for an input that holds its own value."""
+        return self.node.type if self.socket.is_output else ""
+
+    @property
+    def value(self) -> Any:
+        """Of a plain value or colour. None for anything else."""
+        if self.kind not in ("", "VALUE", "RGB"):
+            return None
+        value: Any = getattr(self.socket, "default_value", None)
+        return tuple(value) if hasattr(value, "__len__") else value
+
+    def input(self, name: str | int) -> "Socket":
+        """What feeds one of its node's inputs."""
+        live = [one for one in self.node.inputs if one.enabled]
+        found = live[name] if isinstance(name, int) else next(s for s in live if s.name == name)
+        return feeding(found, self.groups)
+
+    def has(self, name: str) -> bool:
+        return any(one.enabled and one.name == name for one in self.node.inputs)
+
+    def inputs(self) -> list["Socket"]:
+        return [feeding(one, self.groups) for one in self.node.inputs if one.enabled and self.kind]
+
+
+def output_of(material: Any) -> Any:
+    tree = material and material.node_tree
+    return tree and (tree.get_output_node("CYCLES") or tree.get_output_node("EEVEE"))
+
+
+def feeding(socket: Any, groups: tuple[Any, ...] = ()) -> Socket:
+    """The output that an input gets its value from, or the input that holds that value."""
+    for _ in range(_MOST_STEPS):
+        link = next((one for one in socket.links if one.is_valid and not one.is_muted), None)
+        if link is None:
+            break
+        output, node = link.from_socket, link.from_node
+        if node.mute:
+            inner = [one.from_socket for one in node.internal_links if one.to_socket == output]
+        elif node.type == "REROUTE":
+            inner = list(node.inputs)
+        elif node.type == "GROUP":
+            nodes = node.node_tree.nodes if node.node_tree else ()
+            ends = [one for one in nodes if one.type == "GROUP_OUTPUT" and one.is_active_output]
+            inner = [s for end in ends for s in end.inputs if s.identifier == output.identifier]
+            groups += (node,) * bool(inner)
+        elif node.type == "GROUP_INPUT" and groups:
+            inner = [s for s in groups[-1].inputs if s.identifier == output.identifier]
+            groups = groups[:-1] if inner else groups
+        else:
+            return Socket(output, groups)
+        if not inner:
+            break
+        socket = inner[0]
+    return Socket(socket, groups)
+
+
+def upstream(start: Socket) -> Iterator[Socket]:
+    """Every output that it depends on, depth first, but for images' coordinates."""
+    waiting, seen = [start], set[Socket]()
+    while waiting:
+        one = waiting.pop()
+        if one.kind and one not in seen:
+            seen.add(one)
+            yield one
+            waiting += [] if one.kind == "TEX_IMAGE" else reversed(one.inputs())
+
+
+def images_in(start: Socket) -> list[Socket]:
+    return [one for one in upstream(start) if one.kind == "TEX_IMAGE" and one.node.image]
+
+
+def needs_the_scene(one: Socket) -> bool:
+    if one.kind == "TEX_COORD":
+        return one.socket.name not in _FLAT_COORDINATES
+    return one.kind in _OF_THE_SCENE or (one.kind == "NORMAL_MAP" and one.node.space != "TANGENT")
+
+
+def name_of(one: Socket) -> str:
+    is_image = one.kind == "TEX_IMAGE" and one.node.image
+    return f'"{one.node.image.name if is_image else one.node.label or one.node.name}"'
+
+
+def coordinates_of(image: Socket) -> tuple[Any, Matrix]:
+    """Where an image's coordinates start, and what Mapping nodes do to them on the way.
+
+    The start is a UV map's name, which is empty for the active one, or else a socket.
+    """
+    source, matrix = image.input("Vector"), Matrix()
+    while source.kind == "MAPPING" and source.node.vector_type in ("POINT", "TEXTURE"):
+        parts = [source.input(name).value for name in ("Location", "Rotation", "Scale")]
+        if not all(isinstance(part, tuple) for part in parts):
+            break
+        step = Matrix.LocRotScale(parts[0][:3], Euler(parts[1][:3]), parts[2][:3])
+        matrix @= step if source.node.vector_type == "POINT" else step.inverted_safe()
+        source = source.input("Vector")
+    if not source.kind or (source.kind == "TEX_COORD" and source.socket.name == "UV"):
+        return "", matrix
+    if source.kind == "TEX_COORD":
+        return ("TEX_COORD", source.socket.name), matrix
+    return source.node.uv_map if source.kind == "UVMAP" else source, matrix

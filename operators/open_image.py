@@ -1,0 +1,49 @@
+"""Open: a file browser that shows phones' and cameras' formats, and takes the file as it is."""
+
+from typing import Any
+
+import bpy
+
+from ..bridge import images
+from ..engines.headers import RAW_SUFFIXES
+from ..engines.naming import IMAGE_SUFFIXES
+from .job_operator import QuickOperator
+
+_HIDDEN = {"HIDDEN", "SKIP_SAVE"}
+_ALSO_SHOWN = ";".join(f"*{ending}" for ending in (*IMAGE_SUFFIXES, *RAW_SUFFIXES))
+
+
+class TEXLOOM_OT_open_image(QuickOperator, bpy.types.Operator):
+    """Open a photo or a map. HEIC and AVIF files are read too"""
+
+    bl_idname = "texloom.open_image"
+    bl_label = "Open Image"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    __annotations__ = {
+        "filepath": bpy.props.StringProperty(description="The image's file", subtype="FILE_PATH"),
+        "target": bpy.props.StringProperty(
+            description="The path from the scene to the property that gets it", options=_HIDDEN
+        ),
+        "filter_glob": bpy.props.StringProperty(
+            description="Other files to show", default=_ALSO_SHOWN, options=_HIDDEN
+        ),
+        "filter_image": bpy.props.BoolProperty(
+            description="Show images", default=True, options=_HIDDEN
+        ),
+        "filter_folder": bpy.props.BoolProperty(
+            description="Show folders", default=True, options=_HIDDEN
+        ),
+    }
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        self.properties.target = self.target or context.texloom_target
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Any) -> list[str]:
+        image = images.find_or_open(self.filepath)
+        if self.target:
+            owner, _, name = self.target.rpartition(".")
+            setattr(context.scene.path_resolve(owner), name, image)
+        return [f'Opened "{image.name}"']
