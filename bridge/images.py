@@ -10,6 +10,7 @@ from mathutils import Color
 
 from ..engines import colorspaces
 from ..engines.errors import TexloomError
+from ..engines.files import reachable
 from .datablocks import Handle
 
 
@@ -19,8 +20,8 @@ def find_or_open(name: str) -> Any:
         return bpy.data.images[name]
     path = Path(bpy.path.abspath(name))
     try:
-        if path.is_file():
-            return bpy.data.images.load(str(path.absolute()), check_existing=True)
+        if (path := reachable(path.absolute())).is_file():
+            return bpy.data.images.load(str(path), check_existing=True)
     except (RuntimeError, OSError):
         raise TexloomError(f"Cannot open {name}. Check that it is an image you may read") from None
     raise TexloomError(f'There is no image or file "{name}". Check the name')
@@ -29,7 +30,7 @@ def find_or_open(name: str) -> Any:
 def file_of(image: Any) -> Path | None:
     if image.source == "GENERATED" or not image.filepath_raw:
         return None
-    return Path(bpy.path.abspath(image.filepath_raw, library=image.library))
+    return reachable(Path(bpy.path.abspath(image.filepath_raw, library=image.library)))
 
 
 def has_alpha(image: Any) -> bool:
@@ -127,7 +128,7 @@ def for_a_while(image: Any) -> Iterator[Any]:
 
 def borrowed(path: Path) -> AbstractContextManager[Any]:
     try:
-        if path.is_file():
+        if (path := reachable(path)).is_file():
             return for_a_while(bpy.data.images.load(str(path)))
     except (RuntimeError, OSError):
         pass

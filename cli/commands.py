@@ -7,7 +7,7 @@ from importlib.metadata import version
 from types import ModuleType
 from typing import NoReturn
 
-from ..engines.errors import TexloomError, explained
+from ..engines.errors import TexloomError
 from . import gp, granite, maps, mark, nca, read, tile, wfc
 
 COMMANDS = {
@@ -49,9 +49,6 @@ def parser_of(commands: Mapping[str, ModuleType]) -> argparse.ArgumentParser:
 
 
 def run(parser: argparse.ArgumentParser, words: Sequence[str] | None) -> int:
-    """The exit status, unless it is bad input."""
+    """The exit status, unless it fails."""
     parsed = parser.parse_args(words)
-    try:
-        return int(parsed.run(parsed) or 0)
-    except (MemoryError, OSError) as error:
-        raise TexloomError(explained(error)) from None
+    return int(parsed.run(parsed) or 0)

@@ -15,6 +15,7 @@ import OpenImageIO as oiio
 from ..engines import colorspaces
 from ..engines.decode import Source, corrected, decode
 from ..engines.errors import TexloomError, Unreadable
+from ..engines.files import reachable
 from ..engines.headers import RAW, Header, header_at
 from ..engines.limits import check_memory, check_size
 from ..engines.maps import Depth, Map
@@ -27,7 +28,7 @@ _OUR_OWN = ("JPEG", "HEIC", "AVIF", RAW)
 
 def read_image(path: Path, role: str = BASE_COLOR) -> Map:
     """The file's own values, channels and depth, turned upright, and with colour in sRGB."""
-    header, source, notes = _header(path), Source(path, role, str(path)), list[str]()
+    header, source, notes = _header(path), Source(reachable(path), role, str(path)), list[str]()
     with _libraries_hushed():
         stored = None if header.format in _OUR_OWN and not header.variant else _stored(source)
         if stored is None and header.format == "PNG":  # Pillow would forgive, and lose depth
@@ -88,8 +89,8 @@ def _libraries_hushed() -> Iterator[None]:
 
 @contextmanager
 def _plainly_named(path: Path) -> Iterator[str]:
-    """OpenImageIO takes only Unicode names, so a file with any other is copied."""
-    if not re.search("[\ud800-\udfff]", str(path)):
+    """OpenImageIO takes only Unicode names, and "?" for a query. Any other file is copied."""
+    if not re.search("[?\ud800-\udfff]", str(path)):
         yield str(path)
         return
     with tempfile.TemporaryDirectory() as folder:
@@ -109,10 +110,11 @@ def _header(path: Path) -> Header:
     if "<UDIM>" in path.name:
         raise TexloomError(f"{path} stands for several tiles. Name one, or run a batch over them")
     try:
-        if path.exists() and not path.is_file():
+        file = reachable(path)
+        if file.exists() and not file.is_file():
             raise TexloomError(f"{path} is not a file. Name an image file")
-        if not path.stat().st_size:
+        if not file.stat().st_size:
             raise TexloomError(f"{path} is empty. Save or copy it again")
-        return header_at(path)
+        return header_at(file)
     except OSError as error:
         raise Unreadable(path, error) from None

@@ -3,11 +3,11 @@
 import sys
 from collections.abc import Sequence
 
-from ..engines.errors import TexloomError
+from ..engines.errors import Unforeseen
 from ..engines.naming import one_line
 from . import batch
 from .commands import COMMANDS, parser_of, run
-from .terminal import BAD_INPUT, INTERRUPTED
+from .terminal import BAD_INPUT, INTERRUPTED, UNFORESEEN
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,8 +18,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         return run(parser_of({**COMMANDS, "batch": batch}), arguments)
-    except TexloomError as error:
-        print("texloom:", one_line(str(error)), file=sys.stderr)
-        return BAD_INPUT
+    except Exception as error:
+        from ..engines.failures import explained
+
+        failure = explained(error)
+        print("texloom:", one_line(str(failure)), file=sys.stderr)
+        return UNFORESEEN if isinstance(failure, Unforeseen) else BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -2,7 +2,7 @@
 
 import sys
 
-NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
+NOT_FOUND, BAD_INPUT, UNFORESEEN, INTERRUPTED = 1, 2, 3, 130
 
 
 def print_message(text: str) -> None:

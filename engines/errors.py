@@ -20,13 +20,5 @@ class Unreadable(TexloomError):
         super().__init__(f"Cannot read {path}: {getattr(error, 'strerror', error)}. Check the name")
 
 
-def explained(error: Exception) -> str:
-    """Any failure of a job, as one line."""
-    if isinstance(error, TexloomError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "Out of memory. Choose a smaller size, or close other programs"
-    if isinstance(error, OSError):
-        place = error.filename or "a temporary file"
-        return f"Cannot use {place}: {error.strerror}. Check the disk"
-    return f"Texloom has a bug ({error!r}). Please report it"
+class Unforeseen(TexloomError):
+    """No fault of the user's. Its text names a log file."""

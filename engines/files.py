@@ -1,15 +1,16 @@
 """Writing results to disk: all of them or none, and never over an input."""
 
 import contextlib
-import json
 import os
 import re
 import shutil
+import sys
 import uuid
 from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
 from pathlib import Path
 
+from .encodings import decoded
 from .errors import TexloomError, Unreadable
 from .naming import IMAGE_SUFFIXES
 
@@ -17,6 +18,7 @@ from .naming import IMAGE_SUFFIXES
 ALSO_INPUTS = ContextVar[tuple[Path, ...]]("also_inputs", default=())
 DRAFTS = ".texloom-*.part"
 MAX_SCANNED = 100_000
+_MAX_PATH, _LONG = 248, "\\\\?\\"  # Windows' limit for a folder, and the prefix that lifts it
 _SCANNED = (*IMAGE_SUFFIXES, ".gif")
 
 
@@ -27,6 +29,16 @@ def safe_name(text: str) -> str:
     return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", name) else name
 
 
+def reachable(path: Path, room: int = 0) -> Path:
+    """As Windows can open it past its limit of length. `room` is for names that will be added."""
+    if sys.platform != "win32":
+        return path
+    whole = os.path.abspath(path)  # noqa: PTH100 (the long form takes no "..")
+    if len(whole) + room < _MAX_PATH or whole.startswith(_LONG):
+        return path
+    return Path(_LONG + (f"UNC{whole[1:]}" if whole.startswith("\\\\") else whole))
+
+
 def frame_path(folder: Path, name: str, role: str, number: int) -> Path:
     """Numbered from 1, as Blender reads an image sequence."""
     return folder / f"{name}_{role}_{number + 1:04}.png"
@@ -34,31 +46,30 @@ def frame_path(folder: Path, name: str, role: str, number: int) -> Path:
 
 def read_file(path: Path, limit: int) -> bytes:
     try:
-        if path.exists() and not path.is_file():
+        file = reachable(path)
+        if file.exists() and not file.is_file():
             raise TexloomError(f"{path} is not a file. Name a file")
-        if path.stat().st_size > limit:
+        if file.stat().st_size > limit:
             raise TexloomError(f"{path} is over the limit of {limit} bytes. Use a smaller file")
-        return path.read_bytes()
+        return file.read_bytes()
     except (OSError, ValueError) as error:
         raise Unreadable(path, error) from None
 
 
 def read_text(path: Path, limit: int) -> str:
     """As an editor on any system may have saved it."""
-    data = read_file(path, limit)
-    for encoding in (json.detect_encoding(data), "cp1252"):
-        with contextlib.suppress(UnicodeError):
-            return data.decode(encoding)
-    raise TexloomError(f"{path} is not text. Name a text file")
+    return decoded(read_file(path, limit), str(path), "Name a text file, saved as UTF-8")[0]
 
 
 def images_in(folder: Path) -> list[Path]:
     """At any depth, by their names. Links to folders are not followed."""
-    if not os.path.isdir(folder):  # noqa: PTH112
+    top = reachable(folder, _MAX_PATH)
+    if not os.path.isdir(top):  # noqa: PTH112
         raise TexloomError(f"{folder} is not a folder. Check the name")
     found: list[Path] = []
-    for number, (parent, _, names) in enumerate(os.walk(folder)):
-        found += [Path(parent, name) for name in names if name.lower().endswith(_SCANNED)]
+    for number, (parent, _, names) in enumerate(os.walk(top)):
+        inner = folder / Path(parent).relative_to(top)
+        found += [inner / name for name in names if name.lower().endswith(_SCANNED)]
         if max(number, len(found)) > MAX_SCANNED:
             raise TexloomError(
                 f"{folder} holds more than {MAX_SCANNED} images or folders. Pick one inside it"
@@ -80,8 +91,8 @@ def is_same(first: Path, second: Path) -> bool:
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    inputs = (*inputs, *ALSO_INPUTS.get())
-    for output in filter(os.path.exists, outputs):
+    inputs = [*map(reachable, (*inputs, *ALSO_INPUTS.get()))]
+    for output in filter(os.path.exists, map(reachable, outputs)):
         if output.is_dir():
             raise TexloomError(f"{output} is a folder. Move it, or write somewhere else")
         if any(is_same(output, path) for path in inputs):
@@ -98,7 +109,7 @@ def check_writable(output: Path, inputs: Iterable[Path]) -> None:
     check_outputs([output], inputs)
     probe = output.with_name(DRAFTS.replace("*", uuid.uuid4().hex))
     write_files({probe: b""})
-    probe.unlink()
+    reachable(probe).unlink()
 
 
 def check_not_image(output: Path, kind: str, ending: str) -> None:
@@ -117,15 +128,15 @@ def write_files(files: Mapping[Path, bytes | Path], inputs: Iterable[Path] = ())
     drafts: dict[Path, Path] = {}
     try:
         for path, data in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = path.with_name(DRAFTS.replace("*", uuid.uuid4().hex))
+            drafts[path] = reachable(path.with_name(DRAFTS.replace("*", uuid.uuid4().hex)))
+            drafts[path].parent.mkdir(parents=True, exist_ok=True)
             if isinstance(data, Path):
                 # On Windows a moved file would stay private, as its temporary folder is.
                 (shutil.copyfile if os.name == "nt" else shutil.move)(data, drafts[path])
             else:
                 drafts[path].write_bytes(data)
         for path, draft in drafts.items():
-            draft.replace(path)
+            draft.replace(reachable(path))
     except OSError as error:
         cause = (
             "a file is in the folder's way"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .errors import TexloomError
+from .files import reachable
 from .naming import IMAGE_SUFFIXES, Named, lone_role, readings, sizes_in, stem_of
 from .roles import BASE_COLOR, ROLES
 
@@ -27,7 +28,7 @@ class Found:
 def find_beside(path: Path) -> Found:
     """The set that a file belongs to. It has that file alone if there are no others."""
     try:
-        names = [file.name for file in path.parent.iterdir() if file.is_file()]
+        names = [file.name for file in reachable(path.parent, 255).iterdir() if file.is_file()]
     except OSError:
         names = []
     # Some disks ignore case, and how an accent is written.

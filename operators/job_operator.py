@@ -5,7 +5,6 @@ from typing import Any
 
 import bpy
 
-from ..engines.errors import TexloomError
 from . import icons, session
 from .task import Round, Stopped, Task
 
@@ -32,7 +31,8 @@ class _Reporting:
         self.report({"INFO"}, ". ".join(report))
         return {"FINISHED"}
 
-    def _fail(self, error: TexloomError) -> set[str]:
+    def _fail(self, cause: Exception) -> set[str]:
+        error = session.explained(cause)
         level = "WARNING" if isinstance(error, Stopped) else "ERROR"
         session.remember(level, [str(error)])
         self.report({level}, str(error))
@@ -49,7 +49,7 @@ class QuickOperator(_Reporting):
         session.state.reporter = self.bl_idname
         try:
             return self._succeed(self.act(context))
-        except TexloomError as error:
+        except Exception as error:
             return self._fail(error)
 
 
@@ -77,7 +77,7 @@ class JobOperator(NeedsIdleWorker, _Reporting):
                 return self._succeed(job.finish())
             finally:
                 job.stop("The job was interrupted")
-        except TexloomError as error:
+        except Exception as error:
             bpy.data.batch_remove([image for image in bpy.data.images if image not in opened])
             return self._fail(error)
 
@@ -88,7 +88,7 @@ class JobOperator(NeedsIdleWorker, _Reporting):
         try:
             self.fill_from_panel(context)
             self._job = start(self.task(context))
-        except TexloomError as error:
+        except Exception as error:
             return self._fail(error)
         self._shown, self._shown_at = "", 0.0
         icons.clear(icons.JOB)
@@ -112,7 +112,7 @@ class JobOperator(NeedsIdleWorker, _Reporting):
             else:
                 self._show_progress(context)
                 outcome = {"PASS_THROUGH"}
-        except TexloomError as error:
+        except Exception as error:
             self._fail(error)
         finally:
             if outcome != {"PASS_THROUGH"}:

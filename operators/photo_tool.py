@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..bridge.at_hand import active_material
-from ..engines.errors import TexloomError
+from . import session
 from .job_operator import NeedsIdleWorker
 from .scopes import image_of
 from .sources import photo_of
@@ -59,10 +59,9 @@ class PhotoTool(NeedsIdleWorker):
             photo = self.photo(context, panel)
             self._stand_in = stand_in(photo)
             shown = self.begin(panel, self._stand_in or photo)
-        except TexloomError as error:
+        except Exception as error:
             self._remove_stand_in()
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+            return self._fail(error)
         self._area, self._editor = context.area, context.area.ui_type
         if self._area.type != "IMAGE_EDITOR":
             self._area.ui_type = "IMAGE_EDITOR"
@@ -85,16 +84,29 @@ class PhotoTool(NeedsIdleWorker):
         if event.type.startswith(_NAVIGATION):
             return {"PASS_THROUGH"}
         if event.type in ("ESC", "RET", "NUMPAD_ENTER", "RIGHTMOUSE") and event.value == "PRESS":
-            self.cancel(context)
-            self._area.spaces.active.image = self._image
-            self._area.ui_type = self._editor
-            changed = self.end(self._panel(context), event.type != "ESC")
-            return {"FINISHED" if changed else "CANCELLED"}
+            return self._leave(context, keep=event.type != "ESC")
         region = self.region()
-        self.handle(event, (event.mouse_x - region.x, event.mouse_y - region.y))
+        try:
+            self.handle(event, (event.mouse_x - region.x, event.mouse_y - region.y))
+        except Exception as error:
+            self._leave(context, keep=False)
+            return self._fail(error)
         self._area.header_text_set(self.prompt())
         region.tag_redraw()
         return {"RUNNING_MODAL"}
+
+    def _leave(self, context: Any, keep: bool) -> set[str]:
+        self.cancel(context)
+        self._area.spaces.active.image = self._image
+        self._area.ui_type = self._editor
+        try:
+            return {"FINISHED" if self.end(self._panel(context), keep) else "CANCELLED"}
+        except Exception as error:
+            return self._fail(error)
+
+    def _fail(self, error: Exception) -> set[str]:
+        self.report({"ERROR"}, str(session.explained(error)))
+        return {"CANCELLED"}
 
     def cancel(self, context: Any) -> None:
         self._stop_timer(context)

@@ -4,7 +4,6 @@ from typing import Any
 
 import bpy
 
-from ..engines.errors import TexloomError
 from . import session
 from .photo_tool import PhotoTool, Point
 
@@ -33,8 +32,8 @@ class TEXLOOM_OT_gp_play(PhotoTool, bpy.types.Operator):
                 if self._match.step():
                     self._area.header_text_set(self.prompt())
                     self._area.tag_redraw()
-            except TexloomError as error:
-                self._trouble = str(error)
+            except Exception as error:
+                self._trouble = str(session.explained(error))
                 self._area.header_text_set(self.prompt())
         return super().modal(context, event)
 

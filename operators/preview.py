@@ -7,7 +7,6 @@ from typing import Any
 import bpy
 
 from ..bridge.datablocks import Handle
-from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR
 from . import icons, session
@@ -59,7 +58,8 @@ class Preview:
             files = {name: one for name, one in order[1].items() if isinstance(one, bytes)}
             sources = {name: one.get() for name, one in order[1].items() if isinstance(one, Handle)}
             self._asked, self._call = order, Call(order[0], sources, files, "")
-        except TexloomError as error:
+        except Exception as cause:
+            error = session.explained(cause)
             if self._call is None:  # it was the order, which may yet return to the last
                 self._asked = None
             self._call = None

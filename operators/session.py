@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
+from ..engines.errors import TexloomError
+
 if TYPE_CHECKING:
     from ..worker.client import Worker
     from .job import Job
 
 PACKAGE = __package__.rpartition(".")[0]
+_HOST = f"Blender {bpy.app.version_string}"
 
 
 @dataclass
@@ -32,7 +35,7 @@ def worker() -> "Worker":
     from ..worker.client import Worker
 
     if state.worker is None:
-        state.worker = Worker(_user_folder())
+        state.worker = Worker(_user_folder(), host=_HOST)
     return state.worker
 
 
@@ -40,7 +43,13 @@ def other_worker(python: str) -> "Worker":
     """For one job, in a Python of the user's own."""
     from ..worker.client import Worker
 
-    return Worker(_user_folder(), python)
+    return Worker(_user_folder(), python, _HOST)
+
+
+def explained(error: Exception) -> TexloomError:
+    from ..engines import failures
+
+    return failures.explained(error, _HOST)
 
 
 def preferences() -> Any:

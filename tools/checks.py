@@ -41,14 +41,17 @@ def test(arguments: list[str]) -> int:
         # Two lanes of about the same length, since much of the work keeps to one core.
         status = _run(
             [
-                [Check(oldest, ["pytest", "tests/engines", "tests/blender"])],
+                [
+                    Check(oldest, ["pytest", "tests/engines", "tests/blender"]),
+                    Check(oldest, ["pytest", "tests/packaging", "-k", "lowest"]),
+                ],
                 [
                     *_static(oldest, Path(folder)),
                     *(
                         Check(name, ["pytest", "tests/blender", "-m", "not long"])
                         for name in others
                     ),
-                    Check(oldest, ["pytest", "tests/cli", "tests/packaging"]),
+                    Check(oldest, ["pytest", "tests/cli", "tests/packaging", "-k", "not lowest"]),
                 ],
             ]
         )
@@ -75,11 +78,13 @@ def _static(blender: str, staged: Path) -> list[Check]:
     shutil.copy2(ROOT / "__init__.py", staged / "texloom")
     for scripts in ("tools", "benchmarks"):
         shutil.copytree(ROOT / scripts, staged / scripts, ignore=skipped)
+    workflows = sorted(map(str, ROOT.glob(".github/workflows/*.yml")))
     config = str(ROOT / "pyproject.toml")
     typed = ["--cache-dir", str(ROOT / ".mypy_cache"), "texloom", "tools", "benchmarks"]
     return [
         Check(blender, ["ruff", "check", "."]),
         Check(blender, ["ruff", "format", "--check", "."]),
+        Check(blender, ["check-jsonschema", "--builtin-schema", "github-workflows", *workflows]),
         Check(blender, ["mypy", "--config-file", config, *typed], staged),
         Check(blender, ["lint-imports", config, "--no-cache", "--no-logo"], staged),
     ]

@@ -2,6 +2,7 @@
 
     python tools/dev.py demo      make a photo seamless, and render it
     python tools/dev.py test      ruff, mypy, the import check, and pytest on two Blenders
+    python tools/dev.py newest    the same, with the newest libraries and the newest Blender
     python tools/dev.py blenders  the Blender tests on 4.2, 4.5, 5.2 and 5.3, or on those named
     python tools/dev.py build     write extension zips to dist/
     python tools/dev.py bench     measure the figures in docs/figures.md
@@ -13,11 +14,12 @@ Further arguments go to the task: `test -k tile`, `build --all`, `demo photo.jpg
 # Old Pythons must get as far as the message that tells them so.
 from __future__ import annotations
 
+import os
 import subprocess
 import sys
 
 import checks
-from environment import ROOT, SetUpError, prepare
+from environment import NEWEST, ROOT, SetUpError, prepare
 
 SCRIPTS = {
     "demo": "tools/demo.py",
@@ -28,13 +30,15 @@ SCRIPTS = {
 
 
 def main(arguments: list[str]) -> int:
-    if not arguments or arguments[0] not in ("test", "blenders", *SCRIPTS):
+    if not arguments or arguments[0] not in ("test", "newest", "blenders", *SCRIPTS):
         print(__doc__)
         return 0 if arguments[:1] in (["-h"], ["--help"]) else 2
     task, *rest = arguments
+    if task == "newest":
+        os.environ[NEWEST] = "1"
     try:
         if task not in SCRIPTS:
-            return checks.test(rest) if task == "test" else checks.blenders(rest)
+            return checks.blenders(rest) if task == "blenders" else checks.test(rest)
         python = prepare(benchmarks=task == "bench")
     except SetUpError as error:
         print(error, file=sys.stderr)

@@ -7,6 +7,7 @@ import os
 import shutil
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -20,7 +21,11 @@ BLENDERS = {
     "5.3": ("3.13", ""),
 }
 
+NEWEST = "TEXLOOM_NEWEST"  # set, the environments have the newest libraries, and not the pinned
+
 _PYTHONS = ("3.11", "3.13")
+# What users get unpinned. numpy stays, since each Blender has its own.
+_UPGRADED = ("numba", "OpenEXR", "OpenImageIO", "pi-heif", "pillow", "rawpy", "tqdm")
 # What the bpy module links to, and a server without a desktop may lack.
 _DEBIAN_PACKAGES = (
     "libegl1 libgl1 libgomp1 libsm6 libx11-6 libxfixes3 libxi6 libxkbcommon0 "
@@ -43,10 +48,11 @@ def prepare(benchmarks: bool = False, base: tuple[str, str] | None = None) -> Pa
             f"Blender's bpy module does not exist for Python {version}. "
             "Run this with Python 3.11 or 3.13."
         )
-    folder = ROOT / ".venv" / f"py{version.replace('.', '')}"
+    folder = ROOT / ".venv" / f"py{version.replace('.', '')}{'-newest' * (NEWEST in os.environ)}"
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     pins = ROOT / "tools" / "requirements.txt"
     wanted = pins.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    wanted += str(date.today()).encode() * (NEWEST in os.environ)
     stamp, digest = folder / "installed", hashlib.sha256(wanted).hexdigest()
     pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
 
@@ -54,6 +60,9 @@ def prepare(benchmarks: bool = False, base: tuple[str, str] | None = None) -> Pa
         print(f"Setting up {folder}. The first time takes a few minutes.", flush=True)
         _run("create the environment", program, "-m", "venv", folder)
         _run("install the pinned packages", *pip, "--no-compile", "-r", pins)
+        if NEWEST in os.environ:
+            blender = ["bpy"] * (version == _PYTHONS[-1])
+            _run("install the newest packages", *pip, "--upgrade", *_UPGRADED, *blender)
         _run("install Texloom", *pip, "--no-deps", "--no-build-isolation", "-e", ROOT)
         _check_bpy(python)
         stamp.write_text(digest)

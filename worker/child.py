@@ -1,10 +1,10 @@
 """The child's side: run each order, and write down how it goes."""
 
 import json
+import os
 import queue
 import subprocess
 import sys
-import traceback
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -14,13 +14,13 @@ from ..engines.catalog import ENGINES, runner
 from ..engines.colour import mean_colour
 from ..engines.compiling import on_first_compile
 from ..engines.encode import encode, suffix, write_frames
-from ..engines.errors import TexloomError, explained
+from ..engines.failures import explained
 from ..engines.jit import thread_count
 from ..engines.progress import part
 from ..engines.recipe import Recipe
 from . import protocol
 from .buffers import read_input
-from .environment import QUIETLY
+from .environment import HOST, QUIETLY
 from .events import Events
 from .protocol import Input, Output
 
@@ -31,10 +31,8 @@ def serve(orders: "queue.Queue[bytes]") -> None:
         events = Events(Path(order["folder"]))
         try:
             events.tell(protocol.DONE, **_run(order, events))
-        except (TexloomError, MemoryError, OSError) as error:
-            events.fail(explained(error))
         except Exception as error:
-            events.fail(f"{explained(error)} with the console's output", traceback.format_exc())
+            events.fail(explained(error, os.environ.get(HOST, "")))
 
 
 def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:

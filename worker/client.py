@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -11,10 +12,11 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..engines.errors import TexloomError
+from ..engines.errors import TexloomError, Unforeseen
+from ..engines.failures import logged
 from ..engines.recipe import Recipe
 from . import protocol
-from .environment import QUIETLY, ROOT, child_environment
+from .environment import HOST, QUIETLY, ROOT, child_environment
 from .other_python import other_python
 from .protocol import Glimpse, Input, Output
 
@@ -48,9 +50,9 @@ class Run:
 class Worker:
     """A child process that stays warm between jobs, and ends when this process does."""
 
-    def __init__(self, user_folder: Path | None, python: str = "") -> None:
-        """`python` is one that has torch, in place of Blender's."""
-        self._user_folder, self._python = user_folder, python
+    def __init__(self, user_folder: Path | None, python: str = "", host: str = "") -> None:
+        """`python` is one that has torch, in place of Blender's. `host` is for the logs."""
+        self._user_folder, self._python, self._host = user_folder, python, host
         self._child: subprocess.Popen[bytes] | None = None
         self._folder: Path | None = None
 
@@ -87,8 +89,7 @@ class Worker:
         exit_code = self._child.poll() if self._child else -1
         for event in _new_events(run):
             if event["kind"] == protocol.FAILED:
-                print(event["details"], end="", file=sys.stderr)
-                raise TexloomError(event["message"])
+                raise (Unforeseen if event["is_unforeseen"] else TexloomError)(event["message"])
             if event["kind"] == protocol.PROGRESS:
                 run.fraction, run.stage = event["fraction"], event["stage"]
             elif event["kind"] == protocol.COMPILING:
@@ -104,7 +105,7 @@ class Worker:
                 run.converted = event["converted"]
                 run.recipe = Recipe.from_text(event["recipe"])
         if run.outputs is None and (exit_code is not None or not run.folder.exists()):
-            raise TexloomError(self._obituary(exit_code))
+            raise self._exit_error(exit_code)
 
     def hurry(self, run: Run) -> None:
         """Ask for the best that it has by now."""
@@ -128,6 +129,7 @@ class Worker:
 
     def _start(self) -> None:
         python, environment = sys.executable, child_environment(self._user_folder)
+        environment[HOST] = self._host
         if self._python:
             python, environment = other_python(self._python, environment)
         self._folder = Path(tempfile.mkdtemp(prefix="texloom-"))
@@ -148,18 +150,21 @@ class Worker:
                 creationflags=QUIETLY,
             )
 
-    def _obituary(self, exit_code: int | None) -> str:
+    def _exit_error(self, exit_code: int | None) -> Unforeseen:
         log = ""
         with contextlib.suppress(OSError):
-            log = (self._folder / _LOG).read_text(errors="replace") if self._folder else ""
-        print(log, end="", file=sys.stderr)
-        if "ImportError" in log or "ModuleNotFoundError" in log:
-            cause = log.strip().splitlines()[-1]
-            return f"The worker could not start ({cause}). Install the Texloom zip for this system"
-        return (
-            f"The worker stopped unexpectedly (exit code {exit_code}), perhaps for lack of memory. "
-            "Try again, or try a smaller size"
-        )
+            log = (self._folder / _LOG).read_text("utf-8", "replace") if self._folder else ""
+        if causes := re.findall(r"^(?:ImportError|ModuleNotFoundError|OSError): .*", log, re.M):
+            message = (
+                f"The worker could not start ({causes[-1].strip()}). "
+                "Install the Texloom zip for this system"
+            )
+        else:
+            message = (
+                f"The worker stopped unexpectedly (exit code {exit_code}), perhaps for lack of "
+                "memory. Try again, or try a smaller size"
+            )
+        return logged(message, log, self._host)
 
 
 def _new_events(run: Run) -> list[dict[str, Any]]:

@@ -1,42 +1,91 @@
 """The child's environment: where it finds its libraries and keeps its compiled kernels."""
 
+import ctypes
 import os
+import site
 import subprocess
 import sys
 import zipfile
+import zlib
 from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec
 from pathlib import Path
 
+from ..engines.errors import TexloomError
+from ..engines.files import reachable
+
 ROOT = Path(__file__).parents[1]
-UNPACK = "TEXLOOM_UNPACK_TO"
+UNPACK, HOST, NO_USER_SITE = "TEXLOOM_UNPACK_TO", "TEXLOOM_HOST", "PYTHONNOUSERSITE"
 # On Windows: no console window, and Blender's own window comes first.
 QUIETLY = sum(
     getattr(subprocess, n, 0) for n in ("CREATE_NO_WINDOW", "BELOW_NORMAL_PRIORITY_CLASS")
 )
 
-_LIBRARIES = ("numba", "llvmlite", "PIL", "OpenEXR", "pi_heif", "pillow_heif", "numpy", "torch")
+# The module that each of our wheels brings.
+_MODULES = {
+    "numba": "numba",
+    "llvmlite": "llvmlite",
+    "pillow": "PIL",
+    "openexr": "OpenEXR",
+    "pi_heif": "_pi_heif",
+    "pillow_heif": "_pillow_heif",
+}
+_CPP_RUNTIME = ("msvcp140.dll", "vcruntime140_1.dll")
 
 
 def child_environment(user_folder: Path | None) -> dict[str, str]:
-    """Blender ignores the user's PYTHON variables, and so must its Python when it runs alone."""
+    """Blender ignores the user's PYTHON variables and packages, and so must its Python alone."""
     environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}
-    found = {name: _package_folder(name) for name in _LIBRARIES}
-    folders = [folder.parent for folder in found.values() if folder]
+    wheels = _own_wheels()
+    found = {name: _origin(name) for name in (*_MODULES.values(), "numpy", "torch")}
+    if _is_zip():  # another add-on may have put the user's packages on Blender's path
+        users = Path(site.getusersitepackages())
+        found = {n: None if at and at.is_relative_to(users) else at for n, at in found.items()}
+        if not wheels:
+            raise TexloomError(_no_wheels())
+    folders = [at.parents[at.stem == "__init__"] for at in found.values() if at]
     if user_folder:
-        environment["NUMBA_CACHE_DIR"] = str(user_folder / "kernels")
+        environment["NUMBA_CACHE_DIR"] = str(reachable(user_folder / "kernels", 130))
         # Early 4.2 and 4.3 releases install one wheel of each name, whichever Python it is for.
-        if _own_wheels() and not _fits_this_python(found["numba"]):
-            folders.insert(0, user_folder / "-".join(_own_wheels()[-1].name.split("-")[:3]))
+        names = (_MODULES.get(wheel.name.partition("-")[0]) for wheel in wheels)
+        if not all(_fits_this_python(found[name]) for name in names if name):
+            version = zlib.crc32(" ".join(wheel.name for wheel in wheels).encode())
+            folders.insert(0, user_folder / f"wheels-{version:08x}")
             environment[UNPACK] = str(folders[0])
-    environment["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(map(str, folders)))
-    # The engines spread their own work; idle BLAS threads would only spin beside it.
-    environment["OPENBLAS_NUM_THREADS"] = "1"
-    return environment
+    return environment | {
+        "PYTHONPATH": os.pathsep.join(dict.fromkeys(map(str, folders))),
+        NO_USER_SITE: "1",
+        "PYTHONFAULTHANDLER": "1",  # so that a crash leaves its place in the log
+        "PYTHONIOENCODING": "utf-8:backslashreplace",
+        "OPENBLAS_NUM_THREADS": "1",  # the engines spread their own work; idle threads would spin
+    }
 
 
-def unpack_wheels(folder: Path) -> None:
-    """In the child: do what Blender did not, once."""
+def settle_in() -> None:
+    """In the child, before any library is imported: do what Blender did not."""
+    if UNPACK in os.environ:
+        _unpack_wheels(reachable(Path(os.environ[UNPACK]), 130))
+        sys.path_importer_cache.clear()
+    if sys.platform == "win32":
+        for folder in dll_folders():
+            os.add_dll_directory(str(folder))
+
+
+def dll_folders() -> list[Path]:
+    """On Windows, where libraries lie that Python would not find."""
+    # pip moves what a wheel has under .data/platlib to its modules, and Blender leaves it there.
+    places = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    folders = [folder for place in places for folder in Path(place).glob("*.data/platlib")]
+    try:
+        # Windows' own C++ runtime comes first, since it is often newer than Blender's.
+        for name in _CPP_RUNTIME:
+            ctypes.CDLL(name)
+    except OSError:
+        folders += [above / "blender.crt" for above in Path(sys.executable).parents]
+    return [folder.absolute() for folder in folders if folder.is_dir()]
+
+
+def _unpack_wheels(folder: Path) -> None:
     if folder.exists():
         return
     draft = folder.with_name(f"{folder.name}.part")
@@ -46,14 +95,31 @@ def unpack_wheels(folder: Path) -> None:
     draft.rename(folder)
 
 
+def _is_zip() -> bool:
+    return any(ROOT.glob("wheels/*.whl"))
+
+
 def _own_wheels() -> list[Path]:
     return sorted(ROOT.glob(f"wheels/*-cp{sys.version_info.major}{sys.version_info.minor}-*.whl"))
 
 
-def _package_folder(name: str) -> Path | None:
+def _no_wheels() -> str:
+    tags = {wheel.name.split("-")[2] for wheel in ROOT.glob("wheels/*-cp3*.whl")}
+    pythons = " and ".join(sorted(f"3.{tag[3:]}" for tag in tags))
+    return (
+        f"This Blender has Python {sys.version_info.major}.{sys.version_info.minor}, and this "
+        f"Texloom zip is for {pythons}. Install a newer Texloom, or a Blender from blender.org"
+    )
+
+
+def _origin(name: str) -> Path | None:
     spec = find_spec(name)
-    return Path(spec.origin).parent if spec and spec.origin else None
+    return Path(spec.origin) if spec and spec.origin else None
 
 
-def _fits_this_python(numba: Path | None) -> bool:
-    return numba is not None and any(numba.glob(f"*{EXTENSION_SUFFIXES[0]}"))
+def _fits_this_python(origin: Path | None) -> bool:
+    """A package fits if none of its compiled modules is for another Python."""
+    if origin is None or origin.stem != "__init__":
+        return origin is not None
+    compiled = [*origin.parent.glob("*.so"), *origin.parent.glob("*.pyd")]
+    return not compiled or any(one.name.endswith(EXTENSION_SUFFIXES[0]) for one in compiled)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..engines.errors import TexloomError, Unforeseen
 from ..engines.progress import Watcher
 from . import protocol
 
@@ -29,8 +30,8 @@ class Events(Watcher):
             self._last = (stage, time.monotonic())
             self.tell(protocol.PROGRESS, fraction=fraction, stage=stage)
 
-    def fail(self, message: str, details: str = "") -> None:
-        self.tell(protocol.FAILED, message=message, details=details)
+    def fail(self, error: TexloomError) -> None:
+        self.tell(protocol.FAILED, message=str(error), is_unforeseen=isinstance(error, Unforeseen))
 
     def show(self, picture: Callable[[], Any]) -> None:
         """Each in a file of its own, which the reader removes."""

@@ -50,10 +50,7 @@ def main(task: str, subject: str) -> None:
         os.nice(5)  # Blender's window comes first
     orders = _listen(subject if task == "serve" else None)
     _load_package()
-    environment = importlib.import_module("texloom.worker.environment")
-    if environment.UNPACK in os.environ:
-        environment.unpack_wheels(Path(os.environ[environment.UNPACK]))
-        sys.path_importer_cache.clear()
+    importlib.import_module("texloom.worker.environment").settle_in()
     if task == "serve":
         importlib.import_module("texloom.worker.child").serve(orders)
     else:

@@ -11,7 +11,7 @@ from ..commands import COMMANDS, parser_of
 from .jobs import Job
 from .tasks import INTO_FOLDERS, task_of
 
-_OWN_KEYS = ("input", "together", "seeds", "csv")
+_OWN_KEYS = ("input", "together", "seeds", "csv", "encoding")
 _ROWS_TRIED = 20
 
 

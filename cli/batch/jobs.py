@@ -57,11 +57,13 @@ def _job(number: int, table: dict[str, Any], path: Path) -> Job:
     command, inputs = table.pop("command", None), table.pop("input", table.pop("inputs", []))
     inputs = inputs if isinstance(inputs, list) else [inputs]
     together, rows = table.pop("together", False), table.pop("csv", "")
+    encoding = table.pop("encoding", "")
     for name, is_right, example in (
         ("command", isinstance(command, str) and re.fullmatch(r"\w+( \w+)?", command), '"tile"'),
         ("input", all(isinstance(one, str) and one for one in inputs), '"photos"'),
         ("together", isinstance(together, bool), "true"),
         ("csv", isinstance(rows, str), '"buyers.csv"'),
+        ("encoding", isinstance(encoding, str), '"shift_jis"'),
     ):
         if not is_right:
             raise TexloomError(
@@ -70,7 +72,8 @@ def _job(number: int, table: dict[str, Any], path: Path) -> Job:
     if "help" in table:  # the command would print its help, and end the batch
         raise TexloomError(f"Job {number}: help is no setting. Remove it")
     seeds = _seeds(number, table.pop("seeds", []))
-    table_rows = read_rows(path.parent / rows) if rows else ()
+    used = re.findall(r"\{([^{}]+)\}", " ".join(map(str, [*inputs, *table.values()])).lower())
+    table_rows = read_rows(path.parent / rows, encoding, used) if rows else ()
     files = (path.name, rows) if rows else (path.name,)
     words = tuple(command.split())
     return Job(number, words, tuple(inputs), together, seeds, table_rows, table, files)

@@ -55,7 +55,8 @@ class Journal:
             return
         if thumbnail:
             self.thumbnail(key).write_bytes(thumbnail)
-        entry = {"format": FORMAT, "job": _name(job), "key": key, "outcome": asdict(outcome)}
+        kept = {name: value for name, value in asdict(outcome).items() if name != "is_unforeseen"}
+        entry = {"format": FORMAT, "job": _name(job), "key": key, "outcome": kept}
         with self._path.open("a", encoding="ascii") as file:
             file.write("\n" + json.dumps(entry))
 

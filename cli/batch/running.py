@@ -14,7 +14,7 @@ from ...engines.errors import TexloomError
 from ...engines.files import DRAFTS, check_writable, write_files
 from ...engines.jit import thread_count
 from ...engines.naming import one_line
-from ..terminal import BAD_INPUT, NOT_FOUND
+from ..terminal import BAD_INPUT, NOT_FOUND, UNFORESEEN
 from . import places, report, tasks
 from .checking import check
 from .jobs import Job, read_jobs
@@ -92,4 +92,6 @@ def _summed_up(lines: list[Line]) -> int:
         ", ".join(f"{n} {what}" for what, n in counts.items() if n or what == "done"),
         file=sys.stderr,
     )
+    if any(one.outcome.is_unforeseen for one in lines):
+        return UNFORESEEN
     return BAD_INPUT if failed else NOT_FOUND if missed else 0

@@ -2,26 +2,42 @@
 
 import csv
 import io
-import json
 import re
 import sys
+from collections.abc import Collection
+from itertools import islice
 from pathlib import Path
 
+from ...engines.encodings import decoded
 from ...engines.errors import TexloomError
-from ...engines.files import read_file, read_text
+from ...engines.files import read_file
 
 MAX_FILE = 2**24
 
 Row = dict[str, str] | str  # cells by their column in lower case, or why it cannot be used
 
+_MARKS = ",;\t|"
+_MOST_TITLE_LINES = 30
+_NAME_IT = (
+    'Save it as CSV UTF-8, or give the job its encoding, such as encoding = "shift_jis", "gbk", '
+    '"euc-kr", "windows-1251" or "windows-1252"'
+)
 
-def read_rows(path: Path) -> tuple[Row, ...]:
-    text = read_text(path, MAX_FILE).lstrip()
-    _note_any_guess(path)
-    mark = max(",;\t", key=text.partition("\n")[0].count)
-    if stated := re.match(r"sep=(.)\r?\n", text):
-        mark, text = stated[1], text[stated.end() :]
-    reader = csv.reader(io.StringIO(text, ""), delimiter=mark, skipinitialspace=True, strict=True)
+
+def read_rows(path: Path, encoding: str = "", used: Collection[str] = ()) -> tuple[Row, ...]:
+    """`used` are the columns that the job names. They tell the header from a title above it."""
+    text, is_guess = decoded(read_file(path, MAX_FILE), str(path), _NAME_IT, encoding)
+    if is_guess:
+        guess = "is not UTF-8, and was read as Western European"
+        print(f"{path} {guess}. If names look wrong, give the job an encoding", file=sys.stderr)
+    text, marks = text.lstrip("\ufeff \t\r\n"), _MARKS
+    if stated := re.match(r'"?sep=(.)"?[\r\n]+', text):
+        marks, text = stated[1], text[stated.end() :]
+    skipped, mark = _header_of(text, marks, used)
+    stream = io.StringIO(text, "")
+    if title := "".join(islice(stream, skipped)).strip(_MARKS + " \r\n"):
+        print(f"{path} has a title, which was passed over: {title[:50]!r}", file=sys.stderr)
+    reader = csv.reader(stream, delimiter=mark, skipinitialspace=True, strict=True)
     try:
         lines = [cells for line in reader if any(cells := [cell.strip() for cell in line])]
     except csv.Error as error:
@@ -33,7 +49,8 @@ def read_rows(path: Path) -> tuple[Row, ...]:
         if names.count(name) > 1:
             raise TexloomError(f'{path} has two columns "{name[:50]}". Rename one')
     return tuple(
-        f"It has more cells than {path.name} has names. Put quotes round a cell with a {mark!r}"
+        f"It has more cells than {path.name} has names. Put quotes round a cell with a {mark!r}, "
+        "or remove any title above the names"
         if any(line[len(names) :])
         else {
             name: cell for name, cell in zip(names, line + [""] * len(names), strict=False) if name
@@ -50,10 +67,16 @@ def check_cell(column: str, cell: str) -> None:
         raise TexloomError(f"A spreadsheet has rounded {cell}. Format that column as text")
 
 
-def _note_any_guess(path: Path) -> None:
-    data = read_file(path, MAX_FILE)
-    try:
-        data.decode(json.detect_encoding(data))
-    except UnicodeError:
-        guess = "is not UTF-8, and was read as Western European"
-        print(f"{path} {guess}. If names look wrong, save it as CSV UTF-8", file=sys.stderr)
+def _header_of(text: str, marks: str, used: Collection[str]) -> tuple[int, str]:
+    """How many lines come before the one with most of the used columns, and its separator."""
+    lines = list(islice(io.StringIO(text, ""), _MOST_TITLE_LINES)) or [""]
+
+    def fit(choice: tuple[int, str]) -> tuple[int, bool, int, int]:
+        number, mark = choice
+        cells = {cell.strip().strip('"').strip().lower() for cell in lines[number].split(mark)}
+        found = len(cells & {*used})
+        # A title may be a column's very name, so a line with several cells is the likelier.
+        is_row = bool(found) and len(cells - {""}) > 1
+        return found, is_row, -number, lines[number].count(mark)
+
+    return max(((number, mark) for number in range(len(lines)) for mark in marks), key=fit)

@@ -146,7 +146,7 @@ def _filled(template: str, blanks: Mapping[str, str]) -> str:
         name = found[1].lower()
         if name not in blanks:
             known = ", ".join(f"{{{name}}}" for name in blanks) or "{{ for a brace"
-            raise TexloomError(f"There is no value for {found[0][:50]}. Use {known}")
+            raise TexloomError(f"There is no value for {found[0][:50]}. Use {known[:300]}")
         check_cell(name, blanks[name])
         return blanks[name]
 

@@ -8,7 +8,8 @@ from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...engines.errors import TexloomError, explained
+from ...engines.errors import TexloomError, Unforeseen
+from ...engines.failures import explained
 from ...engines.files import ALSO_INPUTS
 from ..commands import COMMANDS, parser_of, run
 from .tasks import Task
@@ -26,6 +27,7 @@ class Outcome:
     outputs: list[str] = field(default_factory=list)
     notes: str = ""
     seconds: float = 0.0
+    is_unforeseen: bool = False
 
 
 def perform(task: Task, base: Path, threads: int = 0) -> tuple[Outcome, bytes]:
@@ -46,7 +48,8 @@ def _outcome(task: Task) -> Outcome:
         with redirect_stdout(out), redirect_stderr(notes):
             status = run(parser_of(COMMANDS), words)
     except Exception as error:  # even a bug must not stop the other tasks
-        return Outcome(FAILED, explained(error))
+        failure = explained(error)
+        return Outcome(FAILED, str(failure), is_unforeseen=isinstance(failure, Unforeseen))
     finally:
         ALSO_INPUTS.reset(before)
     out.flush()

@@ -1,5 +1,7 @@
 """A job stepped as the modal operator steps it, with things happening between the steps."""
 
+import os
+import signal
 import subprocess
 import sys
 import time
@@ -11,10 +13,12 @@ import pytest
 from scene import census
 
 from texloom.bridge.placement import Placement
-from texloom.engines.errors import TexloomError
+from texloom.engines.errors import TexloomError, Unforeseen
 from texloom.engines.recipe import Recipe
+from texloom.engines.settings import Settings
 from texloom.engines.tiling.settings import TileSettings
 from texloom.operators import session
+from texloom.operators.call import Call
 from texloom.operators.delivery import as_new_material
 from texloom.operators.job import start as start_job
 from texloom.operators.task import Task
@@ -100,3 +104,36 @@ def test_the_worker_ends_when_blender_crashes():
     while is_alive() and time.monotonic() < deadline:
         time.sleep(0.05)
     assert not is_alive() and not Path(folder).exists()
+
+
+def log_of(refusal):
+    assert "Traceback" not in str(refusal.value)
+    return Path(str(refusal.value).partition("The log is ")[2].strip()).read_text("utf-8")
+
+
+@pytest.mark.parametrize("where", ["sources.photo_of", "delivery.headline"])
+def test_a_bug_in_blenders_process_is_one_line_and_a_log(where, photo_file, monkeypatch):
+    monkeypatch.setattr(f"texloom.operators.{where}", lambda *_: 1 / 0)
+    with pytest.raises(RuntimeError, match=r"has a bug \(ZeroDivisionError") as refusal:
+        bpy.ops.texloom.tile(image=photo_file)
+    log = log_of(refusal)
+    assert "Traceback" in log and f"Blender {bpy.app.version_string}" in log and "numba 0." in log
+    monkeypatch.undo()
+    assert bpy.ops.texloom.tile(image=photo_file) == {"FINISHED"}
+
+
+def test_a_bug_in_the_worker_is_one_line_and_a_log():
+    call = Call(Recipe("view", Settings()), {}, {}, "")  # it needs an image
+    with pytest.raises(Unforeseen, match=r"has a bug \(ValueError") as refusal:
+        call.wait()
+    assert "view.py" in log_of(refusal) and "Blender " in log_of(refusal)
+
+
+def test_a_crash_of_the_worker_leaves_its_place_in_a_log(photo_file):
+    job = start(photo_file, 4096)
+    step_until(job, lambda: job.headline == "Choosing patches")
+    os.kill(session.worker().pid, signal.SIGSEGV)
+    with pytest.raises(Unforeseen, match="stopped unexpectedly") as refusal:
+        step_until(job)
+    # Windows has no such signal, and just ends the process.
+    assert ("Blender " if os.name == "nt" else "pipeline.py") in log_of(refusal)

@@ -14,6 +14,7 @@ from samples import save, stones
 from scene import census, colour_node, pixels_of, shader_of
 
 from texloom.bridge import pixels, results
+from texloom.engines.files import reachable
 from texloom.engines.recipe import Recipe
 from texloom.engines.tiling.settings import TileSettings
 from texloom.operators import session, upright
@@ -177,3 +178,13 @@ def test_one_pixel_and_nan_give_a_result_or_a_message(operator, tmp_path):
             assert "bug" not in str(error) and "Traceback" not in str(error)
         made = [one for one in bpy.data.images if "texloom_recipe" in one]
         assert all(np.isfinite(pixels_of(one)).all() for one in made)
+
+
+def test_a_path_past_windows_limit_in_other_scripts(cube, tmp_path):
+    folder = tmp_path.joinpath(*["Текстуры 石 " + "x" * 60] * 4)
+    reachable(folder).mkdir(parents=True)
+    for name in "丘_Color", "丘_Roughness":
+        save(reachable(folder), name, stones())
+    bpy.ops.texloom.tile(image=str(folder / "丘_Color.png"), source="SET")
+    bpy.ops.texloom.export_maps(directory=str(folder / "out"))
+    assert len(list(reachable(folder / "out").iterdir())) == 2

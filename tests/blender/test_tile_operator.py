@@ -142,7 +142,7 @@ def test_bad_input_is_reported_and_leaves_nothing(tmp_path, photo_file):
     for image, cause in (
         ("", "There is no photo"),
         ("nowhere.jpg", "no image or file"),
-        (str(tmp_path / "page.png"), "no image"),
+        (str(tmp_path / "page.png"), "not an image"),
         ("flat", "flat colour"),
         ("udim", "not saved|flat colour"),
         ("stones.png", "is missing"),

@@ -228,3 +228,50 @@ def test_no_output_replaces_another_tasks_estimated_map(tmp_path):
     text = 'command = "tile"\ninput = ["w_height.png", "w.png"]\noutput = "out"\nestimate = '
     assert [bool(one.fault) for one in planned(tmp_path, text + "true")] == [True, False]
     assert not any(one.fault for one in planned(tmp_path, text + "false"))
+
+
+def messages(folder, more=""):
+    return [word for task in planned(folder, f"{BUYERS}\n{more}") for word in task.words[2:3]]
+
+
+@pytest.mark.parametrize("title", ["Buyers, March", "order", "Sales;;\n;;", '"A ""big"" month'])
+@pytest.mark.parametrize("mark", ",;\t")
+def test_a_title_above_the_header_is_passed_over(tmp_path, title, mark, capsys):
+    (tmp_path / "b.csv").write_text(f"{title}\n\nName{mark}Order\nAnn{mark}A-1\n")
+    assert messages(tmp_path) == ["--message=A-1"]
+    assert "has a title" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("Shift-JIS", "田中 鈴木 林 山田太郎 ｽｽﾞｷ 髙橋 ABC商事"),
+        ("GBK", "王伟 李 张三 ABC公司"),
+        ("EUC-KR", "김민수 이 박지성"),
+        ("Big5", "陳大文 林"),
+        ("Windows-1251", "Иван Ян Петрова"),
+        ("Windows-1253", "Νίκος"),
+        ("Windows-1250", "Łukasz Dvořák Němec Wałęsa Győző"),
+        ("Windows-1254", "Yılmaz Doğan Şahin"),  # noqa: RUF001
+        ("mac-roman", "Müller José Peña"),
+        ("iso-2022-jp", "田中"),
+    ],
+)
+def test_a_table_in_another_code_page_is_never_misread(tmp_path, encoding, names):
+    for name in names.split():
+        codec = {"Shift-JIS": "cp932"}.get(encoding, encoding)
+        (tmp_path / "b.csv").write_text(f"name,order\nAnn,{name}\n", codec)
+        with pytest.raises(TexloomError, match=r"line 2 .* encoding = "):
+            messages(tmp_path)
+        assert messages(tmp_path, f'encoding = "{encoding}"') == [f"--message={name}"]
+
+
+def test_a_western_table_is_read_with_a_note_and_a_wrong_encoding_is_named(tmp_path, capsys):
+    names = "Müller Zoë José Sá Gonçalves Simões Søren Niccolò O’Brien Väinö ÉMILE 12€ Peña".split()  # noqa: RUF001, SIM905
+    rows = "".join(f"{number},{name}\n" for number, name in enumerate(names))
+    (tmp_path / "b.csv").write_text(f"name,order\n{rows}", "cp1252")
+    assert messages(tmp_path) == [f"--message={name}" for name in names]
+    assert "Western European" in capsys.readouterr().err
+    for encoding, cause in ("utf-8", "is not in utf-8"), ("klingon", "no enc"), ("hex", "no enc"):
+        with pytest.raises(TexloomError, match=cause):
+            messages(tmp_path, f'encoding = "{encoding}"')

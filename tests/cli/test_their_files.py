@@ -1,12 +1,15 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import OpenEXR
 import photos
 import pytest
 from command import assert_refused, texloom
-from samples import save, stones
+from samples import hills, save, stones
+
+from texloom.engines.files import reachable
 
 _CHECK = """
 import sys, numpy as np, odd_files
@@ -83,3 +86,15 @@ def test_an_exr_keeps_its_colour_space_and_an_untagged_one_is_rec_709(tmp_path):
         made = OpenEXR.File(str(tmp_path / "out" / f"{name}.exr"))
         assert made.header()["colorInteropID"] == wanted
     assert made.header()["chromaticities"] == pytest.approx(aces)
+
+
+def test_a_path_past_windows_limit_in_other_scripts(tmp_path):
+    folder = tmp_path.joinpath(*["Текстуры 石 " + "x" * 60] * 4)
+    reachable(folder).mkdir(parents=True)
+    for role in "basecolor", "normal":
+        save(reachable(folder), f"丘_{role}", hills()[role])
+    done = texloom(
+        "tile", folder / "丘_normal.png", "--set", "-o", folder / "out", encoding="utf-8"
+    )
+    assert done.returncode == 0, done.stderr
+    assert [reachable(Path(line)).is_file() for line in done.stdout.splitlines()] == [True, True]

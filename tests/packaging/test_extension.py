@@ -12,6 +12,7 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 import build_zip
+import odd_files
 import pytest
 from samples import save, stones
 
@@ -52,16 +53,32 @@ def test_the_zip_holds_the_add_on_and_wheels_for_both_pythons(archive):
         names = opened.namelist()
         manifest = tomllib.loads(opened.read("blender_manifest.toml").decode())
     assert not [name for name in names if name.startswith(("tests", "tools", "cli", "docs"))]
-    assert "LICENSE" in names and manifest["license"] == ["SPDX:GPL-3.0-or-later"]
+    assert "LICENSE" in names and manifest["license"][0] == "SPDX:GPL-3.0-or-later"
+    assert manifest["copyright"] and "assets/LICENSE.txt" in names
     wheels = {tuple(Path(wheel).name.split("-")[0:3:2]) for wheel in manifest["wheels"]}
-    assert wheels == {(n, p) for n in ("numba", "llvmlite", "pillow") for p in ("cp311", "cp313")}
+    libraries = ("numba", "llvmlite", "pillow", "openexr", "pi_heif")
+    assert wheels == {(name, python) for name in libraries for python in ("cp311", "cp313")}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert manifest["version"] == project["version"]
 
 
+@pytest.mark.parametrize(
+    ("name", "some", "blenders"),
+    [
+        ("macos-x64", {"numba-0.62.1", "pi_heif-1.4.0"}, ("4.2.0", "5.0.0")),
+        ("windows-arm64", {"numba-0.68.1", "pillow_heif-1.9.0"}, ("5.1.0", None)),
+        ("windows-x64", {"numba-0.68.1", "pi_heif-1.4.0"}, ("4.2.0", None)),
+    ],
+)
+def test_each_platform_has_its_own_wheels_and_blenders(name, some, blenders):
+    pins, manifest = build_zip.pins_for(name), tomllib.loads(build_zip.manifest_for(name, []))
+    assert len(pins) == 5 and some <= {*pins}
+    assert (manifest["blender_version_min"], manifest.get("blender_version_max")) == blenders
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="it uses links and /proc")
-def test_it_installs_runs_and_leaves_nothing_when_disabled(archive, tmp_path):
-    python, profile = bare_blender(tmp_path / "blender"), tmp_path / "pro file é"
+def test_it_installs_from_the_index_runs_and_leaves_nothing_when_disabled(archive, tmp_path):
+    python, profile = bare_blender(tmp_path / "blender"), tmp_path / "pro file é 石"
     profile.mkdir()
     (tmp_path / "tmp").mkdir()
     done = subprocess.run(
@@ -69,8 +86,8 @@ def test_it_installs_runs_and_leaves_nothing_when_disabled(archive, tmp_path):
             python,
             "-P",
             ROOT / "tests/support/as_installed.py",
-            archive,
-            save(tmp_path, "a", stones()),
+            build_zip.write_index([archive]),
+            odd_files.write("turned 6.heic", tmp_path)[0],
         ],
         env={**os.environ, "BLENDER_USER_RESOURCES": str(profile), "TMPDIR": str(tmp_path / "tmp")},
         capture_output=True,
@@ -86,7 +103,7 @@ def test_it_installs_runs_and_leaves_nothing_when_disabled(archive, tmp_path):
     assert seen["disabled"] == [seen["clean"]] * 2
     assert done.stdout.count("The first run compiles") == 1
     assert list(profile.glob("extensions/.user/*/texloom/kernels/**/*.nbc"))
-    assert not list(profile.glob("extensions/user_default/**/*.nbc"))
+    assert not list(profile.glob("extensions/shop/**/*.nbc"))
 
 
 _TRAIN = """

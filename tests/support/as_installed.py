@@ -1,4 +1,4 @@
-"""Run in a Blender with a fresh profile: install the zip, use it, and print what was seen."""
+"""Run in a Blender with a fresh profile: install from an index, use it, and print what was seen."""
 
 import json
 import os
@@ -8,8 +8,8 @@ from pathlib import Path
 
 import bpy
 
-archive, photo = sys.argv[1:]
-MODULE = "bl_ext.user_default.texloom"
+index, photo = sys.argv[1:]
+MODULE = "bl_ext.shop.texloom"
 
 
 def traces():
@@ -33,9 +33,13 @@ def own_files():
 
 
 seen = {"had": [name for name in ("numba", "PIL", "texloom") if find_spec(name)], "clean": traces()}
-bpy.ops.extensions.package_install_files(
-    filepath=archive, repo="user_default", enable_on_install=True
-)
+repos = bpy.context.preferences.extensions.repos
+for other in repos:  # only the index on disk is asked, though Blender wants leave to go online
+    other.enabled = not other.use_remote_url
+bpy.context.preferences.system.use_online_access = True
+repo = repos.new(name="Shop", module="shop", remote_url=Path(index).as_uri())
+bpy.ops.extensions.repo_sync(repo_directory=repo.directory)
+bpy.ops.extensions.package_install(repo_directory=repo.directory, pkg_id="texloom")
 # Read-only, as in a studio. Since root could write all the same, the test also looks for changes.
 folder = Path(sys.modules[MODULE].__file__).parent
 for path in (folder, *folder.rglob("*")):
