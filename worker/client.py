@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from ..engines.errors import TexloomError, Unforeseen
 from ..engines.failures import logged
@@ -19,8 +19,6 @@ from . import protocol
 from .environment import HOST, QUIETLY, ROOT, child_environment
 from .other_python import other_python
 from .protocol import Glimpse, Input, Output
-
-_LOG = "worker.log"
 
 
 @dataclass
@@ -55,6 +53,7 @@ class Worker:
         self._user_folder, self._python, self._host = user_folder, python, host
         self._child: subprocess.Popen[bytes] | None = None
         self._folder: Path | None = None
+        self._log: IO[bytes] | None = None
 
     @property
     def pid(self) -> int | None:
@@ -125,7 +124,9 @@ class Worker:
             self._child.wait()
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
-        self._child = self._folder = None
+        if self._log:
+            self._log.close()
+        self._child = self._folder = self._log = None
 
     def _start(self) -> None:
         python, environment = sys.executable, child_environment(self._user_folder)
@@ -133,27 +134,23 @@ class Worker:
         if self._python:
             python, environment = other_python(self._python, environment)
         self._folder = Path(tempfile.mkdtemp(prefix="texloom-"))
-        with (self._folder / _LOG).open("wb") as log:
-            self._child = subprocess.Popen(
-                [
-                    python,
-                    "-P",
-                    str(ROOT / "worker" / "start.py"),
-                    "serve",
-                    str(self._folder),
-                ],
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-                bufsize=0,
-                env=environment,
-                creationflags=QUIETLY,
-            )
+        # The system removes it when both processes have ended. Windows would not let either do it.
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self._child = subprocess.Popen(
+            [python, "-P", str(ROOT / "worker" / "start.py"), "serve", str(self._folder)],
+            stdin=subprocess.PIPE,
+            stdout=self._log,
+            stderr=self._log,
+            bufsize=0,
+            env=environment,
+            creationflags=QUIETLY,
+        )
 
     def _exit_error(self, exit_code: int | None) -> Unforeseen:
         log = ""
-        with contextlib.suppress(OSError):
-            log = (self._folder / _LOG).read_text("utf-8", "replace") if self._folder else ""
+        if self._log:
+            self._log.seek(0)
+            log = self._log.read().decode(errors="replace")
         if causes := re.findall(r"^(?:ImportError|ModuleNotFoundError|OSError): .*", log, re.M):
             message = (
                 f"The worker could not start ({causes[-1].strip()}). "

@@ -35,8 +35,6 @@ def _listen(folder: str | None) -> "queue.Queue[bytes]":
             for line in lines:
                 orders.put(line)
         if folder:
-            for stream in (1, 2):  # Windows cannot remove the log while it is open
-                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
             shutil.rmtree(folder, ignore_errors=True)
         os._exit(0)
 

@@ -81,7 +81,7 @@ def test_the_worker_stays_warm_and_keeps_no_files(photo_file):
     step_until(job)
     job.finish()
     assert session.worker().pid == pid
-    assert [path.name for path in job._call.run.folder.parent.iterdir()] == ["worker.log"]
+    assert not list(job._call.run.folder.parent.iterdir())
 
 
 def test_the_worker_ends_when_blender_crashes():

@@ -70,6 +70,7 @@ def test_the_mouse_tools_show_what_the_engines_see(name, tmp_path):
 
 
 @pytest.mark.parametrize("has_preview", [False, True])
+@odd_files.develops_raw
 def test_a_raw_file_is_never_its_preview(has_preview, tmp_path, monkeypatch):
     clean = odd_files.write_dng(tmp_path / "a.dng", has_preview)
     image = bpy.data.images.load(str(tmp_path / "a.dng"))

@@ -47,6 +47,7 @@ def test_an_end_marker_does_not_hide_a_cut():
 
 @pytest.mark.parametrize("has_preview", [False, True])
 @pytest.mark.parametrize("name", ["a.dng", "renamed.tif"])
+@odd_files.develops_raw
 def test_raw_is_developed_or_refused_by_name(has_preview, name, tmp_path, monkeypatch):
     clean, notes = odd_files.write_dng(tmp_path / name, has_preview), []
     assert np.abs(read(tmp_path / name, notes).values - clean).mean() < 0.02

@@ -1,9 +1,12 @@
 """One picture, saved in the many ways that people's programs save them."""
 
+import ctypes
+import os
 import struct
 
 import numpy as np
 import pillow_heif
+import pytest
 import tifffile
 from PIL import Image, ImageOps
 from samples import stones
@@ -122,6 +125,12 @@ def _save_heic(picture, path, is_deep, options):
     """The encoder turns EXIF's orientation into the container's, as a phone writes both."""
     data = (np.asarray(picture).astype("<u2") * 257 if is_deep else picture).tobytes()
     pillow_heif.encode("RGB;16" if is_deep else "RGB", picture.size, data, path, **options)
+
+
+develops_raw = pytest.mark.skipif(
+    os.name == "nt" and hasattr(ctypes.CDLL("ntdll"), "wine_get_version"),
+    reason="Wine puts its own OpenMP in place of rawpy's, which spoils the picture",
+)
 
 
 def write_dng(path, has_preview):
