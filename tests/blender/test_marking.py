@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import bpy
 import numpy as np
 import psutil
@@ -183,7 +185,7 @@ def test_a_folder_is_scanned_and_nothing_stays_behind(cube, load, tmp_path):
     bpy.ops.texloom.save_marked(directory=str(tmp_path / "deeper"))
     (tmp_path / "broken.png").write_text("no image")
     before = census()
-    assert finds(directory=str(tmp_path)) == {"deeper/ground.png": TEXT}
+    assert finds(directory=str(tmp_path)) == {str(Path("deeper/ground.png")): TEXT}
     assert "broken.png" in session.state.report[1] and census() == before
 
 

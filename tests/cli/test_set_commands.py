@@ -13,9 +13,9 @@ def test_a_set_keeps_its_names_depths_and_convention(tmp_path):
     ]
     done = texloom("tile", *paths, "-o", tmp_path / "out", "--size", "300", "--estimate")
     names = ["a_nor_dx", "a_disp", "a_diff", "a_diff_roughness", "a_diff_ao"]
-    assert done.stdout.split() == [str(tmp_path / "out" / f"{name}.png") for name in names]
+    assert done.stdout.splitlines() == [str(tmp_path / "out" / f"{name}.png") for name in names]
     assert "DirectX" in done.stderr
-    normal, height = read_files(*done.stdout.split()[:2])
+    normal, height = read_files(*done.stdout.splitlines()[:2])
     across, down = slope_agreement(height.astype(float), normal - 127.5)
     assert height.dtype == np.uint16 and across > 0.85 and down < -0.85
 
@@ -23,7 +23,7 @@ def test_a_set_keeps_its_names_depths_and_convention(tmp_path):
 def test_maps_writes_four_files(tmp_path):
     done = texloom("maps", save(tmp_path, "a", stones()), "-o", tmp_path, "--relief", "2")
     paths = [tmp_path / f"a_{role}.png" for role in ("normal", "height", "roughness", "ao")]
-    assert done.stdout.split() == list(map(str, paths))
+    assert done.stdout.splitlines() == list(map(str, paths))
     assert [(m.dtype.itemsize, m.shape[2]) for m in read_files(*paths)] == [
         (1, 3),
         (2, 1),

@@ -93,8 +93,6 @@ def test_a_path_past_windows_limit_in_other_scripts(tmp_path):
     reachable(folder).mkdir(parents=True)
     for role in "basecolor", "normal":
         save(reachable(folder), f"丘_{role}", hills()[role])
-    done = texloom(
-        "tile", folder / "丘_normal.png", "--set", "-o", folder / "out", encoding="utf-8"
-    )
+    done = texloom("tile", folder / "丘_normal.png", "--set", "-o", folder / "out")
     assert done.returncode == 0, done.stderr
     assert [reachable(Path(line)).is_file() for line in done.stdout.splitlines()] == [True, True]

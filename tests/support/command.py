@@ -20,7 +20,7 @@ numpy.savez(sys.argv[1], **read)
 
 def texloom(*arguments, **options):
     command = [sys.executable, "-m", "texloom.cli", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
+    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=200, **options)
 
 
 def read_files(*paths):
