@@ -27,10 +27,11 @@ def explained(error: Exception, host: str = "") -> TexloomError:
     if isinstance(error, OSError) and error.errno:  # libraries raise it without one
         place = error.filename or "a temporary file"
         return TexloomError(f"Cannot use {place}: {error.strerror}. Check the disk")
-    cause = f"{type(error).__name__}: {one_line(str(error))[:_LONGEST]}"
+    first_line = str(error).strip().partition("\n")[0]
+    cause = f"{type(error).__name__}: {one_line(first_line)[:_LONGEST]}"
     details = "".join(traceback.format_exception(error))
     if isinstance(error, ImportError) or "shared object file" in cause:
-        return logged(f"A library did not load ({cause}). {_way_out(details)}", details, host)
+        return not_loaded(cause, details, host)
     return logged(f"Texloom has a bug ({cause}). Please report it", details, host)
 
 
@@ -51,10 +52,11 @@ def logged(message: str, details: str, host: str = "") -> Unforeseen:
     return Unforeseen(f"{message}. The log is {path}")
 
 
-def _way_out(details: str) -> str:
-    if sys.platform == "win32" and ("DLL load failed" in details or "llvmlite.dll" in details):
-        return "Install Microsoft's Visual C++ Redistributable, or install Texloom again"
-    return "Install Texloom again, for this system"
+def not_loaded(cause: str, details: str, host: str = "") -> Unforeseen:
+    way_out = "Install Texloom again, for this system"
+    if "DLL load failed" in details or "llvmlite.dll" in details:
+        way_out = "Install Microsoft's Visual C++ Redistributable, or install Texloom again"
+    return logged(f"A library did not load ({cause}). {way_out}", details, host)
 
 
 def _versions(host: str) -> list[str]:

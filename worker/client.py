@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..engines.errors import TexloomError, Unforeseen
-from ..engines.failures import logged
+from ..engines.failures import logged, not_loaded
 from ..engines.recipe import Recipe
 from . import protocol
 from .environment import HOST, QUIETLY, ROOT, child_environment
@@ -152,15 +152,11 @@ class Worker:
             self._log.seek(0)
             log = self._log.read().decode(errors="replace")
         if causes := re.findall(r"^(?:ImportError|ModuleNotFoundError|OSError): .*", log, re.M):
-            message = (
-                f"The worker could not start ({causes[-1].strip()}). "
-                "Install the Texloom zip for this system"
-            )
-        else:
-            message = (
-                f"The worker stopped unexpectedly (exit code {exit_code}), perhaps for lack of "
-                "memory. Try again, or try a smaller size"
-            )
+            return not_loaded(causes[-1].strip(), log, self._host)
+        message = (
+            f"The worker stopped unexpectedly (exit code {exit_code}), perhaps for lack of memory. "
+            "Try again, or try a smaller size"
+        )
         return logged(message, log, self._host)
 
 

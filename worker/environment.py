@@ -73,7 +73,7 @@ def settle_in() -> None:
 
 def dll_folders() -> list[Path]:
     """On Windows, where libraries lie that Python would not find."""
-    # pip moves what a wheel has under .data/platlib to its modules, and Blender leaves it there.
+    # An installer moves what a wheel has under .data/platlib to its modules. Unpacking does not.
     places = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
     folders = [folder for place in places for folder in Path(place).glob("*.data/platlib")]
     try:
