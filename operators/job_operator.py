@@ -46,7 +46,8 @@ class QuickOperator(_Reporting):
         raise NotImplementedError
 
     def execute(self, context: Any) -> set[str]:
-        session.state.reporter = self.bl_idname
+        if not session.state.job:  # whose panel must go on showing its progress
+            session.state.reporter = self.bl_idname
         try:
             return self._succeed(self.act(context))
         except Exception as error:

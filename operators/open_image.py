@@ -1,5 +1,6 @@
 """Open: a file browser that shows phones' and cameras' formats, and takes the file as it is."""
 
+from contextlib import suppress
 from typing import Any
 
 import bpy
@@ -38,11 +39,18 @@ class TEXLOOM_OT_open_image(QuickOperator, bpy.types.Operator):
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         self.properties.target = self.target or context.texloom_target
+        folder = context.preferences.filepaths.texture_directory
+        self.properties.filepath = self.filepath or ("" if folder == "//" else folder)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def act(self, context: Any) -> list[str]:
+        known = set(bpy.data.images)
         image = images.find_or_open(self.filepath)
+        wants_relative = bpy.data.is_saved and context.preferences.filepaths.use_relative_paths
+        if wants_relative and image not in known:
+            with suppress(ValueError):  # it is on another drive
+                image.filepath_raw = bpy.path.relpath(image.filepath_raw)
         if self.target:
             owner, _, name = self.target.rpartition(".")
             setattr(context.scene.path_resolve(owner), name, image)
