@@ -3,10 +3,12 @@
 An image that feeds the shader as it is, is taken as it is. What other nodes make is baked.
 """
 
+from functools import partial
 from typing import Any
 
 import bpy
 
+from ..engines.colorspaces import REC_709
 from ..engines.errors import TexloomError
 from ..engines.naming import parse
 from ..engines.roles import BASE_COLOR, ROLES
@@ -17,8 +19,8 @@ from .sets import Gathered
 from .tracing import (
     Socket,
     coordinates_of,
+    default_uv_map,
     feeding,
-    images_in,
     name_of,
     needs_the_scene,
     output_of,
@@ -75,10 +77,18 @@ class _Reader:
     def __init__(self, material: Any) -> None:
         self._material, self._surface = material, Surface.of(material)
         self._sources = {role: self._surface.sources(role) for role in INPUTS}
-        self._bumps = [one for one in self._upstream("normal") if one.kind == "BUMP"]
+        self._bumps = [
+            one
+            for source in self._sources["normal"]
+            for one in upstream(source)
+            if one.kind == "BUMP"
+        ]
         self._sources["height"], self._is_bumped = self._heights()
         if self._surface.shaders and not any(map(self._emits, self._surface.shaders)):
             self._sources["emission"] = []
+        strengths = [(strength_of(one.node), one.groups) for one in self._surface.shaders]
+        self._strengths = [feeding(socket, groups) for socket, groups in strengths if socket]
+        self._coordinates = partial(coordinates_of, default_uvs=default_uv_map(material))
         offers = [one for role in self._sources for one in self._images(role)]
         if not offers:
             raise TexloomError("The active material shows no image on its shader. Pick another")
@@ -96,13 +106,14 @@ class _Reader:
         return found
 
     def _upstream(self, role: str) -> list[Socket]:
-        return [one for source in self._sources[role] for one in upstream(source)]
+        """The nodes that make a role's map."""
+        sources = self._sources[role] + (self._strengths if role == "emission" else [])
+        return [
+            one for s in sources for one in upstream(_behind_bumps(s) if role == "normal" else s)
+        ]
 
     def _images(self, role: str) -> list[Socket]:
-        sources = self._sources[role]
-        if role == "normal":
-            sources = [_behind_bumps(source) for source in sources]
-        return [one for source in sources for one in images_in(source)]
+        return [one for one in self._upstream(role) if one.kind == "TEX_IMAGE" and one.node.image]
 
     def _best_image(self, role: str) -> Socket | None:
         def fit(one: Socket) -> tuple[bool, bool]:
@@ -173,7 +184,9 @@ class _Reader:
         # A normal map that is left as sRGB is a mistake, which baking would keep.
         if not (is_colour or is_raw or role == "normal"):
             return None
-        return (key, image) if coordinates_of(texture) == coordinates_of(self.lead) else None
+        if role == "normal" and not is_raw:
+            self._found.notes.append(f'"{image.name}" was read as Non-Color, as a normal map is')
+        return (key, image) if self._coordinates(texture) == self._coordinates(self.lead) else None
 
     def _keep(self, picks: dict[str, Any]) -> None:
         self._found.images |= picks
@@ -185,23 +198,26 @@ class _Reader:
 
         factors = [one for factor in self._surface.factors for one in upstream(factor)]
         nodes = self._upstream(role)
-        if role == "normal":
-            nodes = [one for s in self._sources[role] for one in upstream(_behind_bumps(s))]
         textures = [one for one in nodes + factors if one.kind == "TEX_IMAGE" and one.node.image]
-        start = coordinates_of(self.lead)[0]
-        strangers = [one for one in textures if coordinates_of(one)[0] != start]
-        if cause := next(filter(needs_the_scene, nodes), None) or next(iter(strangers), None):
+        start = self._coordinates(self.lead)[0]
+        strangers = [one for one in textures if self._coordinates(one)[0] != start]
+        if cause := next(filter(needs_the_scene, nodes), None):
             return self._fall_back(role, nodes, f"{name_of(cause)} needs the object")
+        if strangers:
+            why = f"{name_of(strangers[0])} has other coordinates than {name_of(self.lead)}"
+            return self._fall_back(role, nodes, why)
 
         lead = self.lead.node.image
-        pixels.load(lead, lead.name)
+        for one in (self.lead, *textures):  # Cycles would bake a missing file as pink
+            pixels.load(one.node.image, one.node.image.name)
         is_textured = any(one.kind.startswith("TEX_") for one in nodes + factors)
         image = bpy.data.images.new(
             f"{self._material.name} {ROLES[role].label} Baked",
             *(lead.size if is_textured else (1, 1)),
             float_buffer=not is_textured
             or role in ("height", "emission")
-            or any(one.node.image.is_float for one in textures),
+            or any(one.node.image.is_float for one in textures)
+            or (role == BASE_COLOR and images.interop_id("") != REC_709),
             is_data=ROLES[role].is_data,
         )
         try:
@@ -228,7 +244,7 @@ class _Reader:
     def _fall_back(self, role: str, nodes: list[Socket], why: str) -> bool:
         """To the role's main image, as it is."""
         texture = self._best_image(role)
-        if texture and coordinates_of(texture)[0] == coordinates_of(self.lead)[0]:
+        if texture and self._coordinates(texture)[0] == self._coordinates(self.lead)[0]:
             splits = [one for one in nodes if one.kind in _SPLITTERS and one.input(0) == texture]
             source = splits[0] if splits and ROLES[role].is_data and role != "normal" else texture
             is_gloss = role == "roughness" and any(_inverted(one) == source for one in nodes)
@@ -241,6 +257,7 @@ class _Reader:
 
     def _note_the_rest(self) -> None:
         notes, known = self._found.notes, {*INPUTS.values(), "Emission Strength"}
+        kept = self._found.values
         for shader in self._surface.shaders:
             if shader.kind not in ("BSDF_PRINCIPLED", "BSDF_TRANSPARENT"):
                 notes.append(f"{name_of(shader)} has become a Principled BSDF")
@@ -249,11 +266,18 @@ class _Reader:
                 source = feeding(socket, shader.groups)
                 if source.kind and source.value is None and socket.name not in known:
                     notes.append(f"{name_of(source)} was left out: there is no {socket.name} map")
+                elif socket.name not in known and source.value != kept.get(
+                    socket.name, source.value
+                ):
+                    notes.append(f"The {socket.name} of {name_of(shader)} was left out")
         output = output_of(self._material)
         for name in ("Volume", "Displacement"):
             source = feeding(output.inputs[name])
             if source.kind and source.kind != "DISPLACEMENT":
                 notes.append(f"{name_of(source)} was left out of {name}")
+        for bump in () if self._is_bumped else self._bumps:
+            if bump.input("Height") not in self._sources["height"]:
+                notes.append(f"{name_of(bump)} was left out: the height is the displacement's")
         if self._sources["height"]:
             notes.append("The depth of the relief is not kept. Set it in the Material panel")
         shown = (node.image for node in usage.image_nodes(self._material.node_tree))

@@ -7,9 +7,10 @@ from typing import Any
 import bpy
 from mathutils import Vector
 
+from . import images
 from .nodes import Builder, find
 from .principled import MIXERS, Surface, socket_for, strength_of
-from .tracing import Socket, coordinates_of, feeding, images_in, output_of
+from .tracing import Socket, coordinates_of, default_uv_map, feeding, images_in, output_of
 
 _SQUARE = ((0, 0), (1, 0), (1, 1), (0, 1))
 _BAKE_UVS = "Texloom Bake"
@@ -25,18 +26,22 @@ def bake(material: Any, role: str, lead: Socket, image: Any, from_bump: bool = F
         copy = cleanup.enter_context(_temporary(material.copy()))
         trees = _private_trees(copy.node_tree, material.node_tree.name, cleanup)
         uv_maps = {node.uv_map for tree in trees for node in tree.nodes if node.type == "UVMAP"}
-        start, matrix = coordinates_of(lead)
+        default_uvs = default_uv_map(material)
+        start, matrix = coordinates_of(lead, default_uvs)
         aligned = {
             (one.node.id_data.name, one.node.name)
             for one in _all_images(material)
-            if coordinates_of(one) == (start, matrix)
+            if coordinates_of(one, default_uvs) == (start, matrix)
         }
         for tree, name in trees.items():
             for node in list(tree.nodes):
+                if node.type == "TEX_IMAGE" and node.image and images.has_alpha(node.image):
+                    _keep_straight(tree, node, cleanup)
                 if (name, node.name) in surface.forced:
                     _set(tree, node.inputs[0], surface.forced[name, node.name])
                 elif (name, node.name) in aligned:
-                    node.projection = "FLAT"
+                    node.projection, own = "FLAT", node.texture_mapping
+                    own.translation, own.rotation, own.scale = (0, 0, 0), (0, 0, 0), (1, 1, 1)
                     uvs = Builder(tree).node("UVMap", uv_map=_BAKE_UVS)
                     tree.links.new(uvs.outputs[0], node.inputs["Vector"])
             _show_role(tree, role, from_bump)
@@ -67,6 +72,19 @@ def _private_trees(tree: Any, name: str, cleanup: ExitStack) -> dict[Any, str]:
                     waiting.append(copies[group])
                 node.node_tree = copies[group]
     return trees
+
+
+def _keep_straight(tree: Any, node: Any, cleanup: ExitStack) -> None:
+    """Cycles multiplies an image's colour by an alpha that nothing reads."""
+    image = node.image
+    if image.source == "FILE" and image.alpha_mode == "STRAIGHT" and not image.is_dirty:
+        node.image = cleanup.enter_context(_temporary(image.copy()))
+        node.image.alpha_mode = "CHANNEL_PACKED"  # which also keeps the colour under clear pixels
+        return
+    links = [link.to_socket for link in node.outputs["Color"].links if not link.is_muted]
+    read = Builder(tree).vector("MULTIPLY_ADD", node.outputs["Alpha"], (1e-9,) * 3, node.outputs[0])
+    for socket in links:
+        tree.links.new(read, socket)
 
 
 def _show_role(tree: Any, role: str, from_bump: bool) -> None:

@@ -31,11 +31,12 @@ def is_photo(image: Any) -> bool:
 
 
 def is_misread(image: Any) -> bool:
-    """Blender takes a raw file's preview, and only some releases open a HEIC or an AVIF."""
+    """Blender takes a raw file's preview, and only some releases read the others rightly."""
     if image.source != "FILE" or image.is_dirty or results.is_result(image):
         return False
-    kind = header(image).format
-    return kind == RAW or (kind in ("HEIC", "AVIF") and is_photo(image))
+    stated = header(image)
+    is_doubtful = stated.format in ("HEIC", "AVIF") or stated.variant == "1-bit"
+    return stated.format == RAW or (is_doubtful and is_photo(image))
 
 
 def on_disk(image: Any, spare: Path) -> Path | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 from mathutils import Euler, Matrix
 
 # What a flat square cannot show, since it depends on the mesh, the object or the view.
@@ -111,21 +112,33 @@ def name_of(one: Socket) -> str:
     return f'"{one.node.image.name if is_image else one.node.label or one.node.name}"'
 
 
-def coordinates_of(image: Socket) -> tuple[Any, Matrix]:
+def default_uv_map(material: Any) -> str:
+    """The name of the UV map that a node with no name gets, if its objects agree on it."""
+    meshes = [mesh for mesh in bpy.data.meshes if material in mesh.materials.values()]
+    names = {layer.name for mesh in meshes for layer in mesh.uv_layers if layer.active_render}
+    return names.pop() if len(names) == 1 else ""
+
+
+def coordinates_of(image: Socket, default_uvs: str) -> tuple[Any, Matrix]:
     """Where an image's coordinates start, and what Mapping nodes do to them on the way.
 
-    The start is a UV map's name, which is empty for the active one, or else a socket.
+    The start is a UV map's name, or else a socket.
     """
-    source, matrix = image.input("Vector"), Matrix()
+    source, own = image.input("Vector"), image.node.texture_mapping
+    matrix = _mapping(own.vector_type, own.translation, own.rotation, own.scale)
     while source.kind == "MAPPING" and source.node.vector_type in ("POINT", "TEXTURE"):
         parts = [source.input(name).value for name in ("Location", "Rotation", "Scale")]
         if not all(isinstance(part, tuple) for part in parts):
             break
-        step = Matrix.LocRotScale(parts[0][:3], Euler(parts[1][:3]), parts[2][:3])
-        matrix @= step if source.node.vector_type == "POINT" else step.inverted_safe()
+        matrix @= _mapping(source.node.vector_type, *parts)
         source = source.input("Vector")
     if not source.kind or (source.kind == "TEX_COORD" and source.socket.name == "UV"):
-        return "", matrix
+        return default_uvs, matrix
     if source.kind == "TEX_COORD":
         return ("TEX_COORD", source.socket.name), matrix
-    return source.node.uv_map if source.kind == "UVMAP" else source, matrix
+    return (source.node.uv_map or default_uvs) if source.kind == "UVMAP" else source, matrix
+
+
+def _mapping(vector_type: str, location: Any, rotation: Any, scale: Any) -> Matrix:
+    matrix = Matrix.LocRotScale(location[:3], Euler(rotation[:3]), scale[:3])
+    return matrix.inverted_safe() if vector_type == "TEXTURE" else matrix

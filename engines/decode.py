@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
+from PIL import Image, TiffImagePlugin
 
 from . import jpeg, profiles
 from .errors import TexloomError
@@ -25,6 +25,7 @@ from .roles import ROLES
 _PILLOW = ("JPEG", "PNG", "TIFF", "WEBP", "AVIF", "GIF", "BMP", "DDS", "JPEG2000", "QOI", "ICO")
 _UNREADABLE = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, IndexError, struct.error)
 _BYTES_PER_PIXEL = 40
+_TIFF_PARTS = ((273, 324), (279, 325))  # the tags of the offsets and of the byte counts
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ def corrected(stored: Map, source: Source) -> tuple[Map, bool]:
     """From the values that another decoder has found. Also says whether its colours changed."""
     header = header_at(source.path)
     made, orientation = stored, header.orientation
+    if header.is_premultiplied and source.is_colour and stored.has_alpha and not stored.is_float:
+        made = _straight(stored)
     with _no_pillow_limit(), ExitStack() as files, suppress(*_UNREADABLE):
         image = Image.open(files.enter_context(source.path.open("rb")), formats=_formats())
         if header.format != "TIFF":
@@ -66,19 +69,34 @@ def corrected(stored: Map, source: Source) -> tuple[Map, bool]:
         if image.mode == "CMYK" and not stored.is_float:
             return replace(decode(source, []), title=stored.title), True
         if source.is_colour:
-            made = profiles.from_icc(stored, image.info.get("icc_profile"))
+            made = profiles.from_icc(made, image.info.get("icc_profile"))
     return _turned(made, orientation if source.turns else 1), made is not stored
 
 
 def check_whole(source: Source) -> None:
-    """Blender shows the missing part of a cut JPEG as grey."""
+    """Blender shows the missing part of a cut file as grey, black or clear."""
     header = header_at(source.path)
+    length = _tiff_length(source.path) if header.format == "TIFF" else header.length
+    if source.path.stat().st_size < length:
+        raise TexloomError(f"{source.title} is cut short. Save or copy it again")
     if header.format == "JPEG" and not header.variant:
         try:
             with _no_pillow_limit():
                 jpeg.open_whole(source.path.read_bytes(), is_draft=True)
         except _UNREADABLE:
             raise header.refusal(source.title) from None
+
+
+def _tiff_length(path: Path) -> int:
+    """Where its last strip or tile ends."""
+    with path.open("rb") as file, _no_pillow_limit(), suppress(*_UNREADABLE, TypeError):
+        head = file.read(16)
+        tags = TiffImagePlugin.ImageFileDirectory_v2(head if head[2] == 43 else head[:8])
+        file.seek(tags.next)
+        tags.load(file)
+        starts, sizes = (tags.get(strips) or tags.get(tiles, ()) for strips, tiles in _TIFF_PARTS)
+        return max(map(sum, zip(starts, sizes, strict=False)), default=0)
+    return 0
 
 
 def upright(pixels: Pixels, orientation: int) -> Pixels:
@@ -122,8 +140,7 @@ def _heic(source: Source) -> Map:
         picture = import_module(name).open_heif(file, convert_hdr_to_8bit=False)
     _check_room(source, *picture.size)
     made = _as_map(np.asarray(picture)[:, : picture.size[0]], source)
-    if picture.premultiplied_alpha:
-        made.values[:] = (made.values / made.pixels[..., -1:].clip(1e-6)).clip(0, 1)
+    made = _straight(made) if picture.premultiplied_alpha else made
     if not source.is_colour:
         return made
     if points := picture.info.get("nclx_profile"):
@@ -163,6 +180,12 @@ def _as_map(levels: Any, source: Source) -> Map:
     if depth != "float":
         pixels *= np.float32(1 / (2 ** int(depth) - 1))
     return Map(pixels, source.role, depth, source.title)
+
+
+def _straight(premultiplied: Map) -> Map:
+    alpha = premultiplied.pixels[..., -1:]
+    values = (premultiplied.values / alpha.clip(1e-6)).clip(0, 1)
+    return premultiplied.with_pixels(np.dstack([values, alpha]))
 
 
 def _turned(made: Map, orientation: int) -> Map:

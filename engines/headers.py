@@ -63,7 +63,7 @@ _MOST_SEGMENTS = 1000  # that are passed over in search of a JPEG's size
 _EXR_CHANNEL = 18  # bytes in the header, with a one-letter name
 # TIFF's tags.
 _SUBFILE_TYPE, _WIDTH, _HEIGHT, _PHOTOMETRIC, ORIENTATION = 254, 256, 257, 262, 274
-_SUB_IFDS, _DNG_VERSION = 330, 50706
+_BITS, _SUB_IFDS, _EXTRA_SAMPLES, _DNG_VERSION = 258, 330, 338, 50706
 _SENSOR_DATA = (32803, 34892)  # photometric interpretations: a colour filter array, linear raw
 
 
@@ -77,7 +77,9 @@ class Header:
     orientation: int = 1  # of a TIFF, since Pillow opens only some
     may_be_deep: bool = True
     is_grey: bool = False
-    variant: str = ""  # of JPEG, if it is one that few programs read
+    variant: str = ""  # of its format, if it is one that few programs read
+    is_premultiplied: bool = False  # of a TIFF
+    length: int = 0  # the bytes that a whole file has at the least
 
     def refusal(self, title: str) -> TexloomError:
         """For a file that did not decode. Only of PNG and plain JPEG is every kind read."""
@@ -112,7 +114,9 @@ def header_of(file: BinaryIO, name: str = "") -> Header:
         elif header.format == "TGA":
             header.width, header.height = struct.unpack_from("<HH", head, 12)
         elif header.format == "DDS":
-            header.height, header.width = struct.unpack_from("<II", head, 12)
+            _dds(head, header)
+        elif header.format == "WebP":
+            header.length = 8 + int.from_bytes(head[4:8], "little")
         elif header.format == "TIFF" and name.lower().endswith(RAW_SUFFIXES):
             header.format = RAW
         elif reader := {"JPEG": _jpeg, "TIFF": _tiff, "OpenEXR": _exr}.get(header.format):
@@ -138,6 +142,16 @@ def _jpeg(file: BinaryIO, header: Header) -> None:
         at += int.from_bytes(found[2]) - 2
 
 
+def _dds(head: bytes, header: Header) -> None:
+    header.height, header.width = struct.unpack_from("<II", head, 12)
+    code, bits, dxgi = struct.unpack_from("<4sI36xI", head, 84)
+    is_half_byte = code in (b"DXT1", b"ATI1", b"BC4U", b"BC4S") or (
+        code == b"DX10" and dxgi in (70, 71, 72, 79, 80, 81)  # BC1 and BC4
+    )
+    bits = 4 if is_half_byte else 8 if any(code) else bits
+    header.length = 128 + header.width * header.height * bits // 8
+
+
 def _exr(file: BinaryIO, header: Header) -> None:
     file.seek(0)
     head = file.read(1 << 16)
@@ -156,6 +170,8 @@ def _tiff(file: BinaryIO, header: Header) -> None:
     else:
         header.width, header.height = tags.get(_WIDTH, 0), tags.get(_HEIGHT, 0)
         header.orientation = tags.get(ORIENTATION, 1)
+        header.is_premultiplied = tags.get(_EXTRA_SAMPLES) == 1
+        header.variant = "1-bit" * (tags.get(_BITS, 1) == 1)
 
 
 def _first_directory(file: BinaryIO) -> dict[int, int]:

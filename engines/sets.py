@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,6 +15,9 @@ Family = dict[str, Named]  # by file name
 
 _UNREAD = (".ktx", ".ktx2", ".basis", ".psd", ".psb", ".jxl", ".tx", ".uasset")
 _LOSSY = (".jpg", ".jpeg", ".webp", ".dds", ".heic", ".avif")
+# Wood_Coat_Color is of the wood, where Wood_Dark_Color is of another.
+_LAYERS = ("coat", "sheen", "fuzz", "specular", "subsurface", "transmission", "detail", "emission")
+_MOST_NAMED = 30
 _IN_ORM = ("ao", "roughness", "metallic")
 
 
@@ -65,7 +68,7 @@ def find_set(picked: str, folder: Iterable[str]) -> Found:
 
     notes = _doubts({name: family[name] for name in files.values()})
     if left_out := _left_out(own, number, files, names, families):
-        notes.append("Left out of the set: " + ", ".join(f'"{name}"' for name in left_out))
+        notes.append(f"Left out of the set: {_listed(left_out)}")
     return Found(own.material, files, notes)
 
 
@@ -75,13 +78,20 @@ def keys_of(names: Sequence[str], notes: list[str]) -> list[tuple[str, ...]]:
         return [(lone_role(names[0]),)]
     families = _families(names)
     named = {name: _likeliest(name, families) for name in names}
-    keys = [named[name].keys for name in names]
-    if not any(role_of(key) == BASE_COLOR for some in keys for key in some) and () in keys:
-        keys[keys.index(())] = (BASE_COLOR,)
+    # Rock_Roughness_Metallic holds more than the metallic map of a "Rock_Roughness".
+    shared = {one.family for one in named.values()}
+    stacked = {n for n, one in named.items() if _is_map_of(one.material, shared - {one.family})}
+    keys = [() if name in stacked else named[name].keys for name in names]
+    nameless = [n for n, name in enumerate(names) if not named[name].keys]
+    if nameless and not any(role_of(key) == BASE_COLOR for some in keys for key in some):
+        keys[nameless[0]] = (BASE_COLOR,)
     notes += _doubts(named)
-    colours = {(one.family, one.number) for one in named.values() if one.role == BASE_COLOR}
-    if len(colours) > 1 or () in keys:
+    if len({(one.family, one.number) for one in named.values() if one.role == BASE_COLOR}) > 1:
         notes.append("The images were taken as maps of one surface. For others, run once each")
+    elif unknown := [name for name, some in zip(names, keys, strict=True) if not some]:
+        notes.append(
+            f"Taken as further maps of one surface: {_listed(unknown)}. For others, run once each"
+        )
     return [some or ("other",) for some in keys]
 
 
@@ -125,6 +135,15 @@ def _likeliest(name: str, families: Mapping[str, Family]) -> Named:
     return max(valid, key=lambda one: _count(families[one.family].values()))
 
 
+def _is_map_of(stem: str, families: Collection[str]) -> bool:
+    return any(one.keys and not one.is_letter and one.family in families for one in readings(stem))
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(f'"{name}"' for name in names[:_MOST_NAMED]) + more
+
+
 def _count(members: Iterable[Named]) -> int:
     return len({one.keys or (BASE_COLOR,) for one in members})
 
@@ -152,9 +171,11 @@ def _left_out(
             is_other_set = family[name].number not in (number, ()) and _count(twins) > 1
             if not (is_other_set and {*map(role_of, family[name].keys)} <= roles):
                 left.append(name)
-        elif own.family and _starts_with(name, own.family):
-            is_other_set = _count(families[_likeliest(name, families).family].values()) > 1
-            left += [name] * (not is_other_set)
+        elif not own.family or _starts_with(name, own.family):
+            other = _likeliest(name, families).family
+            maps = {one.keys for one in families[other].values() if one.keys}
+            is_layer = other.removeprefix(own.family) in _LAYERS
+            left += [name] * (is_layer or len(maps) < 2 or (BASE_COLOR,) not in maps)
     return left
 
 

@@ -168,3 +168,44 @@ def test_a_result_gives_its_sources_and_names_added_nodes(nodes, cube, tmp_path)
 def test_an_unlit_image_is_the_colour(nodes):
     nodes.into("Surface", nodes.colour)
     assert_close(tiled()[0]["basecolor"], COLOUR)
+
+
+@pytest.mark.parametrize("is_painted", [False, True])
+def test_a_baked_colour_is_not_darkened_by_its_alpha(nodes, is_painted):
+    decal = nodes.image("decal", np.dstack([COLOUR, 0.4 + LEVEL]), is_data=False)
+    if is_painted:
+        decal.node.image.pixels[0] = decal.node.image.pixels[0]
+    nodes.into("Base Color", nodes.node("HueSaturation", {"Color": decal}).outputs[0])
+    nodes.into("Alpha", decal.node.outputs["Alpha"])
+    assert_close(tiled()[0]["basecolor"], COLOUR)
+
+
+def test_a_mask_on_the_emissions_strength_is_baked(nodes):
+    nodes.into("Emission Color", (1, 0.5, 0, 1))
+    nodes.into("Emission Strength", nodes.math("MULTIPLY", nodes.image("glow", LEVEL), 3))
+    maps, inputs, _ = tiled()
+    assert_close(maps["emission"] * inputs["Emission Strength"].default_value, LEVEL * (3, 1.5, 0))
+
+
+def test_a_missing_file_is_not_baked(nodes, tmp_path):
+    nodes.into("Roughness", nodes.math("MULTIPLY", nodes.image("gone", LEVEL), 0.5))
+    (tmp_path / "gone.png").unlink()
+    with pytest.raises(RuntimeError, match="is missing"):
+        tiled()
+
+
+@pytest.mark.parametrize("uv_map", ["UVMap", "Lightmap"])
+def test_only_another_uv_map_is_left_out(nodes, cube, uv_map):
+    cube.data.uv_layers.new(name="Lightmap")
+    uvs = nodes.node("UVMap", uv_map=uv_map).outputs[0]
+    nodes.into("Roughness", nodes.image("rough", LEVEL, Vector=uvs))
+    maps, _, report = tiled()
+    assert ("roughness" in maps) == (uv_map == "UVMap") == ("other coordinates" not in report)
+
+
+def test_a_second_shaders_other_values_are_named(nodes):
+    glass = nodes.node("BsdfPrincipled", {"Transmission Weight": 1}, label="Glass").outputs[0]
+    nodes.into(
+        "Surface", nodes.node("MixShader", {1: nodes.shader.outputs[0], 2: glass}).outputs[0]
+    )
+    assert 'Transmission Weight of "Glass" was left out' in tiled()[2]

@@ -189,3 +189,14 @@ def test_a_path_past_windows_limit_in_other_scripts(cube, tmp_path):
     bpy.ops.texloom.tile(image=str(folder / "丘_Color.png"), source="SET")
     bpy.ops.texloom.export_maps(directory=str(folder / "out"))
     assert len(list(reachable(folder / "out").iterdir())) == 2
+
+
+@pytest.mark.parametrize("name", ["a.tif", "a.webp", "a.dds", "DXT1.dds"])
+def test_a_cut_file_is_refused_though_blender_shows_a_part(name, tmp_path):
+    path, picture = tmp_path / name, Image.fromarray((255 * stones(4)).astype(np.uint8))
+    picture.save(path, **{"pixel_format": "DXT1"} if "DXT1" in name else {})
+    assert bpy.ops.texloom.maps(image=str(path)) == {"FINISHED"}
+    cut = path.with_stem("cut")
+    cut.write_bytes(path.read_bytes()[: -path.stat().st_size // 3])
+    with pytest.raises(RuntimeError, match=r"cut short|cannot read the"):
+        bpy.ops.texloom.maps(image=str(cut))

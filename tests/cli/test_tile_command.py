@@ -57,7 +57,7 @@ def test_bad_input_gets_one_line_and_writes_nothing(tmp_path):
     save(tmp_path, "dot", stones(3, 1, 1))
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     for arguments, cause in (
-        (["missing.png"], "No such file"),
+        (["missing.png"], "Cannot read missing.png"),
         (["two\nlines.png"], "Cannot read"),
         (["empty.png"], "is empty"),
         (["page.png"], "not an image"),

@@ -37,7 +37,9 @@ FOLDERS = {
     "lettered": "B_Color_B=basecolor B_Normal_B=normal B_Color_A= B_Normal_A=",
     "UDIM": "B_BaseColor.1002=basecolor B_Normal.1002=normal B_BaseColor.1001= B_Normal.1001=",
     "variants": "B_COL_VAR1_3K=basecolor B_NRM_3K=normal B_COL_VAR2_3K=-",
-    "no material": "Color=basecolor Normal=normal holiday=",
+    "no material": "Color=basecolor Normal=normal cavity=-",
+    "OpenPBR": "m_BaseColor=basecolor m_SpecularRoughness=roughness m_BaseMetalness=metallic "
+    "m_Normal=normal m_Coat_Color=- m_Coat_Normal=- m_NormalBump=- m_Dark_Color= m_Dark_Normal=",
     "not Latin": "石_Color=basecolor 石_Normal=normal 木_Color=",
 }
 
@@ -61,6 +63,12 @@ def test_lettered_photos_are_no_set_and_a_doubtful_letter_is_named():
     assert find_set(photos[1], photos).files == {"basecolor": photos[1]}
     found = find_set("T_D.png", ["T_D.png", "T_N.png", "T_M.png"])
     assert found.notes == ['"T_M.png" was taken as Metallic, by its last letter']
+
+
+def test_a_given_file_of_unknown_packing_is_named_and_not_guessed():
+    notes = []
+    assert keys_of(["a_Color.png", "a_RoughnessMetallic.png"], notes)[1] == ("other",)
+    assert "a_RoughnessMetallic.png" in notes[0]
 
 
 PARTS = "T Bark Base Color N D M A 01 2K Normal Metal Rough ORM DX 16 Map é . -".split()  # noqa: SIM905

@@ -60,7 +60,7 @@ NAMES = [
         "plain.dds",
     ),
     *(f"{quirk} turned 6.jpg" for quirk in _QUIRKS),
-    *("progressive no-end.jpg", "junk-profile.jpg"),
+    *("progressive no-end.jpg", "junk-profile.jpg", "premultiplied.tif", "1-bit.tif"),
     *("UPPER.JPG", "mür 石 قديم [1].PNG"),
 ]
 
@@ -112,6 +112,13 @@ def write(name, folder):
         exif[274] = int(words[-1])
         options["exif"] = exif.tobytes()
         picture = picture.transpose(_STORED_AS[int(words[-1])])
+    if "1-bit" in words:
+        picture = picture.convert("1")
+        clean = np.asarray(picture)[..., None] * 1.0
+    if "premultiplied" in words:
+        faded = np.rint(65535 * 0.6 * np.dstack([clean, np.ones(clean.shape[:2])]))
+        tifffile.imwrite(path, faded.astype(np.uint16), photometric="rgb", extrasamples=[1])
+        return path, clean, 1e-4
     if ending == "heic":
         _save_heic(picture, path, "deep" in words, options)
     else:
