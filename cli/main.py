@@ -19,9 +19,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return run(parser_of({**COMMANDS, "batch": batch}), arguments)
     except Exception as error:
-        from ..engines.failures import explained
+        from ..engines.failures import reported
 
-        failure = explained(error)
+        failure = reported(error)
         print("texloom:", one_line(str(failure)), file=sys.stderr)
         return UNFORESEEN if isinstance(failure, Unforeseen) else BAD_INPUT
     except KeyboardInterrupt:

@@ -11,28 +11,22 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-from .errors import TexloomError, Unforeseen
-from .naming import one_line
+from .errors import TexloomError, Unforeseen, cause_of, explained
 
 _LIBRARIES = "numba llvmlite numpy pillow pi-heif OpenEXR OpenImageIO rawpy torch"
-_LONGEST = 160  # of an error's own text
 
 
-def explained(error: Exception, host: str = "") -> TexloomError:
+def reported(error: Exception, host: str = "") -> TexloomError:
     """`host` is the program that Texloom runs in, with its version."""
     if isinstance(error, TexloomError):
         return error
-    if isinstance(error, MemoryError):
-        return TexloomError("Out of memory. Choose a smaller size, or close other programs")
-    if isinstance(error, OSError) and error.errno:  # libraries raise it without one
-        place = error.filename or "a temporary file"
-        return TexloomError(f"Cannot use {place}: {error.strerror}. Check the disk")
-    first_line = str(error).strip().partition("\n")[0]
-    cause = f"{type(error).__name__}: {one_line(first_line)[:_LONGEST]}"
+    # Libraries raise OSError without a number.
+    if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno):
+        return TexloomError(explained(error))
     details = "".join(traceback.format_exception(error))
-    if isinstance(error, ImportError) or "shared object file" in cause:
-        return not_loaded(cause, details, host)
-    return logged(f"Texloom has a bug ({cause}). Please report it", details, host)
+    if isinstance(error, ImportError) or "shared object file" in str(error):
+        return not_loaded(cause_of(error), details, host)
+    return logged(explained(error), details, host)
 
 
 def logged(message: str, details: str, host: str = "") -> Unforeseen:

@@ -32,7 +32,7 @@ class _Reporting:
         return {"FINISHED"}
 
     def _fail(self, cause: Exception) -> set[str]:
-        error = session.explained(cause)
+        error = session.reported(cause)
         level = "WARNING" if isinstance(error, Stopped) else "ERROR"
         session.remember(level, [str(error)])
         self.report({level}, str(error))

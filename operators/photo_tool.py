@@ -105,7 +105,7 @@ class PhotoTool(NeedsIdleWorker):
             return self._fail(error)
 
     def _fail(self, error: Exception) -> set[str]:
-        self.report({"ERROR"}, str(session.explained(error)))
+        self.report({"ERROR"}, str(session.reported(error)))
         return {"CANCELLED"}
 
     def cancel(self, context: Any) -> None:

@@ -33,7 +33,7 @@ class TEXLOOM_OT_gp_play(PhotoTool, bpy.types.Operator):
                     self._area.header_text_set(self.prompt())
                     self._area.tag_redraw()
             except Exception as error:
-                self._trouble = str(session.explained(error))
+                self._trouble = str(session.reported(error))
                 self._area.header_text_set(self.prompt())
         return super().modal(context, event)
 

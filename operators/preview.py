@@ -59,7 +59,7 @@ class Preview:
             sources = {name: one.get() for name, one in order[1].items() if isinstance(one, Handle)}
             self._asked, self._call = order, Call(order[0], sources, files, "")
         except Exception as cause:
-            error = session.explained(cause)
+            error = session.reported(cause)
             if self._call is None:  # it was the order, which may yet return to the last
                 self._asked = None
             self._call = None

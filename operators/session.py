@@ -46,10 +46,10 @@ def other_worker(python: str) -> "Worker":
     return Worker(_user_folder(), python, _HOST)
 
 
-def explained(error: Exception) -> TexloomError:
+def reported(error: Exception) -> TexloomError:
     from ..engines import failures
 
-    return failures.explained(error, _HOST)
+    return failures.reported(error, _HOST)
 
 
 def preferences() -> Any:

@@ -14,7 +14,7 @@ from ..engines.catalog import ENGINES, runner
 from ..engines.colour import mean_colour
 from ..engines.compiling import on_first_compile
 from ..engines.encode import encode, suffix, write_frames
-from ..engines.failures import explained
+from ..engines.failures import reported
 from ..engines.jit import thread_count
 from ..engines.progress import part
 from ..engines.recipe import Recipe
@@ -32,7 +32,7 @@ def serve(orders: "queue.Queue[bytes]") -> None:
         try:
             events.tell(protocol.DONE, **_run(order, events))
         except Exception as error:
-            events.fail(explained(error, os.environ.get(HOST, "")))
+            events.fail(reported(error, os.environ.get(HOST, "")))
 
 
 def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:

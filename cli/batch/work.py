@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...engines.errors import TexloomError, Unforeseen
-from ...engines.failures import explained
+from ...engines.failures import reported
 from ...engines.files import ALSO_INPUTS
 from ..commands import COMMANDS, parser_of, run
 from .tasks import Task
@@ -48,7 +48,7 @@ def _outcome(task: Task) -> Outcome:
         with redirect_stdout(out), redirect_stderr(notes):
             status = run(parser_of(COMMANDS), words)
     except Exception as error:  # even a bug must not stop the other tasks
-        failure = explained(error)
+        failure = reported(error)
         return Outcome(FAILED, str(failure), is_unforeseen=isinstance(failure, Unforeseen))
     finally:
         ALSO_INPUTS.reset(before)
