@@ -7,8 +7,9 @@ _registered = False
 
 def register() -> None:
     global _registered
-    from . import operators, ui
+    from . import operators, properties, ui
 
+    properties.register()
     operators.register()
     ui.register()
     _registered = True
@@ -20,9 +21,10 @@ def unregister() -> None:
     global _registered
     if not _registered:
         return
-    from . import operators, ui
+    from . import operators, properties, ui
 
     _registered = False
     atexit.unregister(unregister)
     ui.unregister()
     operators.unregister()
+    properties.unregister()

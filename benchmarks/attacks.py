@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageEnhance, ImageFilter
 
-from texloom.engines.quads import from_unit_square
+from texloom.engines.imaging.homography import from_unit_square
 
 Picture = Image.Image
 Attack = Callable[[Picture, np.random.Generator], Picture]

@@ -5,10 +5,10 @@ from typing import Any
 import bpy
 import numpy as np
 
-from texloom.engines.colour import to_encoded
 from texloom.engines.genetic.language.notation import parse
 from texloom.engines.genetic.rendering import render
 from texloom.engines.genetic.settings import RenderSettings
+from texloom.engines.imaging.colour import to_encoded
 from texloom.engines.maps import Pixels
 
 

@@ -4,9 +4,9 @@ import numpy as np
 from measures import row
 from photos import SETS, available, load
 
-from texloom.engines.colour import to_encoded, to_linear
 from texloom.engines.estimate.pipeline import estimate
 from texloom.engines.estimate.settings import MapSettings
+from texloom.engines.imaging.colour import to_encoded, to_linear
 from texloom.engines.maps import Map, Pixels
 
 

@@ -9,16 +9,16 @@ from typing import Any
 
 from measures import row, seconds
 
-from texloom.engines.encode import encode
 from texloom.engines.granite.baking import bake
 from texloom.engines.granite.presets import PRESETS, from_preset
+from texloom.engines.io.encode import encode
 
 
 def cycles_seconds() -> float:
     """One 2048² map at one sample, of three Noise (detail 6) into Voronoi pairs."""
     import bpy
 
-    from texloom.bridge.nodes import Builder
+    from texloom.bridge.shader.nodes import Builder
 
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.mesh.primitive_plane_add()

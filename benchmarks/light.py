@@ -5,9 +5,9 @@ from measures import row
 from photos import available, load, tiled
 from scipy.ndimage import gaussian_filter
 
-from texloom.engines.colour import luma
+from texloom.engines.imaging.colour import luma
 from texloom.engines.maps import Map, Pixels
-from texloom.engines.tiling.light import even_out, measure_light
+from texloom.engines.tiling.correction.light import even_out, measure_light
 
 
 def badly_lit(pixels: Pixels) -> Pixels:

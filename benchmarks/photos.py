@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from texloom.engines.chance import uniforms
-from texloom.engines.filters import resize
+from texloom.engines.compute.random import uniforms
+from texloom.engines.imaging.filters import resize
 from texloom.engines.maps import Map, Pixels
 from texloom.engines.tiling.pipeline import tile
 from texloom.engines.tiling.settings import TileSettings

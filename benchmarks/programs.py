@@ -18,7 +18,8 @@ from texloom.engines.genetic.breeding import DRAFT_TAPS, Breeder
 from texloom.engines.genetic.language.notation import parse, to_line
 from texloom.engines.genetic.settings import EvolveSettings, RenderSettings
 from texloom.engines.genetic.tape import tape_of
-from texloom.operators import by_eye, session
+from texloom.jobs import session
+from texloom.operators.genetic import by_eye
 
 
 def _new_grid() -> None:

@@ -5,8 +5,8 @@ from measures import row
 from rules import TARGETS
 from skimage.feature import local_binary_pattern
 
-from texloom.engines.colour import luma
-from texloom.engines.filters import resize
+from texloom.engines.imaging.colour import luma
+from texloom.engines.imaging.filters import resize
 from texloom.engines.maps import Pixels
 from texloom.engines.nca import storage
 from texloom.engines.nca.bundled import rule_file

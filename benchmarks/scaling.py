@@ -8,7 +8,7 @@ from functools import partial
 from measures import row, seconds
 from photos import colour_photo, tiled
 
-from texloom.engines.encode import encode
+from texloom.engines.io.encode import encode
 from texloom.engines.maps import Map
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from measures import row, seconds
 from photos import SETS, available, load
 
-from texloom.engines.encode import encode
-from texloom.engines.filters import resize
+from texloom.engines.imaging.filters import resize
+from texloom.engines.io.encode import encode
 from texloom.engines.maps import Map
 from texloom.engines.tiling.pipeline import tile
 from texloom.engines.tiling.settings import TileSettings

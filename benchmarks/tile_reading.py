@@ -17,11 +17,11 @@ from tile_solving import tile_sets
 from texloom.engines.granite.baking import bake
 from texloom.engines.granite.presets import from_preset
 from texloom.engines.maps import Map
-from texloom.engines.wfc.building import from_images
 from texloom.engines.wfc.payload import Payload
 from texloom.engines.wfc.pipeline import make_texture, read_texture
 from texloom.engines.wfc.settings import BuildSettings, WfcReadSettings, WfcSettings
 from texloom.engines.wfc.tileset import TileSet
+from texloom.engines.wfc.tilesets.building import from_images
 
 MESSAGE = Payload.of_text(marks.TEXT)
 

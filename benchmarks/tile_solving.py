@@ -10,12 +10,13 @@ from marks import KEY
 from measures import row, seconds
 
 from texloom.engines.errors import TexloomError
-from texloom.engines.wfc import container, exact, storage
+from texloom.engines.wfc import container, exact
 from texloom.engines.wfc.layouts import lay_out, measure
 from texloom.engines.wfc.rules import Rules
 from texloom.engines.wfc.settings import WfcSettings
 from texloom.engines.wfc.solver import solve
 from texloom.engines.wfc.tileset import TileSet
+from texloom.engines.wfc.tilesets import storage
 
 
 def tile_sets(subsets: bool = False) -> Iterator[TileSet]:

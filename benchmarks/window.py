@@ -23,12 +23,12 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 def stalls(path: Path) -> tuple[float, float]:
     """The longest step of a job, and Blender's decoding of the result when it first shows it."""
-    from texloom.bridge.placement import Placement
+    from texloom.bridge.storage.placement import Placement
     from texloom.engines.recipe import Recipe
     from texloom.engines.tiling.settings import TileSettings
-    from texloom.operators.delivery import as_new_material
-    from texloom.operators.job import start
-    from texloom.operators.task import Task
+    from texloom.jobs.delivery import as_new_material
+    from texloom.jobs.running import start
+    from texloom.jobs.task import Task
 
     recipe = Recipe("tile", TileSettings())
     deliver = as_new_material(bpy.context, path.stem, Placement())
@@ -58,7 +58,7 @@ def measure(folder: Path) -> None:
 def main() -> None:
     from photos import colour_photo, picture, tiled
 
-    from texloom.engines.encode import encode
+    from texloom.engines.io.encode import encode
     from texloom.engines.maps import Map
 
     photo = tiled(colour_photo(900), width=2100, height=2100)[:2048, :2048]

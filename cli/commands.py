@@ -8,17 +8,18 @@ from types import ModuleType
 from typing import NoReturn
 
 from ..engines.errors import TexloomError
-from . import gp, granite, maps, mark, nca, read, tile, wfc
+from . import estimate, genetic, granite, nca, tiling, wfc
+from .watermark import mark, read
 
 COMMANDS = {
-    "tile": tile,
-    "maps": maps,
+    "tile": tiling,
+    "maps": estimate,
     "granite": granite,
     "mark": mark,
     "read": read,
     "wfc": wfc,
     "nca": nca,
-    "gp": gp,
+    "gp": genetic,
 }
 
 

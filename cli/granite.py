@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from ..engines.files import safe_name
 from ..engines.granite.presets import DEFAULT, PRESETS, from_preset
 from ..engines.granite.settings import GraniteSettings
+from ..engines.io.files import safe_name
 from . import flags
 
 
@@ -33,9 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from ..engines.imaging.packing import flip_green, pack_orm
     from ..engines.maps import Map
-    from ..engines.packing import flip_green, pack_orm
-    from .images import read_image
+    from .io.images import read_image
     from .session import deliver, run_engine
 
     settings = from_preset(arguments.preset or DEFAULT, **flags.given(arguments, GraniteSettings))

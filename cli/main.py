@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from ..engines.errors import Unforeseen
-from ..engines.naming import one_line
+from ..engines.io.naming import one_line
 from . import batch
 from .commands import COMMANDS, parser_of, run
 from .terminal import BAD_INPUT, INTERRUPTED, UNFORESEEN

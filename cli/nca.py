@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..engines.errors import TexloomError
-from ..engines.files import check_not_image, check_writable, frame_path
+from ..engines.io.files import check_not_image, check_writable, frame_path
 from ..engines.nca.bundled import BUNDLED, rule_file
 from ..engines.nca.settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings, TrainSettings
 from ..engines.roles import BASE_COLOR
@@ -49,10 +49,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def grow(arguments: argparse.Namespace) -> None:
     """Grow a seamless texture. Any other maps and frames go beside FILE."""
-    from ..engines.encode import write_frames
+    from ..engines.io.encode import write_frames
     from ..engines.nca import growing, storage
-    from . import saving
-    from .images import read_image
+    from .io import saving
+    from .io.images import read_image
     from .session import deliver_files, shown_progress
 
     settings = GrowSettings(**flags.given(arguments, GrowSettings))
@@ -85,8 +85,8 @@ def grow(arguments: argparse.Namespace) -> None:
 def train(arguments: argparse.Namespace) -> None:
     """Train a rule. Ctrl+C stops early, and keeps the best so far."""
     from ..engines.nca import storage
+    from .io.sets import read_set
     from .session import deliver_files, shown_progress, until_interrupted
-    from .sets import read_set
 
     settings, output = TrainSettings(**flags.given(arguments, TrainSettings)), arguments.output
     inputs = [*arguments.images, *filter(None, [arguments.observer])]

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..engines.catalog import runner
-from ..engines.compiling import on_first_compile
-from ..engines.encode import encode
-from ..engines.files import write_files
+from ..engines.compute.compiling import on_first_compile
+from ..engines.io.encode import encode
+from ..engines.io.files import write_files
 from ..engines.maps import Map, Result
 from ..engines.progress import FIRST_RUN, Progress, Watcher
 from ..engines.settings import Settings

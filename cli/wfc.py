@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from ..engines.errors import TexloomError
-from ..engines.files import check_outputs, is_same, write_files
-from ..engines.naming import one_line
+from ..engines.io.files import check_outputs, is_same, write_files
+from ..engines.io.naming import one_line
 from ..engines.roles import BASE_COLOR
 from ..engines.wfc.container import BUILT_IN
 from ..engines.wfc.payload import Payload
@@ -58,8 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def make(arguments: argparse.Namespace) -> None:
     """Lay a seamless texture, with a message if one is given."""
     from ..engines.message.keys import key_for
-    from ..engines.wfc import pipeline, storage
-    from . import saving
+    from ..engines.wfc import pipeline
+    from ..engines.wfc.tilesets import storage
+    from .io import saving
     from .session import deliver_files, shown_progress
 
     settings, output = WfcSettings(**flags.given(arguments, WfcSettings)), arguments.output
@@ -81,8 +82,9 @@ def make(arguments: argparse.Namespace) -> None:
 def read(arguments: argparse.Namespace) -> int:
     """Print the message in a texture, a render or a photo."""
     from ..engines.message.keys import key_for
-    from ..engines.wfc import pipeline, storage
-    from .images import read_image
+    from ..engines.wfc import pipeline
+    from ..engines.wfc.tilesets import storage
+    from .io.images import read_image
     from .session import shown_progress
 
     settings = WfcReadSettings(**flags.given(arguments, WfcReadSettings))
@@ -109,9 +111,9 @@ def read(arguments: argparse.Namespace) -> int:
 
 def build(arguments: argparse.Namespace) -> None:
     """Build a tile set's file from a photo, an atlas, an example layout, a folder or XML."""
-    from ..engines.wfc import building, storage
+    from ..engines.wfc.tilesets import building, storage
+    from .io.sets import read_set
     from .session import deliver_files, shown_progress
-    from .sets import read_set
 
     settings, output = BuildSettings(**flags.given(arguments, BuildSettings)), arguments.output
     if output.suffix.lower() != ".png":

@@ -42,7 +42,7 @@ ENGINES = {
     "read": Engine(ReadSettings, "watermark.pipeline:read", keyed=True),
     "wfc": Engine(WfcSettings, "wfc.pipeline:make", keyed=True),
     "wfc_read": Engine(WfcReadSettings, "wfc.pipeline:read", keyed=True),
-    "wfc_build": Engine(BuildSettings, "wfc.building:build"),
+    "wfc_build": Engine(BuildSettings, "wfc.tilesets.building:build"),
     "nca": Engine(GrowSettings, "nca.pipeline:grow", watched=True),
     "nca_import": Engine(GrowSettings, "nca.pipeline:import_rules"),
     "nca_train": Engine(

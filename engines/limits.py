@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .errors import TexloomError
 
-MAX_SIDE = 16384
+MIN_SIDE, MAX_SIDE = 16, 16384
 
 
 def check_size(name: str, width: int, height: int) -> None:

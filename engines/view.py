@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from .colour import as_shown
-from .filters import resize
+from .imaging.colour import as_shown
+from .imaging.filters import resize
 from .maps import Map, Result
 from .progress import Progress
 from .settings import Settings

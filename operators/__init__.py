@@ -5,36 +5,36 @@ What only a job needs is imported when one starts, so that enabling the add-on s
 
 import bpy
 
-from . import icons, preview, session
-from .assets import TEXLOOM_OT_mark_asset
-from .bake_to_object import TEXLOOM_OT_bake_to_object
-from .by_eye import TEXLOOM_OT_gp_back, TEXLOOM_OT_gp_breed, TEXLOOM_OT_gp_take
-from .camouflage import TEXLOOM_OT_gp_hunt, TEXLOOM_OT_gp_new_game, TEXLOOM_OT_gp_veterans
-from .cancel import TEXLOOM_OT_cancel, TEXLOOM_OT_finish
-from .export_maps import TEXLOOM_OT_export_maps
-from .gp import TEXLOOM_OT_gp_evolve, TEXLOOM_OT_gp_render
-from .granite import TEXLOOM_OT_granite, TEXLOOM_OT_match_granite
-from .maps import TEXLOOM_OT_maps
-from .mark import TEXLOOM_OT_mark
-from .marked_copies import TEXLOOM_OT_drop_originals, TEXLOOM_OT_save_marked, TEXLOOM_OT_unmark
-from .nca import TEXLOOM_OT_nca_grow, TEXLOOM_OT_nca_regrow
-from .open_image import TEXLOOM_OT_open_image
-from .paint_mask import (
-    TEXLOOM_OT_comb,
-    TEXLOOM_OT_paint_graft,
-    TEXLOOM_OT_paint_mask,
-    TEXLOOM_OT_paint_regrow,
+from ..jobs import icons, preview, session
+from .base.cancel import TEXLOOM_OT_cancel, TEXLOOM_OT_finish
+from .base.open_image import TEXLOOM_OT_open_image
+from .base.pick_corners import TEXLOOM_OT_clear_corners, TEXLOOM_OT_pick_corners
+from .estimate.maps import TEXLOOM_OT_maps
+from .genetic.by_eye import TEXLOOM_OT_gp_back, TEXLOOM_OT_gp_breed, TEXLOOM_OT_gp_take
+from .genetic.camouflage import TEXLOOM_OT_gp_hunt, TEXLOOM_OT_gp_new_game, TEXLOOM_OT_gp_veterans
+from .genetic.play import TEXLOOM_OT_gp_play
+from .genetic.render import TEXLOOM_OT_gp_evolve, TEXLOOM_OT_gp_render
+from .granite.bake import TEXLOOM_OT_granite, TEXLOOM_OT_match_granite
+from .material.assets import TEXLOOM_OT_mark_asset
+from .material.bake_to_object import TEXLOOM_OT_bake_to_object
+from .material.export_maps import TEXLOOM_OT_export_maps
+from .material.regenerate import TEXLOOM_OT_regenerate
+from .material.regenerate_dialog import TEXLOOM_OT_regenerate_dialog
+from .nca.grow import TEXLOOM_OT_nca_grow, TEXLOOM_OT_nca_regrow
+from .nca.paint import TEXLOOM_OT_comb, TEXLOOM_OT_paint_graft, TEXLOOM_OT_paint_regrow
+from .nca.rules import TEXLOOM_OT_nca_export, TEXLOOM_OT_nca_import, TEXLOOM_OT_nca_train
+from .tiling.paint_mask import TEXLOOM_OT_paint_mask
+from .tiling.tile import TEXLOOM_OT_tile
+from .watermark.mark import TEXLOOM_OT_mark
+from .watermark.marked_copies import (
+    TEXLOOM_OT_drop_originals,
+    TEXLOOM_OT_save_marked,
+    TEXLOOM_OT_unmark,
 )
-from .pick_corners import TEXLOOM_OT_clear_corners, TEXLOOM_OT_pick_corners
-from .play import TEXLOOM_OT_gp_play
-from .read_mark import TEXLOOM_OT_read_mark
-from .regenerate import TEXLOOM_OT_regenerate
-from .regenerate_dialog import TEXLOOM_OT_regenerate_dialog
-from .rules import TEXLOOM_OT_nca_export, TEXLOOM_OT_nca_import, TEXLOOM_OT_nca_train
-from .tile import TEXLOOM_OT_tile
-from .tile_sets import TEXLOOM_OT_wfc_build, TEXLOOM_OT_wfc_export, TEXLOOM_OT_wfc_import
-from .wfc import TEXLOOM_OT_wfc
-from .wfc_read import TEXLOOM_OT_wfc_read, TEXLOOM_OT_wfc_save_found
+from .watermark.read_mark import TEXLOOM_OT_read_mark
+from .wfc.lay import TEXLOOM_OT_wfc
+from .wfc.read import TEXLOOM_OT_wfc_read, TEXLOOM_OT_wfc_save_found
+from .wfc.tile_sets import TEXLOOM_OT_wfc_build, TEXLOOM_OT_wfc_export, TEXLOOM_OT_wfc_import
 
 _CLASSES = (
     TEXLOOM_OT_open_image,

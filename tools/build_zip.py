@@ -31,7 +31,18 @@ PLATFORMS = {
     "macos-arm64": Platform("macosx_12_0_arm64", torch_tag="macosx_14_0_arm64"),
     "macos-x64": Platform("macosx_11_0_x86_64", ("3.11",), ("", "5.0.0")),
 }
-_CONTENTS = ("__init__.py", "LICENSE", "assets", "bridge", "engines", "operators", "ui", "worker")
+_CONTENTS = (
+    "__init__.py",
+    "LICENSE",
+    "assets",
+    "bridge",
+    "engines",
+    "jobs",
+    "operators",
+    "properties",
+    "ui",
+    "worker",
+)
 _PIN = re.compile(r"^(?:# (only|not) (\S+)\n)?((\S+)==(\S+) \\\n(?: +--hash.*\n)+)", re.M)
 
 

@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 from environment import BLENDERS, ROOT, THIS, find_python, prepare_blender
 
+FEATURES = ("tiling", "estimate", "granite", "watermark", "wfc", "nca", "genetic", "material")
+
 _OLDEST, *_, _NEWEST = BLENDERS
 # The tests start hundreds of Pythons, and two lanes leave no core for idle threads to spin on.
 _QUICKER = {
@@ -31,7 +33,8 @@ class Check(NamedTuple):
 
 
 def test(arguments: list[str]) -> int:
-    """With arguments, which go to pytest, it keeps to this Python's Blender."""
+    """With arguments, which are features or go to pytest, it keeps to this Python's Blender."""
+    arguments = [one for word in arguments for one in tests_of(word) or [word]]
     own = _NEWEST if BLENDERS[_NEWEST][0] == THIS else _OLDEST
     at_hand = [name for name in (_OLDEST, _NEWEST) if find_python(BLENDERS[name][0])] or [own]
     oldest, *others = at_hand
@@ -58,6 +61,14 @@ def test(arguments: list[str]) -> int:
     for name in {_OLDEST, _NEWEST} - {*at_hand}:
         print(f"\nBlender {name} was not tested: it needs Python {BLENDERS[name][0]}.")
     return status
+
+
+def tests_of(feature: str) -> list[str]:
+    """Its folder of engine tests, and the files that are named after it."""
+    if feature not in FEATURES:
+        return []
+    found = [*ROOT.glob(f"tests/*/{feature}/"), *ROOT.glob(f"tests/*/test_{feature}*.py")]
+    return sorted(str(path.relative_to(ROOT)) for path in found)
 
 
 def blenders(arguments: list[str]) -> int:

@@ -8,7 +8,7 @@
     python tools/dev.py bench     measure the figures in docs/figures.md
     python tools/dev.py pictures  make the manual's pictures
 
-Further arguments go to the task: `test -k tile`, `build --all`, `demo photo.jpg`.
+Further arguments go to the task: `test granite`, `test -k mask`, `build --all`, `demo photo.jpg`.
 """
 
 # Old Pythons must get as far as the message that tells them so.

@@ -65,8 +65,8 @@ _TITLES = {GENERATOR: "Generators", WARP: "Warps", FILTER: "Colour", COMPOSITE: 
 
 
 def operators() -> None:
-    """It rewrites docs/operators.md from its first section on."""
-    page = ROOT / "docs" / "operators.md"
+    """It rewrites docs/genetic-language.md from its first section on."""
+    page = ROOT / "docs" / "genetic-language.md"
     lines = [page.read_text().partition("\n## Generators")[0]]
     for kind, title in _TITLES.items():
         own = [one for one in OPERATORS.values() if one.kind == kind]

@@ -18,8 +18,8 @@ from texloom.engines.granite import shards
 from texloom.engines.granite.baking import bake
 from texloom.engines.granite.finishes import FINISHES
 from texloom.engines.granite.presets import PRESETS, from_preset
+from texloom.engines.imaging.noise import Torus
 from texloom.engines.maps import Map
-from texloom.engines.noise import Torus
 from texloom.engines.tiling.pipeline import tile
 from texloom.engines.tiling.settings import TileSettings
 from texloom.engines.watermark.pipeline import mark
@@ -27,7 +27,7 @@ from texloom.engines.watermark.settings import MarkSettings
 from texloom.engines.wfc.container import BUILT_IN, built_in
 from texloom.engines.wfc.pipeline import make_texture
 from texloom.engines.wfc.settings import WfcSettings
-from texloom.engines.wfc.storage import open_set
+from texloom.engines.wfc.tilesets.storage import open_set
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "benchmarks"))

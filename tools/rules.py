@@ -13,10 +13,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from texloom.cli.main import main
-from texloom.engines.blur import blur
-from texloom.engines.encode import encode
 from texloom.engines.granite.baking import bake
 from texloom.engines.granite.presets import from_preset
+from texloom.engines.imaging.blur import blur
+from texloom.engines.io.encode import encode
 from texloom.engines.maps import Map, Pixels
 from texloom.engines.nca.bundled import FOLDER
 

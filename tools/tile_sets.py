@@ -5,7 +5,8 @@ Messages in released textures are read with these files, so a changed set needs 
 
 from tile_art import circuit, paving, pipes, truchet
 
-from texloom.engines.wfc import container, storage
+from texloom.engines.wfc import container
+from texloom.engines.wfc.tilesets import storage
 
 if __name__ == "__main__":
     for draw in (pipes.tile_set, circuit.tile_set, truchet.tile_set, paving.tile_set):

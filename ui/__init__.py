@@ -1,18 +1,15 @@
-"""Panels and their properties. The same Texloom tab is in three editors."""
+"""Panels. The same Texloom tab is in three editors."""
 
 import bpy
 
-from . import granite_presets, pickers, properties
-from .mark_panel import TEXLOOM_UL_finds
+from .granite_presets import TEXLOOM_OT_add_granite_preset, TEXLOOM_PT_presets
 from .panels import panel_classes
-from .preferences import TexloomPreferences
+from .watermark import TEXLOOM_UL_finds
 
-_CLASSES = [TexloomPreferences, TEXLOOM_UL_finds, *panel_classes()]
+_CLASSES = [TEXLOOM_PT_presets, TEXLOOM_OT_add_granite_preset, TEXLOOM_UL_finds, *panel_classes()]
 
 
 def register() -> None:
-    granite_presets.register()
-    properties.register()
     for one in _CLASSES:
         bpy.utils.register_class(one)
 
@@ -20,6 +17,3 @@ def register() -> None:
 def unregister() -> None:
     for one in reversed(_CLASSES):
         bpy.utils.unregister_class(one)
-    properties.unregister()
-    pickers.forget()
-    granite_presets.unregister()

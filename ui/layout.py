@@ -4,9 +4,9 @@ import textwrap
 from typing import Any
 
 from ..engines.progress import FIRST_RUN
-from ..operators import icons
-from ..operators.preview import Preview
-from ..operators.session import state
+from ..jobs import icons
+from ..jobs.preview import Preview
+from ..jobs.session import state
 
 _ICONS = {"INFO": "CHECKMARK", "WARNING": "INFO", "ERROR": "ERROR"}
 
@@ -104,7 +104,7 @@ def job_status(layout: Any, context: Any, *operators: str, cancel: bool = True) 
         layout.progress(factor=state.job.fraction, text=state.job.headline)
         if cancel:
             layout.operator("texloom.cancel", icon="X")
-        if state.job.compiling and not state.job.glimpse:
+        if state.job.compiling and not state.job.preview_frame:
             paragraph(layout, context, FIRST_RUN, "TIME")
     for number, line in enumerate(() if state.job else state.report):
         paragraph(layout, context, line, "DOT" if number else _ICONS[state.report_level])

@@ -4,10 +4,10 @@ from typing import Any
 
 import bpy
 
-from .gp_panel import ByEyePanel, GamePanel, GoalPanel, MeasuresPanel, ProgramPanel
-from .granite_panel import GranitePanel, MatchPanel, MineralsPanel, StructurePanel
-from .mark_panel import MarkPanel, ReadPanel
-from .nca_panel import (
+from .genetic import ByEyePanel, GamePanel, GoalPanel, MeasuresPanel, ProgramPanel
+from .granite import GranitePanel, MatchPanel, MineralsPanel, StructurePanel
+from .material import BakePanel, ResultPanel
+from .nca import (
     AnimationPanel,
     FlowPanel,
     GraftPanel,
@@ -16,9 +16,9 @@ from .nca_panel import (
     RegrowPanel,
     TrainPanel,
 )
-from .result_panel import BakePanel, ResultPanel
-from .tile_panel import CorrectPanel, MapsPanel, PatchesPanel, TilePanel
-from .tiles_panel import TileBuildPanel, TileReadPanel, TilesPanel
+from .tiling import CorrectPanel, MapsPanel, PatchesPanel, TilePanel
+from .watermark import MarkPanel, ReadPanel
+from .wfc import TileBuildPanel, TileReadPanel, TilesPanel
 
 _EDITORS = {"VIEW_3D": "view", "IMAGE_EDITOR": "image", "NODE_EDITOR": "shader"}
 _PANELS = (

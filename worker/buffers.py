@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..engines.decode import Source, check_whole, corrected, decode
+from ..engines.imaging.packing import channels_of
+from ..engines.io.decode import Source, check_whole, corrected, decode
 from ..engines.maps import Depth, Map, Pixels
-from ..engines.packing import channels_of
 from .protocol import Input
 
 

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from ..engines.catalog import ENGINES, runner
-from ..engines.colour import mean_colour
-from ..engines.compiling import on_first_compile
-from ..engines.encode import encode, suffix, write_frames
+from ..engines.compute.compiling import on_first_compile
+from ..engines.compute.jit import thread_count
 from ..engines.failures import reported
-from ..engines.jit import thread_count
+from ..engines.imaging.colour import mean_colour
+from ..engines.io.encode import encode, suffix, write_frames
 from ..engines.progress import part
 from ..engines.recipe import Recipe
 from . import protocol

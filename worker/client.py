@@ -18,7 +18,7 @@ from ..engines.recipe import Recipe
 from . import protocol
 from .environment import HOST, QUIETLY, ROOT, child_environment
 from .other_python import other_python
-from .protocol import Glimpse, Input, Output
+from .protocol import Input, Output, PreviewFrame
 
 
 @dataclass
@@ -35,13 +35,13 @@ class Run:
     files: dict[str, str] = field(default_factory=dict)  # paths, by name
     frames: dict[str, list[str]] = field(default_factory=dict)  # paths, by role
     converted: list[str] = field(default_factory=list)  # the inputs that are sRGB now
-    glimpse: Glimpse | None = None
+    preview_frame: PreviewFrame | None = None
     recipe: Recipe | None = None  # as the engine used it
     heard: int = 0  # bytes of the events file
 
     @property
     def headline(self) -> str:
-        is_early = self.fraction < 0.3 and self.glimpse is None
+        is_early = self.fraction < 0.3 and self.preview_frame is None
         return "Compiling (first run only)" if self.compiling and is_early else self.stage
 
 
@@ -93,9 +93,9 @@ class Worker:
                 run.fraction, run.stage = event["fraction"], event["stage"]
             elif event["kind"] == protocol.COMPILING:
                 run.compiling = True
-            elif event["kind"] == protocol.GLIMPSE:
+            elif event["kind"] == protocol.PREVIEW_FRAME:
                 path = Path(event["file"])
-                run.glimpse = Glimpse(event["width"], event["height"], path.read_bytes())
+                run.preview_frame = PreviewFrame(event["width"], event["height"], path.read_bytes())
                 path.unlink()
             else:
                 run.outputs = {name: Output(**item) for name, item in event["outputs"].items()}
@@ -106,7 +106,7 @@ class Worker:
         if run.outputs is None and (exit_code is not None or not run.folder.exists()):
             raise self._exit_error(exit_code)
 
-    def hurry(self, run: Run) -> None:
+    def finish_early(self, run: Run) -> None:
         """Ask for the best that it has by now."""
         with contextlib.suppress(OSError):  # `poll` reports a folder that has gone
             (run.folder / protocol.ENOUGH).touch()

@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..engines.errors import TexloomError
-from ..engines.files import reachable
+from ..engines.io.files import reachable
 
 ROOT = Path(__file__).parents[1]
 UNPACK, HOST, NO_USER_SITE = "TEXLOOM_UNPACK_TO", "TEXLOOM_HOST", "PYTHONNOUSERSITE"

@@ -12,7 +12,7 @@ from ..engines.errors import TexloomError, Unforeseen
 from ..engines.progress import Watcher
 from . import protocol
 
-_PROGRESS_EVERY, _GLIMPSE_EVERY = 0.03, 0.5  # seconds
+_PROGRESS_EVERY, _PREVIEW_EVERY = 0.03, 0.5  # seconds
 
 
 class Events(Watcher):
@@ -35,15 +35,15 @@ class Events(Watcher):
 
     def show(self, picture: Callable[[], Any]) -> None:
         """Each in a file of its own, which the reader removes."""
-        if time.monotonic() < self._shown_at + _GLIMPSE_EVERY:
+        if time.monotonic() < self._shown_at + _PREVIEW_EVERY:
             return
         colours = np.nan_to_num(picture()[::-1]).clip(0, 1)
         height, width = colours.shape[:2]
         levels = np.full((height, width, 4), 255, np.uint8)
         levels[..., :3] = 255 * colours + 0.5
-        path = self._folder / f"glimpse-{self._shown}"
+        path = self._folder / f"preview-{self._shown}"
         path.write_bytes(levels.data)
-        self.tell(protocol.GLIMPSE, file=str(path), width=width, height=height)
+        self.tell(protocol.PREVIEW_FRAME, file=str(path), width=width, height=height)
         self._shown, self._shown_at = self._shown + 1, time.monotonic()
 
     def has_seen_enough(self) -> bool:

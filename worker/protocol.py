@@ -7,7 +7,7 @@ EVENTS = "events.jsonl"
 ENOUGH = "enough"  # a file that asks the job to end with what it has
 
 PROGRESS, COMPILING, DONE, FAILED = "progress", "compiling", "done", "failed"
-GLIMPSE = "glimpse"
+PREVIEW_FRAME = "preview_frame"
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Glimpse:
+class PreviewFrame:
     """A look at a job under way: RGBA bytes, with row 0 at the bottom."""
 
     width: int

@@ -6,7 +6,7 @@ import re
 from difflib import get_close_matches
 
 from ...engines.errors import TexloomError
-from ...engines.naming import IMAGE_SUFFIXES
+from ...engines.io.naming import IMAGE_SUFFIXES
 from ..commands import COMMANDS, parser_of
 from .jobs import Job
 from .tasks import INTO_FOLDERS, task_of

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...engines.errors import TexloomError
-from ...engines.files import read_text
+from ...engines.io.files import read_text
 from .table import MAX_FILE, Row, read_rows
 
 FORMAT = 1

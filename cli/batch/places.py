@@ -13,8 +13,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ...engines.compute.jit import thread_count
 from ...engines.errors import TexloomError
-from ...engines.jit import thread_count
 from .tasks import Task
 from .work import FAILED, Outcome, perform
 

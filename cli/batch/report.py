@@ -10,7 +10,7 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-from ...engines.naming import one_line
+from ...engines.io.naming import one_line
 from .work import THUMBNAIL, Outcome
 
 _COLUMNS, _ON_A_SHEET, _CAPTION, _GAP = 8, 96, 20, 6

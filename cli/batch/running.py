@@ -10,10 +10,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from ...engines.compute.jit import thread_count
 from ...engines.errors import TexloomError
-from ...engines.files import DRAFTS, check_writable, write_files
-from ...engines.jit import thread_count
-from ...engines.naming import one_line
+from ...engines.io.files import DRAFTS, check_writable, write_files
+from ...engines.io.naming import one_line
 from ..terminal import BAD_INPUT, NOT_FOUND, UNFORESEEN
 from . import places, report, tasks
 from .checking import check

@@ -8,9 +8,9 @@ from collections.abc import Collection
 from itertools import islice
 from pathlib import Path
 
-from ...engines.encodings import decoded
 from ...engines.errors import TexloomError
-from ...engines.files import read_file
+from ...engines.io.encodings import decoded
+from ...engines.io.files import read_file
 
 MAX_FILE = 2**24
 

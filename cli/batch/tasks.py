@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 
 from ...engines.errors import TexloomError
-from ...engines.files import images_in, safe_name
+from ...engines.io.files import images_in, safe_name
 from .jobs import MAX_TASKS, Job
 from .table import Row, check_cell
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...engines.errors import TexloomError, Unforeseen
 from ...engines.failures import reported
-from ...engines.files import ALSO_INPUTS
+from ...engines.io.files import ALSO_INPUTS
 from ..commands import COMMANDS, parser_of, run
 from .tasks import Task
 
@@ -66,8 +66,8 @@ def _thumbnail(outputs: list[str]) -> bytes:
     import numpy as np
     from PIL import Image
 
-    from ...engines.colour import as_shown
-    from ..images import read_image
+    from ...engines.imaging.colour import as_shown
+    from ..io.images import read_image
 
     file = io.BytesIO()
     for name in outputs[:1]:

@@ -4,16 +4,15 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from .. import normals
-from ..blur import blur
-from ..colour import lightness
+from ..alignment import common_shape
 from ..errors import FlatColour, TexloomError
+from ..imaging import normals
+from ..imaging.blur import blur
+from ..imaging.colour import lightness
+from ..imaging.guide import feature_size, make_guide, steps_at_wrap
 from ..limits import check_memory
 from ..maps import Map, Pixels, Result
 from ..progress import Progress, silent
-from ..tiling.borders import steps_at_wrap
-from ..tiling.guide import feature_size, make_guide
-from ..tiling.sets import common_shape
 from .settings import MapSettings
 
 Wraps = tuple[bool, bool]

@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from ..jit import spread
+from ..compute.jit import parallel_map
 from .breeding import Breeder
 from .history import GRID
 from .language.operators import size_of
@@ -24,7 +24,7 @@ def next_grid(favourites: Sequence[Call], settings: BreedSettings) -> list[Call]
     luck = Random(settings.seed)
     breeder = Breeder(luck, max([_LIMIT, *(size_of(one) + 5 for one in favourites)]))
     grid, spare = list(favourites[: GRID // 2]), list[Call]()
-    seen = spread(Survey.of_program, grid)
+    seen = parallel_map(Survey.of_program, grid)
 
     def candidate() -> Call:
         if not favourites:
@@ -34,7 +34,7 @@ def next_grid(favourites: Sequence[Call], settings: BreedSettings) -> list[Call]
     least = min([0.6, *(0.7 * shaped(one) for one in seen)])
     for _ in range(_TRIES):
         batch = [candidate() for _ in range(GRID if len(grid) < GRID else 0)]
-        for program, own in zip(batch, spread(Survey.of_program, batch), strict=True):
+        for program, own in zip(batch, parallel_map(Survey.of_program, batch), strict=True):
             is_new = all(np.abs(own.colours - one.colours).mean() > _ALIKE for one in seen)
             if is_new and shaped(own) >= least:
                 grid.append(program)

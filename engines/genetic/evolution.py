@@ -5,7 +5,7 @@ from operator import attrgetter
 from random import Random
 from typing import NamedTuple
 
-from ..jit import spread
+from ..compute.jit import parallel_map
 from .breeding import Breeder
 from .language.operators import size_of
 from .language.vocabulary import Call
@@ -35,7 +35,7 @@ def generations(fitness: Fitness, settings: EvolveSettings) -> Iterator[Individu
     def parent(deme: list[Individual]) -> Call:
         return max(luck.choices(deme, k=_TOURNAMENT), key=_FITNESS).program
 
-    founders = spread(judged, [breeder.founder() for _ in range(settings.population)])
+    founders = parallel_map(judged, [breeder.founder() for _ in range(settings.population)])
     demes = [founders[number::count] for number in range(count)]
     for generation in range(1, settings.generations + 1):
         elite = [max(deme, key=_FITNESS) for deme in demes]
@@ -46,7 +46,7 @@ def generations(fitness: Fitness, settings: EvolveSettings) -> Iterator[Individu
             for deme, migrant in zip(demes, elite[-1:] + elite[:-1], strict=True):
                 deme[deme.index(min(deme, key=_FITNESS))] = migrant
         bred = [breeder.child(parent(deme), parent(deme)) for deme in demes for _ in deme[1:]]
-        children = iter(spread(judged, bred))
+        children = iter(parallel_map(judged, bred))
         demes = [
             [best, *(next(children) for _ in deme[1:])]
             for deme, best in zip(demes, elite, strict=True)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, kernel, subkernel
+from ..compute.jit import inlined, kernel, subkernel
 from ..maps import Pixels
 from .language.noises import GAIN, OCTAVES, TURN
 

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ..colour import as_shown
-from ..encode import encode
+from ..compute.jit import parallel_map
 from ..estimate.pipeline import missing_maps
-from ..jit import spread
+from ..imaging.colour import as_shown
+from ..io.encode import encode
 from ..maps import Map, Result
 from ..progress import NOBODY, Progress, Watcher, part, silent
 from ..roles import BASE_COLOR
@@ -61,7 +61,7 @@ def bake_parts(inputs: Inputs, settings: RenderSettings, progress: Progress = si
 
 def thumbnails(inputs: Inputs, settings: RenderSettings, progress: Progress = silent) -> Result:
     """One for each line of `PROGRAMS`, named by its place, and `settings.width` a side."""
-    made = spread(partial(rendering.thumbnail, side=settings.width), _programs(inputs))
+    made = parallel_map(partial(rendering.thumbnail, side=settings.width), _programs(inputs))
     return Result({str(number): Map(one) for number, one in enumerate(made)})
 
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..colour import to_lab
-from ..filters import resize
-from ..jit import spread
+from ..compute.jit import parallel_map
+from ..imaging.colour import to_lab
+from ..imaging.filters import resize
 from ..maps import Pixels
 from .board import board_of, disc, with_prey
 from .breeding import DRAFT_TAPS
@@ -62,7 +62,7 @@ class Predator:
         if len(self._known) > _REMEMBERED:
             self._known.clear()
         new = [one for one in programs if one not in self._known]
-        self._known.update(zip(new, spread(look, new), strict=True))
+        self._known.update(zip(new, parallel_map(look, new), strict=True))
 
     def _conspicuousness(self, program: Call, spot: tuple[int, int]) -> float:
         _, rim, features = self._known[program]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..colour import luma
-from ..jit import spread_rows
+from ..compute.jit import parallel_rows
+from ..imaging.colour import luma
+from ..imaging.masks import interlocked
 from ..limits import check_memory
 from ..maps import Pixels
-from ..masks import interlocked
 from ..progress import Progress, silent
 from .language.vocabulary import Call
 from .settings import RenderSettings
@@ -74,7 +74,7 @@ def _sampled(
                 out[rows, :, channel] += plane.reshape(-1, width)
         progress(rows.stop / height, "Rendering")
 
-    spread_rows(fill, height, width)
+    parallel_rows(fill, height, width)
     return out
 
 

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..chance import uniforms
-from ..colour import luma
-from ..filters import resize
+from ..compute.random import uniforms
+from ..imaging.colour import luma
+from ..imaging.filters import resize
 from ..maps import Pixels
 from .breeding import DRAFT_TAPS
 from .language.vocabulary import Call

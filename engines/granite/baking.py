@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import normals
-from ..jit import spread
+from ..compute.jit import parallel_map
+from ..imaging import normals
+from ..imaging.noise import Torus
 from ..limits import check_memory
 from ..maps import Map, Pixels
-from ..noise import Torus
 from ..progress import Progress, silent
 from .finishes import FINISHES
 from .settings import GraniteSettings
@@ -69,7 +69,7 @@ def bake(
     for done, batch in _batches(
         height, max(1, min(_BLOCK // (width * samples**2), -(-height // 2)))
     ):
-        spread(fill, batch)
+        parallel_map(fill, batch)
         progress(0.95 * done, "Growing crystals")
     steepness = FINISHES[settings.finish].depth / pixel
     normals.from_height(

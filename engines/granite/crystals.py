@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..chance import uniforms
-from ..hashing import byte, hashed, stepped
-from ..jit import kernel
+from ..compute.hashing import byte, hashed, stepped
+from ..compute.jit import kernel
+from ..compute.random import uniforms
+from ..imaging.noise import Torus
 from ..maps import Pixels
-from ..noise import Torus
 from .settings import MINERALS, GraniteSettings
 
 Names = NDArray[np.uint32]  # a crystal's random bits; the lowest two are its mineral

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..imaging.noise import Torus, ramp
 from ..maps import Pixels
-from ..noise import Torus, ramp
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..colour import from_lab, to_encoded, to_lab
 from ..errors import FlatColour, TexloomError
-from ..filters import box_blur, resize
+from ..imaging.colour import from_lab, to_encoded, to_lab
+from ..imaging.filters import box_blur, resize
 from ..maps import Map, Pixels
 from ..progress import Progress
 from .baking import bake

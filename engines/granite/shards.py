@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..chance import uniforms
+from ..compute.random import uniforms
+from ..imaging.noise import Torus, ramp, ridged
 from ..maps import Pixels
-from ..noise import Torus, ramp, ridged
 
 LAYERS = 20
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..imaging.noise import Torus, ramp, ridged
 from ..maps import Pixels
-from ..noise import Torus, ramp, ridged
 from . import shards
 from .crystals import Crystals, Names, Rock, luck
 from .finishes import FINISHES

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..colour import luma
+from ..compute.jit import parallel_map
 from ..errors import TexloomError
-from ..filters import resize
-from ..jit import spread
+from ..imaging.colour import luma
+from ..imaging.filters import resize
+from ..imaging.warp import sample
 from ..limits import check_memory
 from ..maps import Map, Pixels, Result
 from ..progress import Progress, silent
 from ..roles import NORMAL_ROLES
-from ..warp import sample
 from .raster import owners
 from .settings import MESH, RIGHT, UP, LayoutSettings
 
@@ -68,7 +68,7 @@ def into_layout(
 
     starts = range(0, side * side, _BLOCK)
     for batch in range(0, len(starts), 16):
-        spread(fill, starts[batch : batch + 16])
+        parallel_map(fill, starts[batch : batch + 16])
         progress(min((batch + 16) / len(starts), 1), "Baking")
     return Result(
         {n: m.with_pixels(made[n].reshape(side, side, -1)) for n, m in sources.items()}, notes

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel, spread
+from ..compute.jit import kernel, parallel_map
 from ..maps import Pixels
 
 _BANDS = 8
@@ -21,7 +21,7 @@ def owners(corners: Pixels, side: int, margin: int) -> tuple[NDArray[np.int32], 
         _claim(corners, *rows, margin + 0.75, owner, distance)
         return twice
 
-    return owner, sum(spread(fill, range(_BANDS)))
+    return owner, sum(parallel_map(fill, range(_BANDS)))
 
 
 @kernel

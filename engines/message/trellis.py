@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from ..compute.jit import kernel
 
 RATE = 3  # symbols a bit
 _MEMORY = 12

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..errors import TexloomError
-from ..files import read_file
+from ..io.files import read_file
 from .settings import MAX_FILE
 
 FOLDER = Path(__file__).parents[2] / "assets" / "rules"

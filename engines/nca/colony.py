@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..chance import uniforms
-from ..jit import spread
-from ..lanes import LANES
+from ..compute.jit import parallel_map
+from ..compute.random import uniforms
+from ..compute.simd import LANES
 from .firing import Firing
 from .rule import Rule, Weights
 from .stepping import UNSTEERED, add_updates, program_of
@@ -95,7 +95,7 @@ class Colony:
 
         for firing in self._firings:
             firing.begin()
-        spread(update, self._bands)
+        parallel_map(update, self._bands)
         self._now, self._next, self._step = self._next, self._now, self._step + 1
 
     def _grid(self, flat: Weights) -> Weights:

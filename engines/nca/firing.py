@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..hashing import byte, hashed
-from ..jit import kernel
+from ..compute.hashing import byte, hashed
+from ..compute.jit import kernel
 from .rule import Weights
 
 

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ..blur import blur
-from ..filters import resize
+from ..imaging.blur import blur
+from ..imaging.filters import resize
+from ..imaging.warp import rescale, warp
 from ..maps import Map, Pixels
-from ..warp import rescale, warp
 from .settings import MIN_SIDE, GrowSettings
 
 

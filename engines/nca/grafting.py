@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..blur import blur
-from ..colour import luma
+from ..imaging.blur import blur
+from ..imaging.colour import luma
+from ..imaging.masks import interlocked
 from ..maps import Pixels
-from ..masks import interlocked
 from ..roles import BASE_COLOR
 from .rule import NO_LIMIT, Rule
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from .. import normals
-from ..blur import blur
 from ..errors import TexloomError
 from ..estimate.pipeline import missing_maps
+from ..imaging import normals
+from ..imaging.blur import blur
+from ..imaging.masks import coverage
 from ..limits import check_memory, check_size
 from ..maps import Map, Pixels, Result
-from ..masks import coverage
 from ..progress import NOBODY, Progress, Watcher, part, silent
 from ..roles import BASE_COLOR
 from . import grafting, steering

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..encode import encode
+from ..io.encode import encode
 from ..maps import Map, Result
 from ..progress import NOBODY, Progress, Watcher
 from ..roles import BASE_COLOR

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel, subkernel
-from ..lanes import LANES, clipped, load, plus_product, splat, splat_at, store
+from ..compute.jit import kernel, subkernel
+from ..compute.simd import LANES, clipped, load, plus_product, splat, splat_at, store
 from .rule import Rule, Weights
 
 Whole = NDArray[np.int64]

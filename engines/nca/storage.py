@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 from ..errors import Newer, TexloomError
-from ..naming import one_line
+from ..io.naming import one_line
 from ..roles import BASE_COLOR, ROLES
 from .rule import (
     MAX_CHANNELS,

@@ -4,19 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..chance import uniforms
-from ..maps import Pixels
-from .cut import Flags
+from ..compute.random import uniforms
+from ..imaging.guide import _BESIDE
+from ..maps import Flags, Pixels
 
-_BESIDE = 4  # steps on each side that the one across the wrap is held against
 _SAME = 1.25  # above 1, because a JPEG that tiles has a block edge there
-
-
-def steps_at_wrap(guide: Flags, axis: int) -> float:
-    """The step across the wrap, over the steps beside it."""
-    near = np.take(guide, range(-_BESIDE, _BESIDE), axis=axis + 1).astype(np.float32)
-    steps = np.abs(np.diff(np.moveaxis(near, axis + 1, 0), axis=0)).mean(axis=(1, 2))
-    return float(steps[_BESIDE - 1] / (np.delete(steps, _BESIDE - 1).mean() + 1e-6))
 
 
 def calm_shift(canvases: Sequence[Pixels], axis: int) -> int:

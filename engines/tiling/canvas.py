@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
-from .cut import Cut, Flags, Grid
-from .maxflow import FREE, PINNED
+from ..compute.jit import kernel
+from ..maps import Flags
+from .seams.cut import Cut, Grid
+from .seams.maxflow import FREE, PINNED
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..maps import Shape
 from .canvas import Slot
-
-Shape = tuple[int, int]
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..maps import Map
-from .layout import Shape
+from ..maps import Map, Shape
 
 
 def mirror(source: Map, shape: Shape, wraps: tuple[bool, bool]) -> Map:

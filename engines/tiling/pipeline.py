@@ -5,21 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import normals
+from ..alignment import Maps, at_own_resolution, common_shape
+from ..compute.jit import parallel_rows
 from ..errors import TexloomError
 from ..estimate.pipeline import missing_maps
-from ..jit import spread_rows
+from ..imaging import normals
 from ..limits import check_memory, check_size
-from ..maps import Map, Pixels, Result
+from ..maps import Map, Pixels, Result, Shape
 from ..progress import Progress, part, silent
 from .borders import calm_shift
-from .clutter import MASK
-from .layout import Shape
+from .correction.clutter import MASK
 from .mirror import mirror
 from .plan import apply_plan
 from .planning import make_plan
 from .prepare import corrected, fitted
-from .sets import Maps, at_own_resolution, common_shape
 from .settings import TileSettings
 
 
@@ -115,5 +114,5 @@ def _in_range(source: Map, canvas: Pixels) -> Map:
         if source.has_alpha:
             canvas[rows, :, -1].clip(0, 1, out=canvas[rows, :, -1])
 
-    spread_rows(clip, *canvas.shape[:2])
+    parallel_rows(clip, *canvas.shape[:2])
     return source.with_pixels(canvas)

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..jit import spread
-from ..maps import Map, Pixels
+from ..compute.jit import parallel_map
+from ..maps import Flags, Map, Pixels, Shape
 from ..progress import Progress
-from .blend import Layer, average, blend
 from .canvas import Canvas, Slot
-from .cut import Cut, Cutter, Flags
-from .exhaustive import ExhaustiveSearch
-from .layout import Shape, waves
-from .matcher import Matcher
+from .layout import waves
+from .matching.exhaustive import ExhaustiveSearch
+from .matching.matcher import Matcher
+from .seams.blend import Layer, average, blend
+from .seams.cut import Cut, Cutter
 
 _BATCH = 16  # slots that are chosen at once, and so cannot avoid each other's patches
 
@@ -50,7 +50,7 @@ def plan_cuts(
     done = 0
     for wave in waves(slots, canvas.shape):
         for first in range(0, len(wave), _BATCH):
-            plan.append(spread(place, wave[first : first + _BATCH]))
+            plan.append(parallel_map(place, wave[first : first + _BATCH]))
             for placement in plan[-1]:
                 matcher.variety.use(placement.slot, placement.origin)
             done += len(plan[-1])
@@ -74,7 +74,7 @@ def plan_averages(
 
     plan: Plan = []
     for wave in waves(slots, canvas.shape):
-        plan.append(spread(place, wave))
+        plan.append(parallel_map(place, wave))
         progress(sum(map(len, plan)) / len(slots), "Trying every patch")
     return plan
 
@@ -92,7 +92,7 @@ def apply_plan(
             blend(layers, placement.slot, placement.origin, placement.state, placement.taken)
 
     for done, placements in enumerate(plan):
-        spread(paste, placements)
+        parallel_map(paste, placements)
         progress((done + 1) / len(plan), "Joining patches")
 
 

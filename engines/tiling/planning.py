@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from ..imaging.guide import feature_size
 from ..limits import check_memory
+from ..maps import Flags, Shape
 from ..progress import Progress
 from . import layout
 from .borders import open_gap
 from .canvas import Canvas
-from .clutter import hole_slots, unwanted_pixels
-from .cut import Flags
-from .exhaustive import ExhaustiveSearch
-from .grain import with_grain
-from .guide import feature_size
+from .correction.clutter import hole_slots, unwanted_pixels
 from .layout import Sizes
-from .matcher import CAREFUL, QUICK, THOROUGH, Matcher, Rules
+from .matching.exhaustive import ExhaustiveSearch
+from .matching.grain import with_grain
+from .matching.matcher import CAREFUL, QUICK, THOROUGH, Matcher, Rules
 from .pattern.fit import Fit
 from .plan import Plan, plan_averages, plan_cuts
 from .settings import TileSettings
@@ -57,7 +57,7 @@ def make_plan(fit: Fit, guide: Flags, settings: TileSettings, progress: Progress
 
 
 def _gapped(
-    shape: layout.Shape,
+    shape: Shape,
     sizes: Sizes,
     seams: tuple[bool, bool],
     feature: float,

@@ -3,19 +3,17 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
+from ..alignment import Maps, aligned
 from ..errors import FlatColour
-from ..maps import Map
+from ..imaging.guide import make_guide
+from ..maps import Flags, Map, Shape
 from ..progress import Progress
 from .borders import has_seam
-from .clutter import MASK, unwanted_pixels, with_mask
-from .cut import Flags
-from .guide import make_guide
-from .layout import Shape
-from .light import even_out, measure_light
+from .correction.clutter import MASK, unwanted_pixels, with_mask
+from .correction.light import even_out, measure_light
+from .correction.perspective import straighten
 from .pattern.fit import Fit, crop_to_repeats, describe, is_whole, scale_to_repeats, within_spans
 from .pattern.survey import Repeats, seems_slanted, set_upright, survey, with_bond
-from .perspective import straighten
-from .sets import Maps, aligned
 from .settings import TileSettings
 
 

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from .. import limits
 from ..errors import TexloomError
 from ..estimate.settings import MapSettings
 from ..limits import MAX_SIDE
 from ..settings import seed_setting, setting
 
-MIN_SIDE = 16
+MIN_SIDE = limits.MIN_SIDE
 MIN_PATCH = 6
 MAX_PATCH = 4096
 

@@ -3,9 +3,10 @@
 import math
 
 from ..errors import TexloomError
-from .clutter import largest_clear_patch
-from .layout import Shape, Sizes, slot_count
-from .matcher import Rules
+from ..maps import Shape
+from .correction.clutter import largest_clear_patch
+from .layout import Sizes, slot_count
+from .matching.matcher import Rules
 from .settings import MIN_PATCH, TileSettings
 
 _FEATURES_PER_PATCH = 6

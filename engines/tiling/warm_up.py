@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .blend import Layer, blend
 from .canvas import Canvas, Slot
-from .cut import Cut, Cutter
+from .seams.blend import Layer, blend
+from .seams.cut import Cut, Cutter
 
 _SIDE = 64
 _SLOT = Slot(0, 0, _SIDE, _SIDE)

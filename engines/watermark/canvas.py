@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import normals
-from ..colour import to_encoded, to_linear
-from ..jit import kernel, spread_rows
+from ..compute.jit import kernel, parallel_rows
+from ..imaging import normals
+from ..imaging.colour import to_encoded, to_linear
 from ..maps import Map, Pixels
 from ..roles import NORMAL_ROLES
 
@@ -23,7 +23,7 @@ def plane_of(source: Map) -> Pixels:
             values[..., 0] if values.shape[2] == 1 else np.einsum("yxc,c->yx", values, _LUMA)
         )
 
-    spread_rows(fill, *source.shape)
+    parallel_rows(fill, *source.shape)
     return plane
 
 
@@ -56,7 +56,7 @@ def overlaid(
         values[:] = _stored(values, source)
         return float(np.square((values - before) / span).sum())
 
-    error = sum(spread_rows(fill, *source.shape)) / source.values.size
+    error = sum(parallel_rows(fill, *source.shape)) / source.values.size
     return marked, float(-10 * np.log10(max(error, 1e-20)))
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from ..blur import blur
-from ..jit import kernel
+from ..compute.jit import kernel
+from ..imaging.blur import blur
 from ..maps import Pixels
 from .carriers import ACROSS, CYCLES, DOWN, RINGS, SPLIT, TILE, Reals, Waves
 

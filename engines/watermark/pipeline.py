@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from .. import quads
+from ..compute.jit import parallel_map
 from ..errors import TexloomError
-from ..jit import spread
+from ..imaging import homography
+from ..imaging.normals import looks_like_normals
 from ..limits import check_memory
 from ..maps import Map, Result
 from ..message.keys import PUBLIC, Key
 from ..message.text import text_bytes
-from ..normals import looks_like_normals
 from ..progress import Progress, silent
 from . import canvas, embedding, periods, shaping, traces
 from .carriers import TILE, Carriers, tile_of
@@ -49,7 +49,7 @@ def mark(
 
     progress(0.1, "Looking for a mark")
     scales = Scales(plane)
-    spread(scales.evened, periods.unchanged(scales.shape)[::-1])  # the slowest first
+    parallel_map(scales.evened, periods.unchanged(scales.shape)[::-1])  # the slowest first
     if found := Search(scales, carriers).as_marked():
         return _marked_already(name, source, found.message, settings.message)
     notes = _other_marks(source, scales, key)
@@ -82,7 +82,9 @@ def read(
     check_memory(source.shape, 12)
     plane, slanted = canvas.plane_of(source.finite()), any(settings.corners)
     if slanted:
-        plane = quads.squared(plane[..., None], quads.clockwise(settings.corners), 2048)[..., 0]
+        plane = homography.squared(plane[..., None], homography.clockwise(settings.corners), 2048)[
+            ..., 0
+        ]
     found = None
     if min(plane.shape) >= periods.SMALLEST and plane.max() > plane.min():
         found = Search(Scales(plane), Carriers(key)).anywhere(progress, slanted)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..jit import spread
+from ..compute.jit import parallel_map
+from ..imaging.homography import UNIT_SQUARE, from_unit_square
 from ..maps import Pixels
 from ..progress import Progress, silent
-from ..quads import UNIT_SQUARE, from_unit_square
 from . import folding, periods
 from .carriers import TILE, Carriers, Reals
 from .folding import Matrix, Period
@@ -56,7 +56,7 @@ class Search:
             progress(share, "Searching")
             for period in batch:
                 self._level(period)
-            guesses = sorted(spread(self._guess, batch), key=lambda guess: -guess.lock.score)
+            guesses = sorted(parallel_map(self._guess, batch), key=lambda guess: -guess.lock.score)
             promising = guesses[0].lock.score > _PROMISING
             if promising and (found := self._pursue(guesses[0], slanted)):
                 return found
@@ -109,14 +109,14 @@ class Search:
         for step in (1.2, 1.2, 0.6, 0.6, 0.3) if slanted else (0.6, 0.3):
             for move in moves:
                 trials = [corners + step * move, corners - step * move]
-                for trial, score in zip(trials, spread(firmness, trials), strict=True):
+                for trial, score in zip(trials, parallel_map(firmness, trials), strict=True):
                     if score > best:
                         best, corners = score, trial
         return self._read(plane, from_unit_square(corners) @ to_square, period)
 
     def _read(self, plane: Pixels, matrix: Matrix | None, period: Period) -> Find | None:
         folded = Folded(folding.fold(plane, matrix), period, self._carriers)
-        lock = max(spread(folded.lock, (_FINE, 0)), key=lambda lock: lock.score)
+        lock = max(parallel_map(folded.lock, (_FINE, 0)), key=lambda lock: lock.score)
         if lock.score < _WORTH_A_TRY:
             return None
         for fine in (1, 0.45, 0):

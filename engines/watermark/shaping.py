@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..blur import blur
-from ..filters import resize
+from ..imaging.blur import blur
+from ..imaging.filters import resize
 from ..maps import Pixels
 
 LEVEL = 1 / 255

@@ -1,1 +1,1 @@
-"""Wave Function Collapse whose choices carry a message (Lefebvre, 2018). See docs/tiles.md."""
+"""Wave Function Collapse whose choices carry a message (Lefebvre, 2018). See docs/wfc.md."""

@@ -8,7 +8,7 @@ offered, so both sides see the same choices, and no repair comes before the mess
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel, subkernel
+from ..compute.jit import kernel, subkernel
 from ..message import frames
 from ..message.keys import Key
 from .room import LENGTH_BYTES, MAX_BYTES, NONCE_BYTES, TAG_BYTES

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import TexloomError
-from ..files import read_file, safe_name
+from ..io.files import read_file, safe_name
 from ..message.text import text_bytes
 from .room import MAX_BYTES
 

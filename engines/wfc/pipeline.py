@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import normals
-from ..colour import to_encoded
 from ..errors import TexloomError
 from ..estimate.pipeline import missing_maps
 from ..estimate.settings import MapSettings
+from ..imaging import normals
+from ..imaging.colour import to_encoded
 from ..limits import MAX_SIDE, check_memory, check_size
 from ..maps import Map, Result
 from ..message.keys import PUBLIC, Key
 from ..progress import Progress, silent
 from ..roles import BASE_COLOR
-from . import exact, robust, storage
+from . import exact, robust
 from .layouts import lay_out, measure
 from .payload import Payload
 from .reading.likeness import as_rgba
@@ -24,6 +24,7 @@ from .replay import leanings_of
 from .rules import Rules
 from .settings import MAX_CELLS, PAYLOAD, SOURCE, TILES, WfcReadSettings, WfcSettings
 from .tileset import Grid, TileSet, as_values, laid_out
+from .tilesets import storage
 
 _READ_BACK = 2**23  # pixels
 

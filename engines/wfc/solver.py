@@ -7,8 +7,8 @@ first. In a band, only a short front has to fit both, and a few columns are soon
 import numpy as np
 from numpy.typing import NDArray
 
+from ..compute.jit import inlined, kernel, subkernel
 from ..errors import TexloomError
-from ..jit import inlined, kernel, subkernel
 from .rules import Bits, Rules
 from .tileset import Grid
 from .wave import (

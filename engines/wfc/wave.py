@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, subkernel
+from ..compute.jit import inlined, subkernel
 from .rules import Bits, Rules, bit_sets
 from .tileset import Grid
 

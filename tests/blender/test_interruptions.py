@@ -12,16 +12,16 @@ import psutil
 import pytest
 from scene import census
 
-from texloom.bridge.placement import Placement
+from texloom.bridge.storage.placement import Placement
 from texloom.engines.errors import TexloomError, Unforeseen
 from texloom.engines.recipe import Recipe
 from texloom.engines.settings import Settings
 from texloom.engines.tiling.settings import TileSettings
-from texloom.operators import session
-from texloom.operators.call import Call
-from texloom.operators.delivery import as_new_material
-from texloom.operators.job import start as start_job
-from texloom.operators.task import Task
+from texloom.jobs import session
+from texloom.jobs.call import Call
+from texloom.jobs.delivery import as_new_material
+from texloom.jobs.running import start as start_job
+from texloom.jobs.task import Task
 
 
 def start(photo_file, side):
@@ -111,9 +111,9 @@ def log_of(refusal):
     return Path(str(refusal.value).partition("The log is ")[2].strip()).read_text("utf-8")
 
 
-@pytest.mark.parametrize("where", ["sources.photo_of", "delivery.headline"])
+@pytest.mark.parametrize("where", ["operators.base.sources.photo_of", "jobs.delivery.headline"])
 def test_a_bug_in_blenders_process_is_one_line_and_a_log(where, photo_file, monkeypatch):
-    monkeypatch.setattr(f"texloom.operators.{where}", lambda *_: 1 / 0)
+    monkeypatch.setattr(f"texloom.{where}", lambda *_: 1 / 0)
     with pytest.raises(RuntimeError, match=r"has a bug \(ZeroDivisionError") as refusal:
         bpy.ops.texloom.tile(image=photo_file)
     log = log_of(refusal)

@@ -6,7 +6,7 @@ import bpy
 import pytest
 from scene import pixels_of, shader_of
 
-from texloom.bridge import results
+from texloom.bridge.storage import results
 
 FORMATS = Path(__file__).parents[1] / "formats"
 

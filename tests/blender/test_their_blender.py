@@ -15,9 +15,9 @@ from PIL import Image
 from scene import census, shader_of
 
 import texloom
-from texloom.bridge import results
-from texloom.engines.colour import to_linear
-from texloom.operators import session
+from texloom.bridge.storage import results
+from texloom.engines.imaging.colour import to_linear
+from texloom.jobs import session
 
 STUDIO = """ocio_profile_version: 2
 roles: {reference: work, scene_linear: work, rendering: work, default: work, data: utility,

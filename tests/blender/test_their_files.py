@@ -13,12 +13,13 @@ from PIL import Image
 from samples import save, stones
 from scene import census, colour_node, pixels_of, shader_of
 
-from texloom.bridge import pixels, results
-from texloom.engines.files import reachable
+from texloom.bridge.images import pixels
+from texloom.bridge.storage import results
+from texloom.engines.io.files import reachable
 from texloom.engines.recipe import Recipe
 from texloom.engines.tiling.settings import TileSettings
-from texloom.operators import session, upright
-from texloom.operators.call import Call
+from texloom.jobs import session, upright
+from texloom.jobs.call import Call
 from texloom.worker.buffers import read_input
 
 FORMATS = photos.SHARED / "formats"

@@ -9,12 +9,12 @@ import pytest
 from command import assert_refused, texloom
 from samples import hills, save, stones
 
-from texloom.engines.files import reachable
+from texloom.engines.io.files import reachable
 
 _CHECK = """
 import sys, numpy as np, odd_files
 from pathlib import Path
-from texloom.cli.images import read_image
+from texloom.cli.io.images import read_image
 for name in odd_files.NAMES:
     path, clean, tolerance = odd_files.write(name, Path(sys.argv[1]))
     read = read_image(path).values

@@ -22,9 +22,9 @@ from texloom.engines.nca import storage as rules
 from texloom.engines.nca.growing import grow
 from texloom.engines.nca.settings import GrowSettings
 from texloom.engines.wfc import container
-from texloom.engines.wfc import storage as sets
 from texloom.engines.wfc.pipeline import make_texture
 from texloom.engines.wfc.settings import WfcSettings
+from texloom.engines.wfc.tilesets import storage as sets
 
 FORMATS = Path(__file__).parents[1] / "formats"
 SEEDS = range(int(os.environ.get("TEXLOOM_FUZZ", 60)))

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from texloom.engines.chance import uniforms
+from texloom.engines.compute.random import uniforms
 from texloom.engines.errors import TexloomError
 from texloom.engines.recipe import Recipe
 from texloom.engines.tiling.settings import TileSettings

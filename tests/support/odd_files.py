@@ -11,8 +11,8 @@ import tifffile
 from PIL import Image, ImageOps
 from samples import stones
 
-from texloom.engines.colour import to_encoded, to_linear
-from texloom.engines.filters import resize
+from texloom.engines.imaging.colour import to_encoded, to_linear
+from texloom.engines.imaging.filters import resize
 
 _STORED_AS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,

@@ -5,8 +5,8 @@ import photos
 import pytest
 from scipy.ndimage import gaussian_filter
 
-from texloom.engines.encode import encode, suffix
-from texloom.engines.filters import resize
+from texloom.engines.imaging.filters import resize
+from texloom.engines.io.encode import encode, suffix
 from texloom.engines.maps import Map
 
 

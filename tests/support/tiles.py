@@ -5,7 +5,7 @@ import photos
 import pytest
 from PIL import Image
 
-from texloom.engines.wfc import storage
+from texloom.engines.wfc.tilesets import storage
 
 ROADS = """<set><tiles>
   <tile name="grass" symmetry="X" weight="2"/><tile name="road" symmetry="I"/>

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from texloom.engines.chance import uniforms
+from texloom.engines.compute.random import uniforms
 from texloom.engines.wfc.tileset import TileSet
 
 from .sheet import Paint, Piece, Sheet, tile_set_of

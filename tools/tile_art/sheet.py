@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
-from texloom.engines.chance import uniforms
+from texloom.engines.compute.random import uniforms
 from texloom.engines.wfc.tileset import TileSet, as_levels
 
 Field = NDArray[Any]  # a value for each sample; a distance is negative inside, in tile widths

@@ -9,9 +9,8 @@ from typing import Any
 from .filters import each
 from .formulas import along
 from .noises import FOLDS
-from .operators import OPERATORS
 from .values import Colour, Maker, Number, Point
-from .vocabulary import COMPOSITE, GENERATOR, WARP, Call
+from .vocabulary import COMPOSITE, DECLARED, GENERATOR, WARP, Call
 
 TAPS = (32, 16, 8, 4, 2, 1)  # samples in a blur, the most that the budget allows
 BUDGET = 1500  # of `cost_of`
@@ -65,9 +64,9 @@ class Tracer:
         return sharp, blurred
 
     def _colour(self, call: Call, p: Point) -> Colour:
-        operator = OPERATORS[call.name]
+        operator = DECLARED[call.name]
         values = [
-            one if not isinstance(one, Call) or one.name in OPERATORS else one.arguments
+            one if not isinstance(one, Call) or one.name in DECLARED else one.arguments
             for one in call.arguments
         ]
         if operator.kind == GENERATOR:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ...jit import kernel, subkernel
-from ...lanes import LANES, gated, load, plus_product, splat, splat_at, store
+from ...compute.jit import kernel, subkernel
+from ...compute.simd import LANES, gated, load, plus_product, splat, splat_at, store
 from ..colony import wrap
 from ..firing import Firing
 from ..rule import NO_LIMIT, Layer, Rule, Weights

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from ...jit import thread_count
+from ...compute.jit import thread_count
 from ..colony import NOISE
 from ..rule import Rule
 from ..settings import TrainSettings

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from ...jit import spread
+from ...compute.jit import parallel_map
 from ..firing import Firing
 from ..rule import Layer, Rule, Weights, fixed_filters, single_taps
 from ..settings import TrainSettings
@@ -111,14 +111,14 @@ class _Fused(torch.autograd.Function):
         *layers: Tensor,
     ) -> Tensor:
         rule, starts = _with_numbers(rule, list(layers)), _array(states)
-        context.runs = spread(
+        context.runs = parallel_map(
             lambda n: Run(rule, starts[n], steps, seed + n, room[n]), range(len(starts))
         )
         return torch.from_numpy(np.stack([run.end for run in context.runs]))
 
     @staticmethod
     def backward(context: Any, *of_ends: Tensor) -> tuple[Tensor | None, ...]:
-        each = spread(
+        each = parallel_map(
             lambda pair: pair[0].gradients(pair[1]),
             zip(context.runs, _array(of_ends[0]), strict=True),
         )

@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from ...colour import in_unit_range
+from ...alignment import common_shape
+from ...compute.jit import thread_count
 from ...errors import FlatColour, TexloomError
-from ...filters import resize
-from ...jit import thread_count
+from ...imaging.colour import in_unit_range
+from ...imaging.filters import resize
+from ...io.naming import stem_of
 from ...limits import check_memory
 from ...maps import Map, Pixels, Result
-from ...naming import stem_of
 from ...progress import NOBODY, Progress, Watcher
 from ...roles import BASE_COLOR
-from ...tiling.sets import common_shape
 from .. import storage
 from ..pipeline import with_thumbnail
 from ..rule import NO_LIMIT, Rule

@@ -6,11 +6,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ...warp import rescale
-from ..cut import Flags
-from ..lattice import Lattice, Rhythm
-from ..layout import Shape
-from ..sets import Maps
+from ...alignment import Maps
+from ...imaging.warp import rescale
+from ...maps import Flags, Shape
+from ..matching.lattice import Lattice, Rhythm
 from ..settings import MIN_SIDE
 from .profiles import bands, levelled, likeness, lines_of, self_likeness, summit
 from .repeat import Repeat

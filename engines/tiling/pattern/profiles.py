@@ -8,8 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ...maps import Pixels
-from ..cut import Flags
+from ...maps import Flags, Pixels
 
 Curve = NDArray[np.float64]
 

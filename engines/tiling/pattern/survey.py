@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...filters import resize
-from ...jit import spread
-from ...maps import Pixels
-from ...warp import Places, turn_normals, warp
-from ..cut import Flags
-from ..sets import Maps
+from ...alignment import Maps
+from ...compute.jit import parallel_map
+from ...imaging.filters import resize
+from ...imaging.warp import Places, turn_normals, warp
+from ...maps import Flags, Pixels
 from .courses import BANDS, drift
 from .profiles import bands, levelled, likeness, lines_of, self_likeness, shifted, smooth, summit
 from .repeat import Repeat, find_repeat, plain_period
@@ -65,7 +64,7 @@ def survey(guide: Flags, follow_courses: bool) -> tuple[Repeats, list[Pixels | N
         repeat = find_repeat(profiles, rows)
         return repeat, shifts if repeat else None
 
-    (down, fall), (across, lean) = spread(look, (0, 1))
+    (down, fall), (across, lean) = parallel_map(look, (0, 1))
     return (down, across), [fall, lean]
 
 
@@ -114,7 +113,9 @@ def with_bond(guide: Flags, repeats: Repeats) -> Repeats:
     if not any(repeat and not repeat.joints for repeat in repeats):
         return repeats
     guide = distinct(guide)
-    thin = spread(lambda axis: levelled(lines_of(bands(along(guide, axis), _THIN_BANDS))), (0, 1))
+    thin = parallel_map(
+        lambda axis: levelled(lines_of(bands(along(guide, axis), _THIN_BANDS))), (0, 1)
+    )
     down, across = (
         _bonded(repeat, thin[axis], thin[1 - axis]) if repeat and not repeat.joints else repeat
         for axis, repeat in enumerate(repeats)

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...filters import resize
+from ...imaging.filters import resize
+from ...imaging.homography import UNIT_SQUARE, Points, from_unit_square
+from ...imaging.warp import warp
 from ...maps import Map, Pixels
-from ...quads import UNIT_SQUARE, Points, from_unit_square
-from ...warp import warp
 from ..tileset import Grid, turned
 from .likeness import Feature
 from .pitch import Extent

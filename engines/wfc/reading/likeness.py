@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...filters import resize
+from ...imaging.filters import resize
 from ...maps import Pixels
 from ..rules import Rules
 from ..tileset import as_values

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...filters import box_blur, resize
+from ...imaging.filters import box_blur, resize
+from ...imaging.homography import Points
+from ...imaging.warp import sample
 from ...maps import Pixels
-from ...quads import Points
-from ...warp import sample
 
 _SIDE = 1200  # pixels, at the most
 _REACH = 12  # pixels by which a side may move in

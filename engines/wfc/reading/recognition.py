@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...blur import blur
+from ...imaging.blur import blur
 from ...maps import Pixels
 from ..replay import UNKNOWN
 from ..rules import Rules

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ... import quads
 from ...errors import TexloomError
-from ...filters import resize
+from ...imaging import homography
+from ...imaging.filters import resize
 from ...maps import Pixels
 from ..replay import UNKNOWN
 from ..rules import Rules
@@ -41,7 +41,7 @@ def layouts_in(
 
 def _views(picture: Pixels, corners: Sequence[float]) -> Iterator[tuple[Pixels, bool]]:
     if any(corners):
-        yield quads.squared(picture, quads.clockwise(corners), _LARGEST_VIEW), True
+        yield homography.squared(picture, homography.clockwise(corners), _LARGEST_VIEW), True
         return
     points = _outline(picture)
     # Tiles with a plain rim make a whole texture look as if it lay on a background.
@@ -51,23 +51,23 @@ def _views(picture: Pixels, corners: Sequence[float]) -> Iterator[tuple[Pixels, 
     if not is_inset:
         yield picture, False
     if points is not None:
-        yield quads.squared(picture, points, _LARGEST_VIEW), True
+        yield homography.squared(picture, points, _LARGEST_VIEW), True
     if is_inset:
         yield picture, False
 
 
-def _outline(picture: Pixels) -> quads.Points | None:
+def _outline(picture: Pixels) -> homography.Points | None:
     found = outline.corners_in(picture)
     if found is None or np.abs(found).max() > 3 * max(picture.shape):
         return None
     try:
-        return quads.clockwise(found.ravel().tolist())
+        return homography.clockwise(found.ravel().tolist())
     except TexloomError:
         return None
 
 
-def _frame(picture: Pixels) -> quads.Points:
-    return quads.UNIT_SQUARE * picture.shape[1::-1]
+def _frame(picture: Pixels) -> homography.Points:
+    return homography.UNIT_SQUARE * picture.shape[1::-1]
 
 
 def _alignments(

@@ -1,0 +1,1 @@
+"""Blender's images: their pixels, files and tiles."""

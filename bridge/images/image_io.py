@@ -1,0 +1,140 @@
+"""Finding, opening and packing images."""
+
+from collections.abc import Container, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import bpy
+from mathutils import Color
+
+from ...engines.errors import TexloomError
+from ...engines.imaging import colorspaces
+from ...engines.io.files import reachable
+from ..datablocks import Handle
+
+
+def find_or_open(name: str) -> Any:
+    """The image of that name in this file, or else the one at that path."""
+    if name in bpy.data.images:
+        return bpy.data.images[name]
+    path = Path(bpy.path.abspath(name))
+    try:
+        if (path := reachable(path.absolute())).is_file():
+            return bpy.data.images.load(str(path), check_existing=True)
+    except (RuntimeError, OSError):
+        raise TexloomError(f"Cannot open {name}. Check that it is an image you may read") from None
+    raise TexloomError(f'There is no image or file "{name}". Check the name')
+
+
+def file_of(image: Any) -> Path | None:
+    if image.source == "GENERATED" or not image.filepath_raw:
+        return None
+    return reachable(Path(bpy.path.abspath(image.filepath_raw, library=image.library)))
+
+
+def has_alpha(image: Any) -> bool:
+    return image.depth // (32 if image.is_float else 8) in (2, 4) and image.alpha_mode != "NONE"
+
+
+def files_in_use(but: Container[Any] = ()) -> list[Path]:
+    return [path for image in bpy.data.images if image not in but and (path := file_of(image))]
+
+
+def srgb_name() -> str:
+    """A studio's colour configuration has its own."""
+    with temporary(bpy.data.images.new("Texloom", 1, 1)) as image:
+        return image.colorspace_settings.name
+
+
+def interop_id(colorspace: str) -> str:
+    """The Color Interop ID for one of Blender's names. Empty stands for the working space."""
+    with temporary(bpy.data.images.new("Texloom", 1, 1, float_buffer=True)) as image:
+        settings = image.colorspace_settings
+        with suppress(TypeError):  # a file may name a space that this configuration lacks
+            settings.name = colorspace or settings.name
+            return getattr(settings, "interop_id", "") or colorspaces.with_label(settings.name)
+    return colorspaces.UNKNOWN
+
+
+def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "") -> Any:
+    """A new image that holds an encoded file. Blender decodes it when it is first shown."""
+    image = bpy.data.images.new(name, 1, 1, float_buffer=suffix == ".exr", is_data=is_data)
+    # Changing the source makes Blender guess the colour space anew.
+    chosen = colorspace or image.colorspace_settings.name
+    image.pack(data=data, data_len=len(data))
+    image.source = "FILE"
+    image.colorspace_settings.name = chosen
+    image.file_format = "OPEN_EXR" if suffix == ".exr" else "PNG"
+    image.alpha_mode = "PREMUL" if suffix == ".exr" else "STRAIGHT"
+    return image
+
+
+def encoded(image: Any) -> tuple[bytes, str]:
+    """The image as a file's bytes and suffix, with any paint that is not saved yet."""
+    if image.is_dirty:
+        image.pack()
+    path = file_of(image)
+    if image.packed_file:
+        data = bytes(image.packed_file.data)
+    elif path and path.is_file():
+        data = path.read_bytes()
+    else:
+        raise TexloomError(f'The file of "{image.name}" is missing. Regenerate the texture')
+    return data, suffix_of(data) or (path.suffix if path else "")
+
+
+def suffix_of(data: bytes) -> str:
+    return {b"\x89PNG": ".png", b"v/1\x01": ".exr"}.get(data[:4], "")
+
+
+def show(image: Any, area_address: int) -> None:
+    """In the Image Editor that started the job, if it is still there."""
+    for area in _image_editors():
+        if area.as_pointer() == area_address:
+            area.spaces.active.image = image
+
+
+def show_instead(old: Any, new: Any) -> None:
+    for area in _image_editors():
+        if area.spaces.active.image == old:
+            area.spaces.active.image = new
+
+
+def supersede(old: Any, new: Any) -> None:
+    """Show `new` where `old` was. It takes its name too, unless `old` is used or painted on."""
+    show_instead(old, new)
+    if old.users == 0 and not old.is_dirty:
+        name = old.name
+        bpy.data.images.remove(old)
+        new.name = name
+
+
+def _image_editors() -> list[Any]:
+    areas = [area for screen in bpy.data.screens for area in screen.areas]
+    return [area for area in areas if area.type == "IMAGE_EDITOR"]
+
+
+@contextmanager
+def temporary(image: Any) -> Iterator[Any]:
+    """An image that is removed afterwards, if an undo has not done that."""
+    handle = Handle.of("images", image)
+    try:
+        yield image
+    finally:
+        if (image := handle.get()) is not None:
+            bpy.data.images.remove(image)
+
+
+def borrowed(path: Path) -> AbstractContextManager[Any]:
+    try:
+        if (path := reachable(path)).is_file():
+            return temporary(bpy.data.images.load(str(path)))
+    except (RuntimeError, OSError):
+        pass
+    raise TexloomError(f"Cannot open {path}. Check that it is an image you may read")
+
+
+def in_working_space(linear: Iterable[float]) -> tuple[float, ...]:
+    """From linear sRGB. The scene's may be Rec.2020 or ACEScg."""
+    return tuple(Color(tuple(linear)).from_rec709_linear_to_scene_linear())

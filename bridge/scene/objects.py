@@ -1,0 +1,72 @@
+"""Putting a new material on the objects that were selected."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import bpy
+
+from ..datablocks import is_editable, is_own
+from ..shader.materials import make_material
+from ..storage import results
+from ..storage.placement import Placement, UVScale, measure_uvs, scale_of
+
+_SHADED_TYPES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
+
+
+def selected(context: Any) -> list[Any]:
+    """The selected objects that can wear a material, the active one first."""
+    objects = context.view_layer.objects
+    wearers = [obj for obj in objects.selected if obj and obj.type in _SHADED_TYPES]
+    return sorted(wearers, key=lambda obj: obj != objects.active)
+
+
+def wearers(material: Any) -> list[Any]:
+    return [t for t in bpy.data.objects if any(s.material == material for s in t.material_slots)]
+
+
+def family(context: Any, material: Any) -> list[Any]:
+    """The material, and those of the selected objects that show the same images."""
+    worn = [slot.material for obj in selected(context) for slot in obj.material_slots]
+    shown = results.images_of(material)
+    twins = [m for m in worn if is_editable(m) and results.images_of(m) == shown]
+    return list(dict.fromkeys([material, *twins]))
+
+
+def assign_new_material(
+    things: Sequence[Any], name: str, images: Mapping[str, Any], placement: Placement
+) -> tuple[list[Any], list[str]]:
+    """Make the material and assign it. Returns it, with a box-projected twin if one was needed."""
+    notes = []
+    editable = [obj for obj in things if is_editable(obj)]
+    if len(editable) < len(things):
+        notes.append("Linked objects keep their materials. Make them local to change them")
+    mapped = [obj for obj in editable if placement.projection == "uv" and measure_uvs(obj)]
+    unmapped = [obj for obj in editable if obj not in mapped]
+
+    materials = []
+    if mapped or not unmapped:
+        materials.append(make_material(name, images, placement, scale_of(mapped) or UVScale()))
+        for obj in mapped:
+            assign_material(obj, materials[-1])
+    if unmapped:
+        boxed = replace(placement, projection="box")
+        materials.append(make_material(f"{name} Box" if mapped else name, images, boxed, UVScale()))
+        for obj in unmapped:
+            assign_material(obj, materials[-1])
+    if not editable:
+        notes.append(keep_unused(materials[0]))
+    return materials, notes
+
+
+def keep_unused(material: Any) -> str:
+    """Returns the note that says so."""
+    material.use_fake_user = True
+    return f'No object was selected. The material is in the list as "{material.name}"'
+
+
+def assign_material(obj: Any, material: Any) -> None:
+    """In the active slot, as Blender's own material picker does."""
+    if not is_own(obj.data) and obj.material_slots:
+        obj.material_slots[obj.active_material_index].link = "OBJECT"
+    obj.active_material = material

@@ -1,0 +1,98 @@
+"""Pointing materials at other images. What is linked gets a local stand-in."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import bpy
+
+from ..datablocks import is_editable, is_own
+from ..storage import results
+from .usage import image_nodes
+
+_LINKED = "texloom_linked"  # on a stand-in: the material or node group that it stands for
+
+
+def can_switch(material: Any) -> bool:
+    return is_own(material) or any(_slots(material))
+
+
+def has_stand_in(material: Any) -> bool:
+    return any(other.get(_LINKED) == material for other in bpy.data.materials)
+
+
+def switch(materials: Iterable[Any], images: Mapping[Any, Any]) -> None:
+    """`images` maps the old to the new."""
+    done: dict[Any, Any] = {}
+    for material in materials:
+        own = _switched(material, images, done)
+        if own != material:
+            _dress(material, own)
+        if results.is_result(own) and is_own(own):
+            old = results.images_of(own)
+            results.set_images(own, {role: images.get(one, one) for role, one in old.items()})
+
+
+def restore_links() -> None:
+    """Remove the stand-ins that again show just what their originals do."""
+    for blocks in (bpy.data.materials, bpy.data.node_groups):
+        for block in [block for block in blocks if is_own(block) and block.get(_LINKED)]:
+            linked = block[_LINKED]
+            if _summary(_tree(block)) == _summary(_tree(linked)):
+                block.user_remap(linked)
+                blocks.remove(block)
+
+
+def forget_links() -> None:
+    for block in (*bpy.data.materials, *bpy.data.node_groups):
+        if is_own(block):
+            block.pop(_LINKED, None)
+
+
+def _switched(block: Any, images: Mapping[Any, Any], done: dict[Any, Any]) -> Any:
+    """A material or a node group, or its stand-in."""
+    if block in done or not any(node.image in images for node in image_nodes(_tree(block))):
+        return done.get(block, block)
+    own = done[block] = block if is_own(block) else _stand_in(block)
+    for node in _tree(own).nodes:
+        if getattr(node, "image", None) in images:
+            node.image = images[node.image]
+        elif getattr(node, "node_tree", None) is not None:
+            group = _switched(node.node_tree, images, done)
+            if group != node.node_tree:
+                node.node_tree = group
+    return own
+
+
+def _stand_in(block: Any) -> Any:
+    copy = block.copy()
+    if copy.override_library:
+        copy = copy.make_local()
+    copy[_LINKED] = block
+    return copy
+
+
+def _dress(linked: Any, own: Any) -> None:
+    for obj, slot in list(_slots(linked)):
+        if not is_own(obj.data):
+            slot.link = "OBJECT"
+        slot.material = own
+
+
+def _slots(material: Any) -> Iterable[tuple[Any, Any]]:
+    things = (obj for obj in bpy.data.objects if is_editable(obj))
+    return ((t, slot) for t in things for slot in t.material_slots if slot.material == material)
+
+
+def _summary(tree: Any) -> list[Any]:
+    """Enough to tell that the user has not built on a stand-in."""
+    values = [
+        str(socket.default_value[:] if socket.type in ("RGBA", "VECTOR") else socket.default_value)
+        for node in tree.nodes
+        for socket in node.inputs
+        if hasattr(socket, "default_value")
+    ]
+    return [len(tree.links), values, [node.image for node in image_nodes(tree)]]
+
+
+def _tree(block: Any) -> Any:
+    return block.node_tree if isinstance(block, bpy.types.Material) else block

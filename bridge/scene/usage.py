@@ -1,0 +1,67 @@
+"""Which images materials use, through any depth of node groups, and for what."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ...engines.io.naming import lone_role
+from ...engines.roles import BASE_COLOR
+
+
+def materials_of(things: Iterable[Any]) -> list[Any]:
+    """Those of instanced collections too."""
+    waiting, seen, found = list(things), set(), dict[Any, None]()
+    while waiting:
+        obj = waiting.pop(0)
+        if obj not in seen:
+            seen.add(obj)
+            found.update({slot.material: None for slot in obj.material_slots if slot.material})
+            waiting += obj.instance_collection.all_objects if obj.instance_collection else ()
+    return list(found)
+
+
+def image_nodes(tree: Any) -> Iterator[Any]:
+    waiting, seen = [tree] if tree else [], {tree}
+    while waiting:
+        for node in waiting.pop().nodes:
+            if getattr(node, "image", None) is not None:
+                yield node
+            elif getattr(node, "node_tree", None) is not None and node.node_tree not in seen:
+                seen.add(node.node_tree)
+                waiting.append(node.node_tree)
+
+
+def roles_in(materials: Iterable[Any]) -> dict[Any, str]:
+    """Each image once, as colour, as a normal map or as "other" data."""
+    uses: dict[Any, set[str]] = {}
+    for material in materials:
+        for node in image_nodes(material.node_tree):
+            uses.setdefault(node.image, set()).update(_uses(node))
+    return {image: role_of(image, used) for image, used in uses.items()}
+
+
+def role_of(image: Any, uses: Iterable[str] = ()) -> str:
+    """A data map is often left as sRGB by mistake, so what it feeds counts too."""
+    uses, named = set(uses), lone_role(image.name)
+    if "normal" in uses or (named == "normal" and BASE_COLOR not in uses):
+        return "normal"
+    is_data = uses == {"other"} or (not uses and named != BASE_COLOR)
+    return "other" if is_data or image.colorspace_settings.is_data else BASE_COLOR
+
+
+def _uses(image_node: Any) -> Iterator[str]:
+    """What its links end in, as far as its own tree tells."""
+    waiting, seen = [image_node], {image_node}
+    while waiting:
+        for link in (link for output in waiting.pop().outputs for link in output.links):
+            node = link.to_node
+            if node.type == "NORMAL_MAP" and link.to_socket.type == "RGBA":
+                yield "normal"
+            elif node.type in ("BUMP", "DISPLACEMENT", "VECTOR_DISPLACEMENT"):
+                yield "other"
+            elif node.type in ("GROUP", "GROUP_OUTPUT", "OUTPUT_MATERIAL") or any(
+                output.type == "SHADER" for output in node.outputs
+            ):
+                yield BASE_COLOR if link.to_socket.type in ("RGBA", "SHADER") else "other"
+            elif node not in seen:
+                seen.add(node)
+                waiting.append(node)

@@ -1,0 +1,1 @@
+"""Shader node trees: building ours, and reading the user's."""

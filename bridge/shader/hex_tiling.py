@@ -1,0 +1,103 @@
+"""Node groups that hide a repeat: three shifted and turned copies, blended on a hexagonal grid.
+
+After Heitz and Neyret (2018) and Mikkelsen (2022).
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ...engines.roles import NORMAL_ROLES, ROLES
+from ..images.image_io import in_working_space
+from ..storage import results
+from .nodes import Group, find, shared_group
+
+_CELLS = 1.6  # hexagons across one repeat
+_STEP = (3, math.sqrt(3))  # of a layer's grid, in hexagon radii
+_SIDES = ((3, 1, 0), (0, 2, 0))  # on that grid, each gives 1 at a side of the hexagon
+_SHARPNESS = 5.0  # the power of the weights: higher gives narrower blends
+
+
+@shared_group("Texloom Hex Copy")
+def hex_copy(group: Group) -> None:
+    """One of three layers. Its copy changes only where its weight is 0, so EEVEE shows no lines."""
+    vector, layer = group.input("Vector"), group.input("Layer", "float")
+    stretch, turn = group.join(1, group.input("Aspect", "float"), 1), group.input("Turn", "float")
+    point = group.vector("MULTIPLY", vector, stretch)
+    # A layer's hexagons sit on two rectangular grids, half a step apart. The nearer centre wins.
+    origin = group.vector("SCALE", (-1 / _STEP[0], 0, 0), layer)
+    on_grid = group.vector("MULTIPLY_ADD", point, (_CELLS / _STEP[0], _CELLS / _STEP[1], 0), origin)
+    second = group.vector("ADD", group.vector("FLOOR", on_grid), (0.5, 0.5, 0))
+    first = group.vector("FLOOR", group.vector("ADD", on_grid, (0.5, 0.5, 0)))
+    gaps = [group.vector("ABSOLUTE", group.vector("SUBTRACT", on_grid, c)) for c in (first, second)]
+    far = [
+        group.math("MAXIMUM", *(group.vector("DOT_PRODUCT", gap, side) for side in _SIDES))
+        for gap in gaps
+    ]
+    choice = {"Factor": group.math("GREATER_THAN", *far), "A": first, "B": second}
+    cell = find(group.node("Mix", choice, data_type="VECTOR").outputs, 0)
+    nearness = group.math("MAXIMUM", group.math("SUBTRACT", 1, group.math("MINIMUM", *far)), 0)
+    weight = group.math("POWER", nearness, _SHARPNESS)
+
+    name = group.vector("MULTIPLY_ADD", layer, (0, 0, 1), cell)
+    luck = group.node("TexWhiteNoise", {"Vector": name}).outputs["Color"]
+    share = group.math("MULTIPLY_ADD", group.split(luck)[2], 2 * math.pi, -math.pi)
+    angle = group.math("MULTIPLY", share, turn)
+    turned = group.node("VectorRotate", {"Vector": point, "Angle": angle}, rotation_type="Z_AXIS")
+    group.output(
+        "Vector", group.vector("ADD", group.vector("DIVIDE", turned.outputs[0], stretch), luck)
+    )
+    group.output("Weight", weight, "float")
+    group.output("Angle", angle, "float")
+
+
+@shared_group("Texloom Hex Blend")
+def hex_blend(group: Group) -> None:
+    """Blend the differences from the mean so that their variance, the contrast, is kept."""
+    copies = [group.input(name, "color") for name in "ABC"]
+    weights, mean = group.vector("NORMALIZE", group.input("Weights")), group.input("Mean")
+    total = mean
+    for copy, weight in zip(copies, group.split(weights), strict=True):
+        total = group.vector("MULTIPLY_ADD", group.vector("SUBTRACT", copy, mean), weight, total)
+    group.output("Color", group.vector("MAXIMUM", total, (0, 0, 0)), "color")
+
+
+def scattered(
+    group: Group, images: Mapping[str, Any], vector: Any, aspect: float
+) -> dict[str, Any]:
+    """Sample each image through the hexagonal grid. Returns the sockets by role."""
+    turn = group.input("Turn", "float")
+    copies = [
+        group.group(hex_copy(), {"Vector": vector, "Layer": layer, "Aspect": aspect, "Turn": turn})
+        for layer in range(3)
+    ]
+    weights = group.join(*(copy.outputs["Weight"] for copy in copies))
+
+    def blended(samples: list[Any], mean: tuple[float, ...]) -> Any:
+        inputs = {**dict(zip("ABC", samples, strict=True)), "Weights": weights, "Mean": mean}
+        return group.group(hex_blend(), inputs).outputs[0]
+
+    sockets = {}
+    for role, image in images.items():
+        nodes = [
+            group.node(
+                "TexImage", {"Vector": copy.outputs[0]}, image=image, label=ROLES[role].label
+            )
+            for copy in copies
+        ]
+        samples, mean = [node.outputs["Color"] for node in nodes], results.mean_of(image)
+        if not ROLES[role].is_data:
+            mean = (*in_working_space(mean[:3]), mean[3])
+        if role in NORMAL_ROLES:
+            samples = [_turned_back(group, s, c) for s, c in zip(samples, copies, strict=True)]
+            mean = (0.5, 0.5, mean[2], 1)
+        sockets[role] = blended(samples, mean[:3])
+        if role == "basecolor" and results.has_alpha(image):
+            sockets["cutout"] = blended([node.outputs["Alpha"] for node in nodes], (mean[3],) * 3)
+    return sockets
+
+
+def _turned_back(group: Group, normal: Any, copy: Any) -> Any:
+    """Turning the coordinates one way turns the picture, and its slopes, the other."""
+    inputs = {"Vector": normal, "Center": (0.5, 0.5, 0), "Angle": copy.outputs["Angle"]}
+    return group.node("VectorRotate", inputs, rotation_type="Z_AXIS", invert=True).outputs[0]

@@ -1,0 +1,195 @@
+"""Baking what a material's nodes give for one role, with Cycles, on a square of its main image."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import bpy
+from mathutils import Vector
+
+from ..images import image_io
+from .nodes import Builder, find
+from .principled import MIXERS, Surface, socket_for, strength_of
+from .tracing import Socket, coordinates_of, default_uv_map, feeding, images_in, output_of
+
+_SQUARE = ((0, 0), (1, 0), (1, 1), (0, 1))
+_BAKE_UVS = "Texloom Bake"
+
+
+def bake(material: Any, role: str, lead: Socket, image: Any, from_bump: bool = False) -> None:
+    """Into `image`, where the image of `lead` would fill it. Raises RuntimeError if Cycles cannot.
+
+    Each shader of a copy is made to emit that role's value, so that mixed shaders mix it.
+    """
+    surface = Surface.of(material)
+    with ExitStack() as cleanup:
+        copy = cleanup.enter_context(_temporary(material.copy()))
+        trees = _private_trees(copy.node_tree, material.node_tree.name, cleanup)
+        uv_maps = {node.uv_map for tree in trees for node in tree.nodes if node.type == "UVMAP"}
+        default_uvs = default_uv_map(material)
+        start, matrix = coordinates_of(lead, default_uvs)
+        aligned = {
+            (one.node.id_data.name, one.node.name)
+            for one in _all_images(material)
+            if coordinates_of(one, default_uvs) == (start, matrix)
+        }
+        for tree, name in trees.items():
+            for node in list(tree.nodes):
+                if node.type == "TEX_IMAGE" and node.image and image_io.has_alpha(node.image):
+                    _keep_straight(tree, node, cleanup)
+                if (name, node.name) in surface.forced:
+                    _set(tree, node.inputs[0], surface.forced[name, node.name])
+                elif (name, node.name) in aligned:
+                    node.projection, own = "FLAT", node.texture_mapping
+                    own.translation, own.rotation, own.scale = (0, 0, 0), (0, 0, 0), (1, 1, 1)
+                    uvs = Builder(tree).node("UVMap", uv_map=_BAKE_UVS)
+                    tree.links.new(uvs.outputs[0], node.inputs["Vector"])
+            _show_role(tree, role, from_bump)
+        if role == "height" and not from_bump:
+            output = output_of(copy)
+            _set(copy.node_tree, output.inputs["Surface"], output.inputs["Displacement"])
+        _set(copy.node_tree, output_of(copy).inputs["Displacement"], None)
+        target = Builder(copy.node_tree).node("TexImage", image=image)
+        target.select, copy.node_tree.nodes.active = True, target
+        # Other textures keep their size against the main image.
+        corners = [matrix.inverted_safe() @ Vector((*corner, 0)) for corner in _SQUARE]
+        _run_cycles(copy, {name: corners for name in {"UVMap", *uv_maps} if name}, cleanup)
+
+
+def _all_images(material: Any) -> list[Socket]:
+    return [one for socket in output_of(material).inputs for one in images_in(feeding(socket))]
+
+
+def _private_trees(tree: Any, name: str, cleanup: ExitStack) -> dict[Any, str]:
+    """The tree and copies of all groups in it, each with its original's name."""
+    trees, copies, waiting = {tree: name}, dict[Any, Any](), [tree]
+    while waiting:
+        for node in waiting.pop().nodes:
+            if group := node.type == "GROUP" and node.node_tree:
+                if group not in copies:
+                    copies[group] = cleanup.enter_context(_temporary(group.copy()))
+                    trees[copies[group]] = group.name
+                    waiting.append(copies[group])
+                node.node_tree = copies[group]
+    return trees
+
+
+def _keep_straight(tree: Any, node: Any, cleanup: ExitStack) -> None:
+    """Cycles multiplies an image's colour by an alpha that nothing reads."""
+    image = node.image
+    if image.source == "FILE" and image.alpha_mode == "STRAIGHT" and not image.is_dirty:
+        node.image = cleanup.enter_context(_temporary(image.copy()))
+        node.image.alpha_mode = "CHANNEL_PACKED"  # which also keeps the colour under clear pixels
+        return
+    links = [link.to_socket for link in node.outputs["Color"].links if not link.is_muted]
+    read = Builder(tree).vector("MULTIPLY_ADD", node.outputs["Alpha"], (1e-9,) * 3, node.outputs[0])
+    for socket in links:
+        tree.links.new(read, socket)
+
+
+def _show_role(tree: Any, role: str, from_bump: bool) -> None:
+    build = Builder(tree)
+    for link in list(tree.links):  # a colour may stand for a shader
+        if link.to_socket.type == "SHADER" and link.from_socket.type != "SHADER":
+            matte = build.node("BsdfDiffuse", {"Color": link.from_socket})
+            tree.links.new(matte.outputs[0], link.to_socket)
+    nodes = [node for node in tree.nodes if not node.mute]
+    for node in nodes:
+        if node.type == "NORMAL_MAP":
+            node.uv_map = _BAKE_UVS
+        elif node.type == "BUMP" and role == "normal":
+            _replace(tree, node, _given(node.inputs["Normal"], _flat(build)))
+        elif node.type in ("BUMP", "DISPLACEMENT") and role == "height":
+            sign = -1 if getattr(node, "invert", False) else 1
+            level = build.math("MULTIPLY_ADD", _given(node.inputs["Height"]), sign, sign < 0)
+            _replace(tree, node, level)
+        elif node.type == "MIX_SHADER" and role != "alpha":
+            # What is clear has no colour to mix in.
+            for side in (1, 2):
+                if any(k.from_node.type == "BSDF_TRANSPARENT" for k in node.inputs[side].links):
+                    _set(tree, node.inputs[0], float(side == 1))
+    for node in nodes:
+        is_shader = node.outputs and node.outputs[0].type == "SHADER"
+        if is_shader and node.type not in (*MIXERS, "GROUP", "GROUP_INPUT", "REROUTE"):
+            _replace(tree, node, _emission(build, node, "normal" if from_bump else role, from_bump))
+        elif node.type == "ADD_SHADER" and role != "emission":
+            # A glow adds nothing to the other maps.
+            for side in node.inputs:
+                if any(link.from_node.get("glow") for link in side.links):
+                    _set(tree, side, None)
+            if all(side.is_linked for side in node.inputs) and role != "basecolor":
+                sides = {n + 1: side.links[0].from_socket for n, side in enumerate(node.inputs)}
+                _replace(tree, node, build.node("MixShader", sides).outputs[0])
+
+
+def _emission(build: Builder, shader: Any, role: str, is_height: bool) -> Any:
+    socket = socket_for(shader, role) if role != "height" else 0.0
+    is_normal = role == "normal" and not is_height
+    value = _given(socket, _flat(build) if is_normal else None)
+    if is_normal:
+        value = build.vector("MULTIPLY_ADD", build.vector("NORMALIZE", value), *[(0.5,) * 3] * 2)
+    elif role not in ("basecolor", "emission"):
+        # A colour becomes a number as it does on its way into the shader.
+        value = build.math("ADD", value if not isinstance(value, tuple) else 0.5, 0)
+    strength = _given(strength_of(shader) or 0.0) if role == "emission" else 1.0
+    node = build.node("Emission", {"Color": value, "Strength": strength})
+    node["glow"] = shader.type == "EMISSION"
+    return node.outputs[0]
+
+
+def _flat(build: Builder) -> Any:
+    return build.join(0, 0, 1)
+
+
+def _given(socket: Any, unlinked: Any = None) -> Any:
+    """The output that feeds an input, or its value."""
+    links = [link for link in getattr(socket, "links", ()) if not link.is_muted]
+    if links or unlinked is not None:
+        return links[0].from_socket if links else unlinked
+    value = getattr(socket, "default_value", socket)
+    return tuple(value) if hasattr(value, "__len__") else value
+
+
+def _set(tree: Any, socket: Any, value: Any) -> None:
+    """To a number, to what feeds another input, or to nothing."""
+    for link in list(socket.links):
+        tree.links.remove(link)
+    if value is not None:
+        Builder(tree).feed(socket, _given(value))
+
+
+def _replace(tree: Any, node: Any, output: Any) -> None:
+    for link in list(find(node.outputs, 0).links):
+        if not link.is_muted:
+            tree.links.new(output, link.to_socket)
+
+
+def _run_cycles(material: Any, uv_maps: dict[str, Any], cleanup: ExitStack) -> None:
+    scene = cleanup.enter_context(_temporary(bpy.data.scenes.new(_BAKE_UVS)))
+    mesh = cleanup.enter_context(_temporary(bpy.data.meshes.new(_BAKE_UVS)))
+    square = cleanup.enter_context(_temporary(bpy.data.objects.new(_BAKE_UVS, mesh)))
+    mesh.from_pydata([(*corner, 0) for corner in _SQUARE], [], [(0, 1, 2, 3)])
+    mesh.materials.append(material)
+    for name, corners in {**uv_maps, _BAKE_UVS: _SQUARE}.items():
+        if layer := mesh.uv_layers.new(name=name):
+            layer.data.foreach_set("uv", [value for corner in corners for value in corner[:2]])
+    scene.collection.objects.link(square)
+    try:
+        scene.render.engine = "CYCLES"
+    except TypeError:
+        raise RuntimeError("Cycles is turned off") from None
+    scene.cycles.samples, scene.cycles.use_denoising = 1, False
+    layer = scene.view_layers[0]
+    layer.update()
+    square.select_set(True, view_layer=layer)
+    chosen = {"active_object": square, "object": square, "selected_objects": [square]}
+    with bpy.context.temp_override(scene=scene, view_layer=layer, **chosen):
+        bpy.ops.object.bake(type="EMIT", margin=0, uv_layer=_BAKE_UVS)
+
+
+@contextmanager
+def _temporary(block: Any) -> Iterator[Any]:
+    try:
+        yield block
+    finally:
+        bpy.data.batch_remove([block])

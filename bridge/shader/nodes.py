@@ -1,0 +1,118 @@
+"""Building shader nodes from code that reads like the formula, and laying them out."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import bpy
+
+from ..datablocks import is_editable
+
+_KINDS = {"float": "NodeSocketFloat", "vector": "NodeSocketVector", "color": "NodeSocketColor"}
+_SHARED = "texloom_group"
+_COLUMN = 220
+
+
+class Builder:
+    """Adds nodes to a tree. An input is given either a socket to link or a value."""
+
+    def __init__(self, tree: Any) -> None:
+        self.tree = tree
+        self.added: list[Any] = []
+
+    def node(self, kind: str, inputs: Mapping[Any, Any] | None = None, **options: Any) -> Any:
+        node = self.tree.nodes.new(kind if kind.startswith("Node") else f"ShaderNode{kind}")
+        node.select = False
+        for option, value in options.items():
+            setattr(node, option, value)
+        for name, value in (inputs or {}).items():
+            self.feed(find(node.inputs, name), value)
+        self.added.append(node)
+        return node
+
+    def feed(self, socket: Any, value: Any) -> None:
+        if isinstance(value, bpy.types.NodeSocket):
+            self.tree.links.new(value, socket)
+        else:
+            socket.default_value = value
+
+    def math(self, operation: str, *operands: Any) -> Any:
+        return self.node("Math", dict(enumerate(operands)), operation=operation).outputs[0]
+
+    def vector(self, operation: str, *operands: Any) -> Any:
+        """Vector Math. SCALE takes its factor second."""
+        node = self.node("VectorMath", dict(enumerate(operands)), operation=operation)
+        return find(node.outputs, 0)
+
+    def split(self, vector: Any) -> list[Any]:
+        return list(self.node("SeparateXYZ", {0: vector}).outputs)
+
+    def join(self, *parts: Any) -> Any:
+        return self.node("CombineXYZ", dict(enumerate(parts))).outputs[0]
+
+    def group(self, tree: Any, inputs: Mapping[Any, Any] | None = None) -> Any:
+        return self.node("Group", inputs, node_tree=tree, width=180)
+
+
+class Group(Builder):
+    """A new node group."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(bpy.data.node_groups.new(name, "ShaderNodeTree"))
+        self._inputs = self.node("NodeGroupInput")
+        self._outputs: dict[str | int, Any] = {}
+
+    def input(self, label: str, kind: str = "vector") -> Any:
+        self.tree.interface.new_socket(label, in_out="INPUT", socket_type=_KINDS[kind])
+        return self._inputs.outputs[label]
+
+    def output(self, label: str, socket: Any, kind: str = "vector") -> None:
+        self.tree.interface.new_socket(label, in_out="OUTPUT", socket_type=_KINDS[kind])
+        self._outputs[label] = socket
+
+    def finish(self) -> Any:
+        self.node("NodeGroupOutput", self._outputs)
+        _arrange(self.tree, self.added)
+        return self.tree
+
+
+def shared_group(name: str) -> Callable[[Callable[[Group], None]], Callable[[], Any]]:
+    """Turn a function that fills a group into one that returns the file's one copy of it.
+
+    Saved files keep their copy, so a group whose design changes needs a new name.
+    """
+
+    def decorate(fill: Callable[[Group], None]) -> Callable[[], Any]:
+        def get() -> Any:
+            for tree in bpy.data.node_groups:
+                if tree.get(_SHARED) == name and is_editable(tree):
+                    return tree
+            group = Group(name)
+            fill(group)
+            group.tree[_SHARED] = name
+            return group.finish()
+
+        return get
+
+    return decorate
+
+
+def find(sockets: Any, name: str | int) -> Any:
+    """A socket by name or place, among those that the node's mode uses."""
+    live = [socket for socket in sockets if socket.enabled]
+    return live[name] if isinstance(name, int) else next(s for s in live if s.name == name)
+
+
+def _arrange(tree: Any, nodes: list[Any]) -> None:
+    """Columns from left to right, each node just before the first that needs it."""
+    readers = defaultdict(list)
+    for link in tree.links:
+        readers[link.from_node.name].append(link.to_node.name)
+    column: dict[str, int] = {}
+    for node in reversed(nodes):
+        column[node.name] = max((column[name] + 1 for name in readers[node.name]), default=0)
+    filled: dict[int, int] = defaultdict(int)
+    for node in nodes:
+        node.width = 180
+        node.location = (-_COLUMN * column[node.name], -filled[column[node.name]])
+        filled[column[node.name]] += 290 if node.type in ("TEX_IMAGE", "GROUP") else 210

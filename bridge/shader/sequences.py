@@ -1,0 +1,35 @@
+"""Maps that are image sequences."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..storage import results
+
+_LENGTH = "texloom_frames"  # on an image
+
+
+def in_place_of(still: Any, first: Path, length: int) -> Any:
+    """The sequence that starts with this file. It takes the still's name and facts."""
+    image, name = bpy.data.images.load(str(first)), still.name
+    image.source = "SEQUENCE"
+    image.colorspace_settings.name = still.colorspace_settings.name
+    if bpy.data.is_saved and first.is_relative_to(bpy.path.abspath("//")):
+        image.filepath_raw = bpy.path.relpath(str(first))
+    results.copy_facts(still, image)
+    image[_LENGTH] = length
+    bpy.data.images.remove(still)
+    image.name = name
+    return image
+
+
+def play(nodes: Any) -> None:
+    """Each node keeps its own range of frames, in groups too."""
+    for node in nodes:
+        if node.type == "GROUP" and node.node_tree:
+            play(node.node_tree.nodes)
+        elif node.type == "TEX_IMAGE" and node.image and _LENGTH in node.image:
+            user = node.image_user
+            user.frame_duration = node.image[_LENGTH]
+            user.use_auto_refresh = user.use_cyclic = True

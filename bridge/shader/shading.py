@@ -1,0 +1,101 @@
+"""The right half of a material: from one socket a map to the Principled BSDF and the output."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..storage.placement import Placement
+from .nodes import Builder, Group, find, shared_group
+from .principled import INPUTS
+
+_ROUGHNESS = 0.7  # with no map: most photographed surfaces are duller than Blender's 0.5
+_BUMP = 0.01  # of the material's size
+_BUMP_NODE, _DISPLACEMENT_NODE = "Texloom Bump", "Texloom Displacement"
+_POLISH = {
+    "Coat Weight": 1.0,
+    "Coat Roughness": 0.025,
+    "Coat IOR": 1.54,
+    "Specular IOR Level": 0.08,
+}
+_INPUTS = {**INPUTS, "coat": "Coat Normal"}
+
+
+@shared_group("glTF Material Output")
+def _gltf_output(group: Group) -> None:
+    """Where Blender's glTF exporter looks for the occlusion map."""
+    group.input("Occlusion", "float")
+
+
+def add_shading(tree: Any, sampled: Mapping[str, Any], cut_out: bool) -> None:
+    build, maps = Builder(tree), dict(sampled)
+    if not cut_out:
+        maps.pop("alpha", None)
+    elif "alpha" not in maps:
+        maps["alpha"] = maps["cutout"]
+    if "orm" in maps:
+        parts = build.node("SeparateColor", {0: maps["orm"]}, location=(-880, 120)).outputs
+        maps = {**dict(zip(("ao", "roughness", "metallic"), parts, strict=True)), **maps}
+    if "gloss" in maps and "roughness" not in maps:
+        maps["roughness"] = build.node(
+            "Invert", {"Color": maps["gloss"]}, location=(-620, 60)
+        ).outputs[0]
+    if "ao" in maps and "basecolor" in maps:
+        inputs = {"Factor": 1, "A": maps["basecolor"], "B": maps["ao"]}
+        options = {"data_type": "RGBA", "blend_type": "MULTIPLY", "label": "Occlusion"}
+        maps["basecolor"] = find(
+            build.node("Mix", inputs, location=(-620, 400), **options).outputs, 0
+        )
+    if "height" in maps and "normal" not in maps:
+        bump = build.node(
+            "Bump", {"Height": maps["height"]}, name=_BUMP_NODE, location=(-620, -300)
+        )
+        maps["normal"] = bump.outputs[0]
+
+    if "cleavage" in maps:
+        # The polish is flat, and the crystals beneath it each lie their own way.
+        maps["coat"], maps["normal"] = maps.get("normal"), maps["cleavage"]
+
+    shader = build.node("BsdfPrincipled", {"Roughness": _ROUGHNESS}, location=(-360, 300))
+    for role in _INPUTS.keys() & maps.keys():
+        build.feed(find(shader.inputs, _INPUTS[role]), maps[role])
+    if "cleavage" in maps:
+        for name, value in _POLISH.items():
+            build.feed(find(shader.inputs, name), value)
+    if "ao" in sampled:
+        build.group(_gltf_output(), {"Occlusion": sampled["ao"]}).location = (-20, 80)
+    if "emission" in maps:
+        build.feed(find(shader.inputs, "Emission Strength"), 1)
+    output = build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))
+    if "height" in maps:
+        inputs = {"Height": maps["height"]}
+        node = build.node("Displacement", inputs, name=_DISPLACEMENT_NODE, location=(-280, -460))
+        node.space, node.label, node.width = "WORLD", "Displacement (muted at 0)", 200
+        build.feed(find(output.inputs, "Displacement"), node.outputs[0])
+
+
+def set_depths(material: Any, placement: Placement) -> None:
+    nodes = material.node_tree.nodes
+    if _BUMP_NODE in nodes:
+        find(nodes[_BUMP_NODE].inputs, "Distance").default_value = _BUMP * placement.size
+    if _DISPLACEMENT_NODE in nodes:
+        find(nodes[_DISPLACEMENT_NODE].inputs, "Scale").default_value = placement.displacement
+        # Cycles would work out the maps three more times for a displacement of nothing.
+        for link in nodes[_DISPLACEMENT_NODE].outputs[0].links:
+            link.is_muted = not placement.displacement
+        # Never both: the normal map holds the same slopes already.
+        material.displacement_method = "DISPLACEMENT" if placement.displacement else "BUMP"
+
+
+def set_values(material: Any, values: Mapping[str, Any]) -> None:
+    """Those of the Principled BSDF's inputs that have no map, by name."""
+    shader = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
+    for socket in shader.inputs:
+        value = values.get(socket.name)
+        if value is None or socket.is_linked:
+            continue
+        # A Value node may have fed a colour, or an RGB node a number.
+        if hasattr(socket.default_value, "__len__"):
+            parts = value if isinstance(value, tuple) else (value,) * 3
+            value = (*parts, 1.0)[: len(socket.default_value)]
+        elif isinstance(value, tuple):
+            value = sum(value[:3]) / 3
+        socket.default_value = value

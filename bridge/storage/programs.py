@@ -1,0 +1,48 @@
+"""Programs in a .blend: as text blocks, and as live materials."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+
+from ...engines.recipe import Recipe
+from ..datablocks import is_editable
+from ..scene import objects
+from ..shader.materials import blank_material
+from ..shader.nodes import Builder
+from . import results
+from .placement import measure_uvs
+
+
+def store(name: str, text: str) -> Any:
+    """The text block that holds this program, which may be there already."""
+    for block in bpy.data.texts:
+        if block.as_string() == text:
+            return block
+    block = bpy.data.texts.new(name)
+    block.from_string(text)
+    block.cursor_set(0)
+    block.use_fake_user = True
+    return block
+
+
+def assign_new_material(
+    things: Sequence[Any], name: str, group: Any, recipe: Recipe
+) -> tuple[Any, list[str]]:
+    """A material of the group. Without UVs on all, it is laid from above."""
+    things = [obj for obj in things if is_editable(obj)]
+    material = blank_material(name)
+    build, has_uvs = Builder(material.node_tree), all(map(measure_uvs, things))
+    places = build.node("TexCoord", location=(-1000, 300)).outputs["UV" if has_uvs else "Generated"]
+    mapped = build.node("Mapping", {"Vector": places}, location=(-800, 300)).outputs[0]
+    texture = build.group(group, {"Vector": mapped})
+    texture.location = (-600, 300)
+    inputs = {"Base Color": texture.outputs[0], "Roughness": 0.7}
+    shader = build.node("BsdfPrincipled", inputs, location=(-360, 300))
+    build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))
+    results.set_recipe(material, recipe)
+    results.set_recipe(group, recipe)
+    for obj in things:
+        objects.assign_material(obj, material)
+    notes = [] if has_uvs else ["An object has no UVs, so it is laid from above"]
+    return material, [*notes, *([] if things else [objects.keep_unused(material)])]

@@ -1,0 +1,108 @@
+"""What Texloom keeps in a .blend beside a result: its recipe, its sources and its images.
+
+These are plain custom properties, so the file opens and renders without the add-on.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import bpy
+
+from ...engines.errors import TexloomError
+from ...engines.recipe import Recipe
+from ...engines.roles import ROLES
+
+_RECIPE = "texloom_recipe"  # on materials and images: JSON, with its format's version
+_SOURCES = "texloom_sources"  # on materials: {name: image}, which also keeps them in the file
+_IMAGES = "texloom_images"  # on materials: {role: image}
+_FILES = "texloom_files"  # on materials: {name: bytes}, the inputs that are no images
+_BAKED = "texloom_baked"  # on materials that belong to one object's UV layout
+_FACTS = "texloom_map"  # on images, so that they need not be decoded: width, height, alpha, mean
+
+
+def is_result(block: Any) -> bool:
+    return block is not None and _RECIPE in block
+
+
+def recipe_of(block: Any) -> Recipe:
+    if not is_result(block):
+        raise TexloomError(f'"{block.name}" was not made by Texloom. Pick a material that was')
+    return Recipe.from_text(block[_RECIPE])
+
+
+def set_recipe(block: Any, recipe: Recipe) -> None:
+    block[_RECIPE] = recipe.to_text()
+
+
+def is_baked(material: Any) -> bool:
+    return _BAKED in material
+
+
+def is_animated(material: Any) -> bool:
+    return any(image.source == "SEQUENCE" for image in images_of(material).values())
+
+
+def set_baked(material: Any) -> None:
+    material[_BAKED] = True
+
+
+def sources_of(material: Any) -> dict[str, Any]:
+    """By name. A source that was deleted is None."""
+    return dict(material.get(_SOURCES, {}).items())
+
+
+def set_sources(material: Any, sources: Mapping[str, Any]) -> None:
+    material[_SOURCES] = dict(sources)
+
+
+def files_of(material: Any) -> dict[str, bytes]:
+    return dict(material.get(_FILES, {}).items())
+
+
+def set_files(material: Any, files: Mapping[str, bytes]) -> None:
+    material[_FILES] = dict(files)
+
+
+def images_of(material: Any) -> dict[str, Any]:
+    """By role, in the order of the shader's inputs."""
+    images = material.get(_IMAGES, {})
+    return {role: images[role] for role in ROLES if images.get(role) is not None}
+
+
+def set_images(material: Any, images: Mapping[str, Any]) -> None:
+    material[_IMAGES] = dict(images)
+
+
+def material_of(image: Any) -> Any:
+    """A material that this image is a result of, or None."""
+    if not is_result(image):
+        return None
+    return next((m for m in bpy.data.materials if image in images_of(m).values()), None)
+
+
+def set_facts(image: Any, width: int, height: int, alpha: bool, mean: list[float]) -> None:
+    image[_FACTS] = {"width": width, "height": height, "alpha": alpha, "mean": mean}
+
+
+def mean_of(image: Any) -> tuple[float, ...]:
+    """Linear RGBA."""
+    return tuple(image.get(_FACTS, {}).get("mean", (0.5, 0.5, 0.5, 1.0)))
+
+
+def pixel_size(material: Any) -> tuple[int, int]:
+    """The width and height of a result's first map."""
+    for image in images_of(material).values():
+        if _FACTS in image:
+            return image[_FACTS]["width"], image[_FACTS]["height"]
+    return 1, 1
+
+
+def has_alpha(image: Any) -> bool:
+    return bool(image.get(_FACTS, {}).get("alpha"))
+
+
+def copy_facts(image: Any, copy: Any) -> None:
+    """So that the copy can serve in a result's material."""
+    for name in (_RECIPE, _FACTS):
+        if name in image:
+            copy[name] = image[name]

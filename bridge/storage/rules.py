@@ -1,0 +1,30 @@
+"""Automata's rules in a .blend: a packed thumbnail, which carries the rule's file."""
+
+import json
+from typing import Any
+
+import bpy
+
+from ..images import image_io
+
+_RULE = "texloom_rule"  # on an image: format (1), and the file
+
+
+def is_rule(image: Any) -> bool:
+    return image is not None and _RULE in image
+
+
+def store(data: bytes, thumbnail: bytes) -> Any:
+    """The image that holds this rule, which may be there already."""
+    for image in filter(is_rule, bpy.data.images):
+        if bytes_of(image) == data:
+            return image
+    image = image_io.pack(f"{json.loads(data)['name'][:50]} Rule", thumbnail, ".png", False)
+    image[_RULE] = {"format": 1, "file": data}
+    image.use_fake_user = True
+    image.preview_ensure()
+    return image
+
+
+def bytes_of(image: Any) -> bytes:
+    return image[_RULE]["file"]

@@ -1,0 +1,1 @@
+"""The command's image files, which go through OpenImageIO."""

@@ -1,0 +1,1 @@
+"""The commands that mark an image, and read a mark."""

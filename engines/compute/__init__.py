@@ -1,0 +1,1 @@
+"""The kernels' tools: compiling, threads, SIMD, hashing and random numbers."""

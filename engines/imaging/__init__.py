@@ -1,0 +1,1 @@
+"""Colour, filters, normals, noise and warps, which the engines share."""

@@ -1,0 +1,39 @@
+"""Maps as game engines want them. This needs numpy alone, so Blender's process can use it too."""
+
+import numpy as np
+
+from ..maps import Map, Pixels
+
+
+def channels_of(source: Map, channels: str) -> Map:
+    """One of "R", "G", "B" and "A", or "RGB", as a shader would read them. "" is the whole."""
+    if not channels:
+        return source
+    if channels == "A":
+        picked = source.pixels[..., -1:] if source.has_alpha else np.ones((*source.shape, 1))
+    elif channels == "RGB" or source.values.shape[2] == 1:
+        picked = source.values
+    else:
+        picked = source.pixels[..., ["RGB".index(channels)]]
+    return source.with_pixels(np.ascontiguousarray(picked, np.float32))
+
+
+def flip_green(pixels: Pixels) -> Pixels:
+    """From an OpenGL normal map to a DirectX one, or back."""
+    flipped = pixels.copy()
+    flipped[..., 1] = 1 - flipped[..., 1]
+    return flipped
+
+
+def pack_orm(ao: Pixels | None, roughness: Pixels, metallic: Pixels | None) -> Pixels:
+    """Occlusion, roughness and metallic in red, green and blue, at the roughness map's size."""
+    packed = np.empty((*roughness.shape[:2], 3), roughness.dtype)
+    for channel, (plane, plain) in enumerate(((ao, 1), (roughness, 1), (metallic, 0))):
+        if plane is None:
+            packed[..., channel] = plain
+            continue
+        picks = (
+            np.arange(n) * have // n for have, n in zip(plane.shape, packed.shape[:2], strict=False)
+        )
+        packed[..., channel] = plane[..., 0][np.ix_(*picks)]
+    return packed

@@ -1,0 +1,1 @@
+"""Files: reading and writing them, and what their names say."""

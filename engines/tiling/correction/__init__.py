@@ -1,0 +1,1 @@
+"""Correcting a photo before it is tiled: clutter, light and perspective."""

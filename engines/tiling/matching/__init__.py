@@ -1,0 +1,1 @@
+"""Finding the patch that fits a slot."""

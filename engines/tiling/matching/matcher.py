@@ -1,0 +1,135 @@
+"""The shortlist for a slot: the patches that fit best, once reuse and chance have had their say."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compute.random import uniform, uniforms
+from ...imaging.filters import box_sums
+from ...maps import Flags, Shape
+from ..canvas import Canvas, Slot, Window
+from ..correction.clutter import clear_positions
+from .lattice import FREE_LATTICE, Lattice
+from .search import Positions, Scores, Search, Target, lowest
+from .variety import Variety
+
+_NEAR_BEST = 0.15  # a match within this share of the best may be chosen instead
+_MOST_POSITIONS = 200  # a side; in a larger photo, each slot searches one block
+_SPACING = 2  # coarse pixels between two entries of a shortlist
+
+
+@dataclass(frozen=True)
+class Effort:
+    cells: int  # a patch is at least this many pixels across where the search begins
+    followed: int  # matches followed from there
+    listed: int  # matches that reach the shortlist
+
+
+QUICK = Effort(cells=12, followed=12, listed=2)
+CAREFUL = Effort(cells=12, followed=24, listed=3)  # a joint shows a miss of one pixel
+THOROUGH = Effort(cells=16, followed=48, listed=10)
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Where in the photo patches may come from."""
+
+    lattice: Lattice = FREE_LATTICE
+    unwanted: Flags | None = None
+
+
+class Matcher:
+    def __init__(
+        self, guide: Flags, canvas: Canvas, patch: Shape, effort: Effort, seed: int, rules: Rules
+    ) -> None:
+        self._effort, self._seed, self._lattice = effort, seed, rules.lattice
+        self._last = np.subtract(guide.shape[1:], patch)  # the last position that fits
+        self._level = max(0, (min(patch) // effort.cells).bit_length() - 1)
+        self._search = Search(guide, self._level)
+        scale, planes = 1 << self._level, self._search.planes
+        self.variety = Variety(guide, planes, patch, scale, canvas.shape, bool(canvas.known.any()))
+
+        cells = (-(-patch[0] // scale), -(-patch[1] // scale))
+        area = cells[0] * cells[1]
+        spreads = [box_sums(p * p, cells) / area - (box_sums(p, cells) / area) ** 2 for p in planes]
+        self._variance = np.sum(spreads, axis=0).astype(np.float32)
+        self._clear = (
+            None if rules.unwanted is None else clear_positions(rules.unwanted, patch, scale)
+        )
+
+    def shortlist(self, slot: Slot, window: Window) -> tuple[Positions, Scores]:
+        """Positions in the photo, best first, and the factor that each one's error must bear."""
+        target = Target(window, self._level)
+        bounds, weights = self._coarse_matches(slot, target)
+        positions = bounds.sum(axis=1) >> self._level + 1
+        for level in reversed(range(max(self._level, 1))):
+            within = bounds >> level
+            positions = np.clip(positions << min(self._level, 1), within[:, 0], within[:, 1])
+            errors = self._search.climb(target, level, positions, within)
+            count = max(self._effort.listed, len(positions) // 2 if level else 0)
+            best = np.argsort((errors + 1) * weights, kind="stable")[:count]
+            positions, bounds, weights = positions[best], bounds[best], weights[best]
+        return positions, weights
+
+    def _coarse_matches(self, slot: Slot, target: Target) -> tuple[Positions, Scores]:
+        """For each match, the first and last position at full size that it may move to."""
+        block, origins = self._block(slot), self._origins(slot)
+        allowed = self._allowed(block, origins)
+        if not allowed.any():
+            block = (slice(0, self._variance.shape[0]), slice(0, self._variance.shape[1]))
+            # Staying clear of the mask matters more than staying on the lattice.
+            origins = origins if self._allowed(block, origins).any() else [None, None]
+            allowed = self._allowed(block, origins)
+
+        weights = self.variety.penalty(slot, *block)
+        weights[~allowed] = np.inf
+        variance, known = target.variance()
+        if known:
+            # Plain error favours bland patches, and a texture built from them goes soft.
+            weights /= self._variance[block] + np.float32(variance + 1)
+            scores = (self._search.all_errors(target, *block) + known) * weights
+            positions = lowest(scores, self._effort.followed, _SPACING)
+        else:
+            plain = np.argwhere(weights <= 1.1 * weights.min())
+            positions = plain[[int(uniform(self._seed, "first") * len(plain))]]
+        luck = uniforms(len(positions), self._seed, slot.y, slot.x)
+        factors = weights[positions[:, 0], positions[:, 1]] * (1 + _NEAR_BEST * luck)
+        return self._bounds(
+            positions + np.array([block[0].start, block[1].start]), origins
+        ), factors
+
+    def _origins(self, slot: Slot) -> list[Positions | None]:
+        starts = zip(self._lattice, (slot.y, slot.x), self._last, strict=True)
+        return [rhythm.origins(start, last) if rhythm else None for rhythm, start, last in starts]
+
+    def _allowed(
+        self, block: tuple[slice, slice], origins: list[Positions | None]
+    ) -> NDArray[np.bool_]:
+        lines = []
+        for count, places in zip(self._variance.shape, origins, strict=True):
+            lines.append(np.full(count, places is None))
+            if places is not None:
+                lines[-1][self._cells(places, count)] = True
+        allowed = np.outer(lines[0][block[0]], lines[1][block[1]])
+        return allowed if self._clear is None else allowed & (self._clear[block] > 0)
+
+    def _cells(self, places: Positions, count: int) -> Positions:
+        return np.minimum((2 * places + (1 << self._level)) >> self._level + 1, count - 1)
+
+    def _bounds(self, cells: Positions, origins: list[Positions | None]) -> Positions:
+        scale = 1 << self._level
+        middle, reach = cells * scale, [scale, scale]
+        for axis, (places, rhythm) in enumerate(zip(origins, self._lattice, strict=True)):
+            if places is not None and rhythm is not None:
+                middle[:, axis] = places[np.abs(middle[:, [axis]] - places).argmin(axis=1)]
+                reach[axis] = min(rhythm.slack, scale if self._clear is None else scale // 2)
+        return np.stack([middle - reach, middle + reach], axis=1).clip(0, self._last)
+
+    def _block(self, slot: Slot) -> tuple[slice, slice]:
+        spans = []
+        for axis, count in enumerate(self._variance.shape):
+            spare = max(count - _MOST_POSITIONS, 0)
+            start = spare and int(uniform(self._seed, slot.y, slot.x, "block", axis) * (spare + 1))
+            spans.append(slice(start, start + count - spare))
+        return spans[0], spans[1]

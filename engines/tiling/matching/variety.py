@@ -1,0 +1,173 @@
+"""Keeping a texture from repeating itself: what each part of the photo costs to use again."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compute.jit import kernel
+from ...imaging.filters import box_blur, box_sums
+from ...maps import Flags, Pixels, Shape
+from ..canvas import Slot
+
+# Penalties are shares of the overlap error.
+_WEAR = 0.25  # for each time that a part was used more than the least used one
+_ECHO = 1.5  # for a part that already lies right beside the slot
+_ECHO_REACH = 3  # patches
+_BALANCE = 0.6  # for detail on the wrong side, for each patch's worth that the texture is out
+_LIKE = 0.5  # for more or less detail than the photo had there
+_BARRED = 1e9  # not infinite: in a tiny photo nothing else may be left
+_LANDMARK = 3.2  # standard deviations from which a blob catches the eye
+
+
+class Variety:
+    """Penalties over the positions of a patch in the photo, at the coarse scale of the search."""
+
+    def __init__(
+        self,
+        guide: Flags,
+        planes: Pixels,
+        patch: Shape,
+        scale: int,
+        canvas: Shape,
+        holds_photo: bool,
+    ) -> None:
+        self._patch, self._scale, self._canvas = patch, scale, canvas
+        self._holds_photo = holds_photo
+        cells = (-(-patch[0] // scale), -(-patch[1] // scale))
+        self._landmarks = _landmarks(planes, cells)
+        self._wear = np.zeros(self._landmarks.shape, np.float32)
+        self._fine = _fine_detail(guide, scale)
+        self._detail = (box_sums(self._fine, cells) / (cells[0] * cells[1])).astype(np.float32)
+        self._cells, self._surplus = cells, 0.0  # of detail so far, in patches' worth
+        tents = [1 - np.abs(np.arange(1 - n, n, dtype=np.float32)) / n for n in cells]
+        self._shared = np.outer(*tents)  # how much two patches share, by their offset
+        # Which position went where, on a grid of half patches over the canvas.
+        grid = (math.ceil(2 * canvas[0] / patch[0]), math.ceil(2 * canvas[1] / patch[1]))
+        self._used = np.full((*grid, 4), -1, np.int64)
+
+    def use(self, slot: Slot, origin: Shape) -> None:
+        y, x = origin[0] // self._scale, origin[1] // self._scale
+        self._used[self._cell(slot)] = y, x, slot.y, slot.x
+        _stamp(self._wear, self._shared, y, x, 1.0)
+        gained = self._detail[min(y, len(self._detail) - 1), min(x, self._detail.shape[1] - 1)]
+        self._surplus += float(gained) - self._due(slot)
+
+    def penalty(self, slot: Slot, rows: slice, columns: slice) -> Pixels:
+        """The factor on the error of each position in a block, for one slot."""
+        wear = self._wear[rows, columns]
+        # Where the canvas starts as the photo, each part is in use already, in its own place.
+        penalty = self._landmarks[rows, columns] * (wear + self._holds_photo)
+        penalty += 1 + _WEAR * (wear - wear.min())
+        _stamp_echoes(
+            penalty, self._shared, self._used, *self._cell(slot), rows.start, columns.start
+        )
+        if self._holds_photo:
+            distance = np.hypot.outer(self._gaps(rows, slot.y, 0), self._gaps(columns, slot.x, 1))
+            penalty += _ECHO / 3 * np.maximum(1 - distance / 2, 0)
+        # Smooth patches match more easily. This keeps the texture as crisp as the photo.
+        excess = (self._detail[rows, columns] - self._due(slot)).clip(-1, 1)
+        pull = _BALANCE * max(-3, min(3, self._surplus))
+        penalty *= np.exp(pull * excess + _LIKE * self._holds_photo * np.abs(excess))
+        self._bar_continuations(penalty, slot, rows.start, columns.start)
+        return penalty
+
+    def _due(self, slot: Slot) -> float:
+        """The detail that a slot should get: that of the photo under it, or else the mean."""
+        if not self._holds_photo:
+            return 1.0
+        rows = (slot.y + self._scale * np.arange(self._cells[0])) % self._canvas[0]
+        columns = (slot.x + self._scale * np.arange(self._cells[1])) % self._canvas[1]
+        return float(self._fine[np.ix_(rows // self._scale, columns // self._scale)].mean())
+
+    def _bar_continuations(self, penalty: Pixels, slot: Slot, top: int, left: int) -> None:
+        """Carrying on with a neighbour's patch has no error, and would copy the photo whole."""
+        where = (slot.y, slot.x, *self._cell(slot), top, left)
+        _bar(penalty, self._used, *where, *self._canvas, self._scale)
+
+    def _cell(self, slot: Slot) -> Shape:
+        (height, width), (rows, columns, _) = self._canvas, self._used.shape
+        return slot.y % height * rows // height, slot.x % width * columns // width
+
+    def _gaps(self, positions: slice, start: int, axis: int) -> Pixels:
+        """In patches, the short way round the torus."""
+        length = self._canvas[axis]
+        offset = np.arange(positions.start, positions.stop) * self._scale - start
+        gaps = np.abs((offset + length // 2) % length - length // 2) / self._patch[axis]
+        return gaps.astype(np.float32)
+
+
+@kernel
+def _stamp(plane: Pixels, shared: Pixels, y: int, x: int, amount: float) -> None:
+    top, left = y - shared.shape[0] // 2, x - shared.shape[1] // 2
+    for v in range(max(top, 0), min(top + shared.shape[0], plane.shape[0])):
+        for u in range(max(left, 0), min(left + shared.shape[1], plane.shape[1])):
+            plane[v, u] += amount * shared[v - top, u - left]
+
+
+@kernel
+def _stamp_echoes(
+    plane: Pixels, shared: Pixels, used: NDArray[np.int64], y: int, x: int, top: int, left: int
+) -> None:
+    reach = 2 * _ECHO_REACH
+    down, across = min(reach, used.shape[0] // 2), min(reach, used.shape[1] // 2)
+    for i in range(-down, down + 1):
+        for j in range(-across, across + 1):
+            origin = used[(y + i) % used.shape[0], (x + j) % used.shape[1]]
+            nearness = 1 - math.sqrt(i * i + j * j) / (reach + 1)
+            if origin[0] >= 0 and nearness > 0:
+                _stamp(plane, shared, origin[0] - top, origin[1] - left, _ECHO * nearness)
+
+
+@kernel
+def _bar(
+    plane: Pixels,
+    used: NDArray[np.int64],
+    slot_y: int,
+    slot_x: int,
+    y: int,
+    x: int,
+    top: int,
+    left: int,
+    height: int,
+    width: int,
+    scale: int,
+) -> None:
+    for i in range(-2, 3):
+        for j in range(-2, 3):
+            use = used[(y + i) % used.shape[0], (x + j) % used.shape[1]]
+            if use[0] < 0:
+                continue
+            v = use[0] - top + ((slot_y - use[2] + height // 2) % height - height // 2) // scale
+            u = use[1] - left + ((slot_x - use[3] + width // 2) % width - width // 2) // scale
+            for row in range(max(v - 2, 0), min(v + 4, plane.shape[0])):
+                for column in range(max(u - 2, 0), min(u + 4, plane.shape[1])):
+                    plane[row, column] = _BARRED
+
+
+def _fine_detail(guide: Flags, scale: int) -> Pixels:
+    """The squared steps between neighbours in each cell, with a mean of 1."""
+    energy = np.zeros((1, 1), np.float32)
+    for turned in (False, True):
+        lines = (guide.swapaxes(1, 2) if turned else guide)[:3, ::scale].astype(np.float32)
+        steps = np.square(np.diff(lines, append=lines[..., -1:])).sum(axis=0)
+        sums = np.add.reduceat(steps, np.arange(0, steps.shape[1], scale), axis=1)
+        energy = energy + (sums.T if turned else sums)
+    return np.asarray(energy / (energy.mean() + 1e-9), np.float32)
+
+
+def _landmarks(planes: Pixels, cells: Shape) -> Pixels:
+    """How much each patch holds of what is rare in the photo: a stain, a leaf, a bolt."""
+    rarity = np.zeros(planes.shape[1:], np.float32)
+    surround = np.stack([box_blur(plane, max(cells) // 2) for plane in planes])
+    for radius in (0, max(1, min(cells) // 8)):
+        blobs = np.stack([box_blur(plane, radius) for plane in planes]) - surround
+        flat = blobs.reshape(len(planes), -1).astype(np.float64)
+        covariance = np.einsum("ap,bp->ab", flat, flat) / flat.shape[1]
+        # The floor keeps a channel of mere noise from counting as much as the picture.
+        floor = (0.01 * np.trace(covariance) + 0.1) * np.eye(len(planes))
+        whitened = np.einsum("ab,bp->ap", np.linalg.inv(covariance + floor), flat)
+        distance = np.sqrt(np.abs((flat * whitened).sum(axis=0))).reshape(rarity.shape)
+        rarity += np.maximum(distance - _LANDMARK - 0.2 * len(planes) - (radius == 0), 0)
+    amount = box_sums(rarity, cells) / (cells[0] * cells[1])
+    return np.minimum(10 * np.maximum(amount - np.median(amount), 0), 1).astype(np.float32)

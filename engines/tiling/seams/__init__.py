@@ -1,0 +1,1 @@
+"""Joining two patches: the graph cut, and the blend across it."""

@@ -1,0 +1,1 @@
+"""Where tile sets come from: photos, atlases, examples and files."""

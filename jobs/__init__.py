@@ -1,0 +1,1 @@
+"""A job's life inside Blender: its steps, progress, previews and result."""

@@ -1,0 +1,115 @@
+"""Starting a job, making its engine calls, and bringing their results into Blender."""
+
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+from ..bridge.images import image_io
+from ..bridge.storage import results
+from ..engines.catalog import ENGINES
+from ..engines.errors import TexloomError
+from ..engines.recipe import Recipe
+from ..engines.roles import BASE_COLOR, ROLES
+from ..worker.protocol import Output
+from . import session
+from .call import Call
+from .job import Job
+from .task import Made, Outcome, Round, Stopped, Task
+
+
+def start(task: Task | Round) -> "Job":
+    if session.state.job:
+        raise TexloomError("Another Texloom job is running. Wait for it, or cancel it")
+    job = session.state.job = _Single(task) if isinstance(task, Task) else _Series(task)
+    return job
+
+
+class _Single(Job):
+    def __init__(self, task: Task) -> None:
+        super().__init__(session.job_ended)
+        self._name, self._notes, self._delivery = task.name, task.notes, task.deliver
+        self._call = Call(task.recipe, task.sources, task.arrays, task.password, python=task.python)
+        self.ends_early = ENGINES[task.recipe.engine].ends_early
+
+    def finish_early(self) -> None:
+        self._call.finish_early()
+
+    def _step(self) -> bool:
+        done, run = self._call.step(), self._call.run
+        self.fraction, self.headline, self.compiling = run.fraction, run.headline, run.compiling
+        self.preview_frame = run.preview_frame
+        return done
+
+    def _deliver(self) -> list[str]:
+        run = self._call.run
+        assert run.outputs is not None and run.recipe is not None
+        made = {o.role: self._pack(name, o, run.recipe) for name, o in run.outputs.items()}
+        files = {name: Path(path).read_bytes() for name, path in run.files.items()}
+        sources = self._call.live_sources()
+        headline, *notes = self._delivery(Made(made, sources, run.recipe, files, run.frames))
+        return list(dict.fromkeys([headline, *self._notes, *self._call.notes, *run.notes, *notes]))
+
+    def _close(self, kill: bool) -> None:
+        self._call.close(kill)
+
+    def _pack(self, name: str, output: Output, recipe: Recipe) -> Any:
+        role = ROLES[output.role]
+        title = self._name if output.role == BASE_COLOR else f"{self._name} {role.label}"
+        colorspace = "" if role.is_data else self._call.colorspaces.get(name, "")
+        data = Path(output.file).read_bytes()
+        image = image_io.pack(title, data, output.suffix, role.is_data, colorspace)
+        results.set_recipe(image, recipe)
+        results.set_facts(image, output.width, output.height, output.alpha, output.mean)
+        return image
+
+
+class _Series(Job):
+    def __init__(self, task: Round) -> None:
+        super().__init__(session.job_ended)
+        self._task, self._steps = task, self._visit_all()
+        self._outcomes: list[Outcome] = []
+        self._call: Call | None = None
+
+    def _step(self) -> bool:
+        return not next(self._steps, False)
+
+    def _deliver(self) -> list[str]:
+        return self._task.deliver(self._outcomes)
+
+    def _close(self, kill: bool) -> None:
+        if self._call:
+            self._call.close(kill)
+        self._steps.close()
+
+    def _visit_all(self) -> Generator[bool, None, None]:
+        for picture in self._task.pictures:
+            try:
+                with picture.opened() as image:
+                    sources, title = {picture.role: image}, f'"{picture.title}"'
+                    self._call = Call(self._task.recipe, sources, {}, self._task.password, title)
+                    del image, sources  # it would dangle after an undo
+                    while not self._call.step():
+                        self._show(self._call)
+                        yield True
+                self._outcomes.append(_outcome(self._call, picture.role))
+                self._call.close(kill=False)
+            except Stopped:
+                raise
+            except TexloomError as error:
+                self._outcomes.append(Outcome(error=str(error)))
+            yield True
+
+    def _show(self, call: Call) -> None:
+        done, count = len(self._outcomes), len(self._task.pictures)
+        self.fraction = (done + call.run.fraction) / count
+        self.headline = f"Image {done + 1} of {count}" if count > 1 else call.run.headline
+        self.compiling |= call.run.compiling
+
+
+def _outcome(call: Call, role: str) -> Outcome:
+    run = call.run
+    if not run.outputs:
+        return Outcome("", run.notes, run.facts)
+    made = run.outputs[role]
+    data = Path(made.file).read_bytes()
+    return Outcome("", run.notes, run.facts, data, made.suffix, call.colorspaces[role])

@@ -1,0 +1,1 @@
+"""What the operators share: mixins, their input, and the tools of every panel."""

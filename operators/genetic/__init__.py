@@ -1,0 +1,1 @@
+"""Genetic programming: rendering and evolving programs."""

@@ -1,0 +1,155 @@
+"""Make Material, from a program; and Evolve, which writes one."""
+
+from dataclasses import replace
+from typing import Any
+
+import bpy
+
+from ...bridge.datablocks import Handle
+from ...bridge.images import image_io
+from ...bridge.scene import objects
+from ...bridge.storage.placement import Placement
+from ...engines.errors import TexloomError
+from ...engines.genetic.goals import MEASURES
+from ...engines.genetic.settings import PROGRAMS, EvolveSettings, RenderSettings
+from ...engines.io.files import read_text
+from ...engines.recipe import Recipe
+from ...engines.roles import BASE_COLOR
+from ...jobs.preview import Order, Preview
+from ...jobs.task import Deliver, Made, Task
+from ...properties.fields import fill_unset, settings_from, with_properties
+from ...properties.genetic import render_properties
+from ...properties.pickers import text_property
+from ..base.folders import path_of
+from ..base.job_operator import JobOperator
+
+
+def program_text(context: Any, given: str) -> tuple[str, str]:
+    """A name for it, and its text, which is sound."""
+    from ...engines.genetic.language.notation import MAX_TEXT, is_text, parse
+
+    block = bpy.data.texts.get(given[:255]) if given else context.scene.texloom.gp.text
+    if block is not None:
+        name, text = block.name, block.as_string()
+    elif not given:
+        raise TexloomError("There is no program. Evolve one, or pass program=")
+    elif is_text(given, bpy.path.abspath(given)):
+        name, text = "Program", given
+    else:
+        name, text = path_of(given).stem, read_text(path_of(given), 4 * MAX_TEXT)
+    parse(text, name)
+    return name, text
+
+
+def choose_program(name: str, text: str) -> Any:
+    from ...bridge.storage import programs
+
+    block = bpy.context.scene.texloom.gp.text = programs.store(name, text)
+    return block
+
+
+@with_properties(RenderSettings, Placement)
+class TEXLOOM_OT_gp_render(JobOperator, bpy.types.Operator):
+    """Make a material of the program, and put it on the selected objects"""
+
+    bl_idname = "texloom.gp_render"
+    bl_label = "Make Material"
+
+    __annotations__ = {
+        "program": text_property(
+            "Program", "A text block's name, a path, or the text. Empty takes the panel's"
+        ),
+        **render_properties(),
+    }
+
+    def fill_from_panel(self, context: Any) -> None:
+        fill_unset(self, context.scene.texloom.gp, RenderSettings, Placement, names=("output",))
+
+    def task(self, context: Any) -> Task:
+        from ...jobs.delivery import as_new_material
+
+        name, text = program_text(context, self.program)
+        settings = replace(settings_from(self, RenderSettings), program=text)
+        if self.output == "NODES":
+            return Task(Recipe("gp_parts", settings), name, {}, _as_nodes(context, name, settings))
+        deliver = as_new_material(context, name, settings_from(self, Placement))
+        return Task(Recipe("gp", settings), name, {}, deliver)
+
+
+@with_properties(EvolveSettings)
+class TEXLOOM_OT_gp_evolve(JobOperator, bpy.types.Operator):
+    """Evolve a program toward the goal. It becomes the panel's program"""
+
+    bl_idname = "texloom.gp_evolve"
+    bl_label = "Evolve"
+
+    __annotations__ = {
+        "like": text_property("Photo", "A photo to resemble: an image's name, or a file's path")
+    }
+
+    def fill_from_panel(self, context: Any) -> None:
+        panel, own = context.scene.texloom.evolver, self.properties
+        if not own.is_property_set("goal"):
+            weights = dict(zip(MEASURES, panel.weights, strict=True))
+            own.goal = ",".join(f"{name}={weight:.3f}" for name, weight in weights.items())
+            if weights["palette"]:
+                swatches = [getattr(panel, f"color_{n}") for n in range(panel.colors)]
+                own.palette = ",".join(bytes(round(255 * c) for c in one).hex() for one in swatches)
+            if weights["photo"] and panel.photo:
+                own.like = panel.photo.name
+        fill_unset(self, panel, EvolveSettings)
+        self._title = panel.aim.replace("-", " ").title()
+
+    def task(self, context: Any) -> Task:
+        sources = {BASE_COLOR: image_io.find_or_open(self.like)} if self.like else {}
+        title = getattr(self, "_title", "Evolved")
+
+        def deliver(made: Made) -> list[str]:
+            return [f'Evolved "{choose_program(title, made.files[PROGRAMS].decode()).name}"']
+
+        return Task(Recipe("gp_evolve", settings_from(self, EvolveSettings)), "", sources, deliver)
+
+
+def _as_nodes(context: Any, name: str, settings: RenderSettings) -> Deliver:
+    from ...bridge.shader import program_nodes
+    from ...bridge.storage import programs
+    from ...engines.genetic.language.notation import parse, to_line
+    from ...engines.genetic.language.splitting import baked_parts
+    from ...engines.genetic.language.tracing import taps_for
+
+    targets = [Handle.of("objects", obj) for obj in objects.selected(context)]
+
+    def deliver(made: Made) -> list[str]:
+        program = parse(settings.program)
+        taps = taps_for(program)
+        baked = [
+            (part, image_io.pack(f"{name} {part.name}", made.files[str(number)], ".exr", True))
+            for number, part in enumerate(baked_parts(program, taps))
+        ]
+        group = program_nodes.program_group(name, program, taps, settings, baked)
+        things = [obj for handle in targets if (obj := handle.get())]
+        material, notes = programs.assign_new_material(things, name, group, made.recipe)
+        bpy.context.scene.texloom.last_result = material.name
+        notes += [
+            f'{to_line(part)[:40]}... is too large for a shader, and is baked to "{image.name}"'
+            for part, image in baked
+        ]
+        return [f'Made "{material.name}" of nodes', *notes]
+
+    return deliver
+
+
+def _sample(context: Any) -> Order:
+    panel = context.scene.texloom.gp
+    settings = RenderSettings(
+        program=program_text(context, "")[1],
+        width=256,
+        height=256,
+        span=panel.span,
+        seed=panel.seed,
+        seamless=panel.seamless and panel.output == "IMAGE",
+    )
+    return Recipe("gp", settings), {}
+
+
+preview = Preview("program", _sample)

@@ -1,0 +1,1 @@
+"""Bake Granite and Match Photo."""

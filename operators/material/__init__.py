@@ -1,0 +1,1 @@
+"""What is done with a result: regenerate, bake, export, mark as asset."""

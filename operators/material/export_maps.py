@@ -1,0 +1,53 @@
+"""Export Maps: a result's images as files."""
+
+from typing import Any
+
+import bpy
+
+from ...bridge.images import image_io
+from ...bridge.storage import results
+from ...engines.io.files import safe_name, write_files
+from ...engines.settings import About
+from ...properties.fields import as_property
+from ...properties.pickers import folder_property
+from ..base.folders import folder_of
+from ..base.job_operator import QuickOperator
+from ..base.target import material_property, named_result
+
+
+class TEXLOOM_OT_export_maps(QuickOperator, bpy.types.Operator):
+    """Write the material's maps to a folder, at their own depth"""
+
+    bl_idname = "texloom.export_maps"
+    bl_label = "Export Maps"
+
+    __annotations__ = {
+        "directory": folder_property("Where the files go"),
+        "material": material_property(),
+        "prefix": bpy.props.StringProperty(
+            name="Name",
+            description="The start of each file's name. Empty takes the material's name",
+            options={"SKIP_SAVE"},
+        ),
+        "directx": as_property(False, About("DirectX Normal", "Flip the normal map's green")),
+        "orm": as_property(
+            False, About("Packed ORM", "Also write occlusion, roughness and metallic as one")
+        ),
+    }
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Any) -> list[str]:
+        from ...bridge.images.exports import files_of
+
+        material, folder = named_result(context, self.material), folder_of(self.directory)
+        prefix = safe_name(self.prefix or material.name).replace(" ", "_")
+        made = files_of(material, self.directx, self.orm)
+        files = {folder / f"{prefix}_{ending}": data for ending, data in made.items()}
+        write_files(
+            files, image_io.files_in_use(but=set(filter(results.is_result, bpy.data.images)))
+        )
+        what = next(iter(files)).name if len(files) == 1 else f"{len(files)} maps"
+        return [f"Wrote {what} to {folder}"]

@@ -1,0 +1,60 @@
+"""Regenerate: a result again from its recipe, with a new seed or size."""
+
+from dataclasses import replace
+from typing import Any
+
+import bpy
+
+from ...bridge.storage import results, tile_sets
+from ...engines.errors import TexloomError
+from ...engines.limits import MAX_SIDE
+from ...engines.recipe import Recipe
+from ...engines.settings import MAX_SEED, About
+from ...engines.wfc.settings import TILES
+from ...jobs.task import Task
+from ...properties.fields import as_property
+from ..base.job_operator import JobOperator
+from ..base.target import material_property, regenerable
+
+
+def _side(label: str) -> Any:
+    text = f"New {label.lower()}. Unless it is given, the recipe's is kept"
+    return as_property(0, About(label, text, 0, MAX_SIDE, unit="pixels"))
+
+
+class TEXLOOM_OT_regenerate(JobOperator, bpy.types.Operator):
+    """Make the texture again from its recipe. The material keeps its nodes"""
+
+    bl_idname = "texloom.regenerate"
+    bl_label = "Regenerate"
+
+    __annotations__ = {
+        "material": material_property(),
+        "seed": as_property(
+            0, About("Seed", "Unless it is given, the recipe's is kept", 0, MAX_SEED)
+        ),
+        "width": _side("Width"),
+        "height": _side("Height"),
+    }
+
+    def task(self, context: Any) -> Task:
+        from ...jobs.delivery import as_new_maps
+
+        material = regenerable(context, self.material)
+        sources, arrays = results.sources_of(material), results.files_of(material)
+        recipe = self._changed(material, results.recipe_of(material))
+        if recipe.engine == "wfc":
+            arrays[TILES] = tile_sets.to_regenerate(material)
+        return Task(recipe, material.name, sources, as_new_maps(context, material), (), arrays)
+
+    def _changed(self, material: Any, recipe: Recipe) -> Recipe:
+        names = [n for n in ("seed", "width", "height") if self.properties.is_property_set(n)]
+        changes = {name: getattr(self, name) for name in names}
+        if not all(hasattr(recipe.settings, name) for name in changes):
+            if recipe.engine == "wfc":
+                raise TexloomError("Its tiles give it its size. Lay more in the Tiles panel")
+            raise TexloomError("Estimated maps have no seed or size. Regenerate them without one")
+        if changes.get("width") or changes.get("height"):
+            width, height = results.pixel_size(material)
+            changes = {"width": width, "height": height, **changes}
+        return replace(recipe, settings=replace(recipe.settings, **changes))

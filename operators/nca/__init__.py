@@ -1,0 +1,1 @@
+"""Neural cellular automata: growing, steering and training."""

@@ -1,0 +1,127 @@
+"""Training, importing and exporting the automata's rules."""
+
+import os
+from typing import Any
+
+import bpy
+
+from ...bridge.images.sets import Gathered
+from ...bridge.storage import rules
+from ...engines.errors import TexloomError
+from ...engines.io.files import read_file, safe_name
+from ...engines.nca.settings import MAX_FILE, OBSERVER, RULE, GrowSettings, TrainSettings
+from ...engines.recipe import Recipe
+from ...jobs import session
+from ...jobs.task import Made, Task
+from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
+from ...properties.nca import observer_property
+from ...properties.pickers import OWN, file_property, image_property, source_property, text_property
+from ...properties.preferences import has_torch
+from ..base.folders import export, path_of
+from ..base.job_operator import FileJobOperator, JobOperator, QuickOperator
+from ..base.sources import gather
+from .grow import chosen_rule, rule_bytes, rule_property
+
+_NO_TORCH = (
+    "Training needs torch. Name a Python that has it in Texloom's preferences, "
+    "or install the zip that includes it"
+)
+
+
+def why_not_trainable() -> str:
+    return "" if _named_python() or has_torch() else _NO_TORCH
+
+
+@with_properties(TrainSettings)
+class TEXLOOM_OT_nca_train(JobOperator, bpy.types.Operator):
+    """Learn a rule that grows the photo's texture. You can go on working meanwhile"""
+
+    bl_idname = "texloom.nca_train"
+    bl_label = "Train"
+
+    __annotations__ = {
+        "image": image_property(),
+        "source": source_property(),
+        "resume": rule_property("Resume", "It goes on from this rule"),
+        "observer": observer_property("SKIP_SAVE"),
+    }
+
+    def fill_from_panel(self, context: Any) -> None:
+        panel, grower = context.scene.texloom.trainer, context.scene.texloom.nca
+        fill_unset(self, panel, TrainSettings, names=("source", "observer"))
+        fill_image(self, panel)
+        if panel.resumes and not self.resume:
+            self.properties.resume = chosen_rule(grower.preset, grower.rule)
+
+    def task(self, context: Any) -> Task:
+        if why_not := why_not_trainable():
+            raise TexloomError(why_not)
+        settings = settings_from(self, TrainSettings)
+        is_unit = settings.objective == "unit"
+        found = Gathered("", {}) if is_unit else gather(context, self.source, self.image)
+        arrays = {RULE: rule_bytes(self.resume)} if self.resume else {}
+        if self.observer:
+            arrays[OBSERVER] = os.fsencode(path_of(self.observer))
+        recipe = Recipe("nca_train", settings)
+        return Task(
+            recipe, "", found.images, _as_chosen_rule, found.notes, arrays, python=_named_python()
+        )
+
+
+class TEXLOOM_OT_nca_import(FileJobOperator, bpy.types.Operator):
+    """Import a rule's file, or the rules in Distill's models.json"""
+
+    bl_idname = "texloom.nca_import"
+    bl_label = "Import Rules"
+
+    __annotations__ = {
+        "filepath": file_property("File", "A .nca, or a models.json", "SKIP_SAVE"),
+        "filter_glob": bpy.props.StringProperty(default="*.nca;*.json", options={"HIDDEN"}),
+        "model": text_property("Model", "One name in a models.json. Empty takes them all"),
+    }
+
+    def task(self, context: Any) -> Task:
+        arrays = {RULE: read_file(path_of(self.filepath), MAX_FILE)}
+        recipe = Recipe("nca_import", GrowSettings(model=self.model))
+        return Task(recipe, "", {}, _as_chosen_rule, (), arrays)
+
+
+class TEXLOOM_OT_nca_export(QuickOperator, bpy.types.Operator):
+    """Write the rule to a file, for another .blend or for the command"""
+
+    bl_idname = "texloom.nca_export"
+    bl_label = "Export Rule"
+
+    __annotations__ = {
+        "filepath": file_property("File", "A .nca", "SKIP_SAVE"),
+        "rule": rule_property(),
+    }
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        panel = context.scene.texloom.nca
+        name = panel.rule.name if panel.preset == OWN and panel.rule else panel.preset.lower()
+        self.properties.filepath = f"{safe_name(name)}.nca"
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: Any) -> None:
+        """It has no options to show."""
+
+    def act(self, context: Any) -> list[str]:
+        panel = context.scene.texloom.nca
+        data = rule_bytes(self.rule or chosen_rule(panel.preset, panel.rule))
+        path = path_of(bpy.path.ensure_ext(self.filepath, ".nca") if self.filepath else "")
+        return [export(path, data)]
+
+
+def _named_python() -> str:
+    preferences = session.preferences()
+    return os.path.expanduser(preferences.python.strip()) if preferences else ""  # noqa: PTH111
+
+
+def _as_chosen_rule(made: Made) -> list[str]:
+    count = len(made.files) // 2
+    stored = [rules.store(made.files[f"{n}.nca"], made.files[f"{n}.png"]) for n in range(count)]
+    panel = bpy.context.scene.texloom.nca
+    panel.preset, panel.rule = OWN, stored[0]
+    return [f"Added {count} rules" if count > 1 else f'"{stored[0].name}" is ready to grow']

@@ -1,0 +1,1 @@
+"""Make Tileable, Grow and Paint Mask."""

@@ -1,0 +1,50 @@
+"""Make Tileable and Grow."""
+
+from typing import Any
+
+import bpy
+
+from ...bridge.images import image_io
+from ...bridge.storage.placement import Placement
+from ...engines.recipe import Recipe
+from ...engines.tiling.settings import TileSettings
+from ...jobs.task import Task
+from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
+from ...properties.pickers import image_property, source_property, text_property
+from ..base.job_operator import JobOperator
+from ..base.sources import gather
+
+
+@with_properties(TileSettings, Placement)
+class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
+    """Make a seamless material from a photo, and put it on the selected objects"""
+
+    bl_idname = "texloom.tile"
+    bl_label = "Make Tileable"
+
+    __annotations__ = {
+        "image": image_property(),
+        "source": source_property(),
+        "mask": text_property("Mask", "An image's name or path. What is white in it is left out"),
+    }
+
+    def fill_from_panel(self, context: Any) -> None:
+        panel, own = context.scene.texloom.tile, self.properties
+        if panel.mode != "GROW" and not own.is_property_set("width"):
+            own.width = own.height = 0
+        fill_unset(self, panel, TileSettings, Placement)
+        if not own.is_property_set("source"):
+            own.source = panel.source
+        for name in ("image", "mask"):
+            fill_image(self, panel, name)
+
+    def task(self, context: Any) -> Task:
+        from ...jobs.delivery import as_new_material
+
+        recipe = Recipe("tile", settings_from(self, TileSettings))
+        found = gather(context, self.source, self.image)
+        if self.mask:
+            found.images["mask"] = image_io.find_or_open(self.mask)
+        name = f"{found.name} Seamless"
+        deliver = as_new_material(context, name, settings_from(self, Placement), found.values)
+        return Task(recipe, name, found.images, deliver, found.notes)

@@ -1,0 +1,1 @@
+"""Marking textures, and reading marks."""

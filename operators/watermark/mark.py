@@ -1,0 +1,41 @@
+"""Mark Textures: hide a message in copies of the textures, and use those."""
+
+from typing import Any
+
+import bpy
+
+from ...engines.watermark.settings import MarkSettings
+from ...jobs.task import Round
+from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
+from ...properties.pickers import text_property
+from ...properties.watermark import mark_properties
+from ..base.job_operator import JobOperator
+from ..base.passwords import password_property, take_password
+
+
+@with_properties(MarkSettings)
+class TEXLOOM_OT_mark(JobOperator, bpy.types.Operator):
+    """Hide the message in copies of the textures, and switch the materials to them"""
+
+    bl_idname = "texloom.mark"
+    bl_label = "Mark Textures"
+
+    __annotations__ = {
+        **mark_properties(),
+        "image": text_property("Image", "An image's name or a file's path, to mark only that"),
+        "password": password_property(),
+    }
+
+    def fill_from_panel(self, context: Any) -> None:
+        panel = context.scene.texloom.mark
+        fill_unset(self, panel, MarkSettings, names=("scope", "data_maps"))
+        if self.scope == "IMAGE":
+            fill_image(self, panel)
+
+    def task(self, context: Any) -> Round:
+        from .marking import Marking
+
+        password = take_password(self)
+        scope = "IMAGE" if self.image else self.scope
+        marking = Marking(context, scope, self.image, self.data_maps)
+        return marking.round(settings_from(self, MarkSettings), password)

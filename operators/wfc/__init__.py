@@ -1,0 +1,1 @@
+"""Wave Function Collapse: laying, reading and building tiles."""

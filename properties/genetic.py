@@ -1,0 +1,114 @@
+"""What the Evolved Textures panels edit."""
+
+from typing import Any
+
+import bpy
+from bpy import props
+
+from ..bridge.storage.placement import Placement
+from ..engines.genetic.goals import GOALS, MEASURES
+from ..engines.genetic.history import GRID
+from ..engines.genetic.settings import BreedSettings, EvolveSettings, HuntSettings, RenderSettings
+from ..engines.settings import About
+from .fields import as_property, switch, with_properties
+from .pickers import image_picker
+
+_AIMS = {
+    "colorful": "Colourful, from black to white, and finely textured",
+    "gray-accent": "Grey, with a little vivid colour",
+    "gray-accent-dark": "Dark grey, with a little vivid colour",
+    "gray-accent-bright": "Light grey, with a little vivid colour",
+    "busy-top": "Busy above, and calm below",
+    "harmonious": "Three hues that go together, as 3 to 1 to 1",
+    "palette": "In your own colours",
+    "photo": "Like a photo",
+}
+_COLOURS = (0.16, 0.2, 0.12), (0.45, 0.46, 0.26), (0.78, 0.7, 0.5), (0.4, 0.27, 0.16), (0, 0, 0)
+SWATCHES = 5
+
+
+def render_properties() -> dict[str, Any]:
+    return {
+        "output": bpy.props.EnumProperty(
+            name="As",
+            description="What the material is made of",
+            items=(
+                ("IMAGE", "Image", "Images of a fixed size, with the other maps"),
+                ("NODES", "Nodes", "Shader nodes: endless, sharp at any distance, and editable"),
+            ),
+            options={"SKIP_SAVE"},
+        ),
+        "estimate": switch(RenderSettings, "estimate"),
+    }
+
+
+def weight_name(measure: str) -> str:
+    return f"weight_{measure.replace('-', '_')}"
+
+
+@with_properties(RenderSettings, Placement)
+class TexloomProgram(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "text": props.PointerProperty(
+            type=bpy.types.Text, name="Program", description="Edit it in the Text Editor"
+        ),
+        "seamless": switch(RenderSettings, "seamless"),
+        **render_properties(),
+    }
+
+
+def _load_aim(self: Any, context: Any) -> None:
+    for measure in MEASURES:
+        setattr(self, weight_name(measure), GOALS[self.aim].get(measure, 0))
+
+
+@with_properties(EvolveSettings)
+class TexloomEvolver(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "aim": props.EnumProperty(
+            name="Goal",
+            description="It sets the weights under Measures",
+            items=[(name, name.replace("-", " ").title(), text) for name, text in _AIMS.items()],
+            update=_load_aim,
+        ),
+        **{
+            weight_name(name): as_property(
+                GOALS["colorful"].get(name, 0.0), About(name.replace("-", " ").title(), text, 0, 5)
+            )
+            for name, text in MEASURES.items()
+        },
+        "photo": image_picker("Photo", "The photo to resemble"),
+        "colors": as_property(4, About("Colours", "How many the palette has", 1, SWATCHES)),
+        **{
+            f"color_{number}": as_property(
+                tuple(map(float, colour)), About("Colour", "Of the palette", 0, 1, unit="color")
+            )
+            for number, colour in enumerate(_COLOURS)
+        },
+    }
+
+    @property
+    def weights(self) -> list[float]:
+        return [getattr(self, weight_name(measure)) for measure in MEASURES]
+
+
+@with_properties(BreedSettings)
+class TexloomByEye(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "history": props.StringProperty(
+            description="The grids so far, with their format's version"
+        ),
+        "bred": props.IntProperty(description="How often Breed was pressed"),
+        "picked": props.BoolVectorProperty(
+            name="Favourite", description="Breed from this one", size=GRID
+        ),
+    }
+
+
+@with_properties(HuntSettings)
+class TexloomGame(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "image": image_picker("Photo", "Where the prey hide"),
+        "population": props.StringProperty(description="The prey, with their format's version"),
+        "played": props.IntProperty(description="The rounds so far"),
+    }

@@ -1,0 +1,61 @@
+"""What the Living Textures panels edit."""
+
+from typing import Any
+
+import bpy
+from bpy import props
+
+from ..bridge.storage import rules
+from ..bridge.storage.placement import Placement
+from ..engines.nca.bundled import BUNDLED, FOLDER
+from ..engines.nca.settings import GrowSettings, TrainSettings
+from .fields import switch, with_properties
+from .pickers import file_property, folder_property, image_picker, source_property, with_thumbnails
+
+_presets = with_thumbnails(BUNDLED, FOLDER, "rule", "A rule that you train or import")
+
+
+def observer_property(*options: str) -> Any:
+    text = "torchvision's VGG-16 or GoogLeNet weights. Empty takes EfficientNet-lite0"
+    return file_property("Observer", text, *options)
+
+
+def _own_rule() -> Any:
+    return image_picker(
+        "Rule",
+        "A rule that you have trained or imported",
+        poll=lambda _, image: rules.is_rule(image),
+    )
+
+
+@with_properties(GrowSettings, Placement)
+class TexloomGrower(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "preset": props.EnumProperty(name="Rule", description="What grows", items=_presets),
+        "rule": _own_rule(),
+        "use_graft": props.BoolProperty(name="Graft", description="Grow two rules into each other"),
+        "graft_preset": props.EnumProperty(
+            name="Graft", description="The second rule", items=_presets, default=1
+        ),
+        "graft": _own_rule(),
+        "mask": image_picker("Mask", "The second rule grows where this is white"),
+        "flow": image_picker(
+            "Direction Map", "A flow map, or a grey one in which white is a whole turn"
+        ),
+        "area": image_picker("Area", "What is white in this is grown again"),
+        "directory": folder_property("Where the frames go. Empty is frames, beside the .blend"),
+        "estimate": switch(GrowSettings, "estimate"),
+    }
+
+
+@with_properties(TrainSettings)
+class TexloomTrainer(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "source": source_property(),
+        "image": image_picker("Photo", "The photo to learn. Empty takes the image at hand"),
+        "resumes": props.BoolProperty(
+            name="Resume",
+            description="Go on from the rule that is picked above, on its own photo or another",
+        ),
+        "observer": observer_property(),
+    }

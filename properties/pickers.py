@@ -1,0 +1,79 @@
+"""Properties that pick something: an image, or one of our tile sets or rules."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..jobs import icons
+
+Items = list[tuple[str, str, str, int | str, int]]
+
+_lists: dict[Path, Items] = {}  # Blender needs them kept alive
+OWN = "OWN"  # in a panel's list of tile sets or rules
+
+
+RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
+
+def image_picker(name: str, description: str, **extra: Any) -> Any:
+    return bpy.props.PointerProperty(
+        type=bpy.types.Image, name=name, description=description, **extra
+    )
+
+
+def with_thumbnails(
+    names: Sequence[str], folder: Path, kind: str, own: str
+) -> Callable[[Any, Any], Items]:
+    """An enum's items. A .blend keeps the place in the list, so add new names at the end."""
+
+    def items(self: Any, context: Any) -> Items:
+        if folder not in _lists:
+            found = _lists[folder] = []
+            for number, name in enumerate(names):
+                icon = icons.of_file(folder / f"{name}.jpg")
+                found.append((name.upper(), name.title(), f"Texloom's {name} {kind}", icon, number))
+            found.append((OWN, "Your Own", own, "FILE_IMAGE", 100))
+        return _lists[folder]
+
+    return items
+
+
+def forget() -> None:
+    _lists.clear()
+
+
+def text_property(name: str, description: str) -> Any:
+    return bpy.props.StringProperty(name=name, description=description, options={"SKIP_SAVE"})
+
+
+def image_property() -> Any:
+    return text_property(
+        "Photo", "An image's name, or a file's path. Empty takes the image at hand"
+    )
+
+
+def source_property(name: str = "From", single: str = "Photo") -> Any:
+    return bpy.props.EnumProperty(
+        name=name,
+        description="What to start from",
+        items=(
+            ("PHOTO", single, "One image"),
+            ("SET", "Set", "An image, and the maps that lie beside it under the usual names"),
+            ("MATERIAL", "Material", "All the maps of the active material"),
+        ),
+        options={"SKIP_SAVE"},
+    )
+
+
+def folder_property(description: str, *options: str) -> Any:
+    return bpy.props.StringProperty(
+        name="Folder", description=description, subtype="DIR_PATH", options={*RELATIVE, *options}
+    )
+
+
+def file_property(name: str, description: str, *options: str) -> Any:
+    return bpy.props.StringProperty(
+        name=name, description=description, subtype="FILE_PATH", options={*RELATIVE, *options}
+    )

@@ -1,0 +1,59 @@
+"""What the Seamless Photo panels edit."""
+
+from typing import Any
+
+import bpy
+from bpy import props
+
+from ..bridge.images import sets
+from ..bridge.storage.placement import Placement
+from ..engines.errors import TexloomError
+from ..engines.io.sets import role_of
+from ..engines.limits import MAX_SIDE
+from ..engines.roles import ROLES
+from ..engines.settings import About
+from ..engines.tiling.settings import MIN_SIDE, TileSettings
+from .fields import as_property, with_properties
+from .pickers import image_picker, source_property
+
+
+def _side(label: str, text: str) -> Any:
+    return as_property(2048, About(label, text, MIN_SIDE, MAX_SIDE, unit="pixels"))
+
+
+def _photo_changed(self: Any, context: Any) -> None:
+    """Corners and a mask belong to one photo."""
+    self.corners, self.mask = (0,) * 8, None
+    try:
+        files = sets.found_beside(self.image).files if self.image else {}
+    except TexloomError:
+        files = {}
+    labels = [role.label for name, role in ROLES.items() if name in map(role_of, files)]
+    self.set_summary = ", ".join(labels) if len(labels) > 1 else "No other maps lie beside it"
+
+
+@with_properties(TileSettings, Placement)
+class TexloomTile(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "image": image_picker(
+            "Photo",
+            "The photo to work from. Empty takes the image at hand",
+            update=_photo_changed,
+        ),
+        "source": source_property(),
+        "set_summary": props.StringProperty(description="The maps that lie beside the photo"),
+        "mask": image_picker(
+            "Mask",
+            "What is white in this image is left out of the result",
+        ),
+        "mode": props.EnumProperty(
+            name="Mode",
+            description="What to make of the photo",
+            items=(
+                ("TILEABLE", "Tileable", "Keep the photo, and mend its borders"),
+                ("GROW", "Grow", "Build a texture of any size from pieces of the photo"),
+            ),
+        ),
+        "width": _side("Width", "Width of the grown texture"),
+        "height": _side("Height", "Height of the grown texture"),
+    }

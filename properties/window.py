@@ -1,0 +1,27 @@
+"""What lasts as long as the window, and is never saved."""
+
+import bpy
+from bpy import props
+
+from ..jobs.session import state
+
+
+class TexloomFind(bpy.types.PropertyGroup):
+    __annotations__ = {"message": props.StringProperty(name="Message", description="What was read")}
+
+
+class TexloomWindow(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "password": props.StringProperty(
+            name="Password",
+            description="Needed to read the message again. It is not saved anywhere, so keep it",
+            subtype="PASSWORD",
+            options={"SKIP_SAVE"},
+            get=lambda _: state.password,
+            set=lambda _, typed: setattr(state, "password", typed),
+        ),
+        "finds": props.CollectionProperty(
+            type=TexloomFind, description="The last reading's messages, named by their images"
+        ),
+        "find": props.IntProperty(name="Find", description="An image, and the message in it"),
+    }

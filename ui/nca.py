@@ -1,0 +1,152 @@
+"""The Living Textures panel and its sub-panels."""
+
+from typing import Any
+
+from ..jobs.session import PACKAGE
+from ..operators.nca.grow import active_growth, preview
+from ..operators.nca.rules import why_not_trainable
+from ..properties.pickers import OWN
+from .layout import (
+    SidebarPanel,
+    image_row,
+    job_button,
+    job_status,
+    live_picture,
+    preset_row,
+    size_column,
+)
+
+
+class GrowPanel(SidebarPanel):
+    """Grow a texture with a neural cellular automaton"""
+
+    bl_label = "Living Textures"
+    key = "nca"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        panel = context.scene.texloom.nca
+        _rule_picker(layout, panel, "preset", "rule")
+        has_rule = panel.preset != OWN or panel.rule
+        live_picture(layout, context, preview if has_rule else None, "texloom.nca_grow")
+        for name in ("scale", "stretch", "angle", "steps", "seed", "size"):
+            layout.prop(panel, name)
+        size_column(layout, panel)
+        layout.prop(panel, "estimate")
+        why_not = "" if has_rule else "Train or import a rule below"
+        text = f"Grow {panel.frames} Frames" if panel.frames else "Grow Texture"
+        job_button(layout, context, "texloom.nca_grow", text, why_not)
+
+
+class _SubPanel(SidebarPanel):
+    parent = "nca"
+
+
+class FlowPanel(_SubPanel):
+    """Give each place a direction of its own"""
+
+    bl_label = "Direction Map"
+    key = "nca_flow"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        image_row(layout, context.scene.texloom.nca, "flow")
+        layout.operator("texloom.comb", icon="BRUSH_DATA")
+
+
+class GraftPanel(_SubPanel):
+    """Grow two rules into each other"""
+
+    bl_label = "Graft"
+    key = "nca_graft"
+
+    def draw_header(self, context: Any) -> None:
+        self.layout.prop(context.scene.texloom.nca, "use_graft", text="")
+
+    def fill(self, layout: Any, context: Any) -> None:
+        panel = context.scene.texloom.nca
+        layout.active = panel.use_graft
+        _rule_picker(layout, panel, "graft_preset", "graft")
+        image_row(layout, panel, "mask")
+        layout.operator("texloom.paint_graft", icon="BRUSH_DATA")
+
+
+class RegrowPanel(_SubPanel):
+    """Grow a part of the texture again"""
+
+    bl_label = "Regrow"
+    key = "nca_regrow"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        panel, material = context.scene.texloom.nca, active_growth(context)
+        row = layout.row()
+        row.enabled = material is not None
+        row.operator("texloom.paint_regrow", icon="BRUSH_DATA")
+        why_not = "" if panel.area else "To regrow, paint an area"
+        why_not = why_not if material else "Grow a still texture first"
+        job_button(layout, context, "texloom.nca_regrow", "Regrow", why_not)
+
+
+class AnimationPanel(_SubPanel):
+    """Let the texture live on, as an image sequence"""
+
+    bl_label = "Animation"
+    key = "nca_animation"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        panel = context.scene.texloom.nca
+        layout.prop(panel, "frames")
+        column = layout.column()
+        column.active = panel.frames > 0
+        column.prop(panel, "frame_steps")
+        column.prop(panel, "directory")
+
+
+class TrainPanel(_SubPanel):
+    """Learn a rule from a photo, or import one"""
+
+    bl_label = "Your Own Rule"
+    key = "nca_train"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        panel, why_not = context.scene.texloom.trainer, why_not_trainable()
+        if panel.objective != "UNIT":
+            layout.prop(panel, "source")
+            if panel.source != "MATERIAL":
+                image_row(layout, panel)
+            layout.prop(panel, "detail")
+        layout.prop(panel, "minutes")
+        layout.prop(panel, "resumes")
+        job_button(layout, context, "texloom.nca_train", "Train", why_not)
+        live_picture(layout, context, None, "texloom.nca_train")
+        if why_not:
+            show = layout.operator("preferences.addon_show", text="Preferences", icon="PREFERENCES")
+            show.module = PACKAGE
+        row = layout.row(align=True)
+        row.operator("texloom.nca_import", text="Import...", icon="IMPORT")
+        row.operator("texloom.nca_export", text="Export...", icon="EXPORT")
+        job_status(layout, context, "texloom.nca_import", "texloom.nca_export")
+
+
+class NetworkPanel(_SubPanel):
+    """What the rule learns, and its shape"""
+
+    bl_label = "Advanced"
+    key = "nca_network"
+    parent = "nca_train"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        panel = context.scene.texloom.trainer
+        layout.prop(panel, "objective")
+        if panel.objective == "UNIT":
+            layout.prop(panel, "unit")
+        for name in ("observer", "grid", "seed"):
+            layout.prop(panel, name)
+        column = layout.column()
+        column.active = not panel.resumes
+        for name in ("update", "layers", "hidden", "channels", "filter_size", "perception"):
+            column.prop(panel, name)
+
+
+def _rule_picker(layout: Any, panel: Any, preset: str, own: str) -> None:
+    preset_row(layout, panel, preset)
+    if getattr(panel, preset) == OWN:
+        layout.prop(panel, own)

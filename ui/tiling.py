@@ -1,0 +1,113 @@
+"""The Seamless Photo panel and its sub-panels."""
+
+from typing import Any
+
+from ..bridge.scene import active
+from .layout import SidebarPanel, corners_row, image_row, job_button, job_status, paragraph
+
+
+class TilePanel(SidebarPanel):
+    """Make a seamless material from a photo"""
+
+    bl_label = "Seamless Photo"
+    bl_options = set()
+    key = "tile"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        settings = context.scene.texloom.tile
+        row = layout.row()
+        row.use_property_split = False
+        row.prop(settings, "source", expand=True)
+        why_not = self._source(layout, context, settings)
+
+        layout.row().prop(settings, "mode", expand=True)
+        grows = settings.mode == "GROW"
+        if grows:
+            column = layout.column(align=True)
+            column.prop(settings, "width")
+            column.prop(settings, "height")
+        layout.row().prop(settings, "wrap", expand=True)
+        layout.prop(settings, "size")
+        job_button(layout, context, "texloom.tile", "Grow" if grows else "Make Tileable", why_not)
+
+    def _source(self, layout: Any, context: Any, settings: Any) -> str:
+        """Draws the source, and returns what is missing."""
+        if settings.source == "MATERIAL":
+            material = active.active_material(context)
+            if material:
+                paragraph(layout, context, f"Using {material.name}", "MATERIAL")
+            return "" if material else "Select an object with a material first"
+        image_row(layout, settings)
+        photo = settings.image or active.source_image(context)
+        if photo and not settings.image:
+            paragraph(layout, context, f"Using {photo.name}", "IMAGE_DATA")
+        elif photo and settings.source == "SET":
+            paragraph(layout, context, settings.set_summary, "RENDERLAYERS")
+        return (
+            ""
+            if photo
+            else "Open a photo first"
+            if settings.source == "PHOTO"
+            else "Open one map of the set first"
+        )
+
+
+class _SubPanel(SidebarPanel):
+    parent = "tile"
+
+
+class CorrectPanel(_SubPanel):
+    """Light, slant and clutter"""
+
+    bl_label = "Correct the Photo"
+    key = "correct"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        settings = context.scene.texloom.tile
+        layout.row().prop(settings, "even_light", expand=True)
+        row = layout.row()
+        row.active = settings.even_light != "OFF"
+        row.prop(settings, "light_strength")
+
+        layout.separator()
+        corners_row(layout, settings, "tile")
+        if any(settings.corners):
+            layout.prop(settings, "aspect")
+
+        layout.separator()
+        layout.operator("texloom.paint_mask", icon="BRUSH_DATA")
+        layout.prop(settings, "mask")
+        layout.prop(settings, "transparency")
+        if settings.source != "PHOTO":
+            layout.prop(settings, "normals")
+
+
+class MapsPanel(_SubPanel):
+    """Height, normal, roughness and AO from the photo"""
+
+    bl_label = "Estimate Maps"
+    key = "maps"
+
+    def draw_header(self, context: Any) -> None:
+        self.layout.prop(context.scene.texloom.tile, "estimate", text="")
+
+    def fill(self, layout: Any, context: Any) -> None:
+        for name in ("relief", "detail", "invert", "roughness", "variation", "occlusion"):
+            layout.prop(context.scene.texloom.tile, name)
+        layout.operator("texloom.maps", icon="NORMALS_FACE")
+        job_status(layout, context, "texloom.maps")
+
+
+class PatchesPanel(_SubPanel):
+    """How patches are chosen and joined"""
+
+    bl_label = "Patches"
+    key = "patches"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        settings = context.scene.texloom.tile
+        layout.prop(settings, "method")
+        column = layout.column()
+        column.active = settings.method != "MIRROR"
+        for name in ("pattern", "seed", "patch", "overlap"):
+            column.prop(settings, name)
