@@ -1,6 +1,30 @@
-"""Texloom: seamless textures for Blender. Importing this package imports no `bpy`."""
+"""Texloom: seamless textures, granite and watermarks, as a Blender extension and in Python.
+
+Importing it imports neither `bpy` nor numpy. `texloom.tile` and the rest load on first use.
+"""
 
 import atexit
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .api import gp_evolve, gp_render, granite, maps, mark, nca_grow, read, tile, wfc, wfc_read
+    from .engines.errors import TexloomError
+
+__all__ = [
+    "TexloomError",
+    "gp_evolve",
+    "gp_render",
+    "granite",
+    "maps",
+    "mark",
+    "nca_grow",
+    "read",
+    "register",
+    "tile",
+    "unregister",
+    "wfc",
+    "wfc_read",
+]
 
 _registered = False
 
@@ -28,3 +52,15 @@ def unregister() -> None:
     ui.unregister()
     operators.unregister()
     properties.unregister()
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,5 +1,7 @@
 import os
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,10 +15,28 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_STAND_INS = pytest.StashKey[tempfile.TemporaryDirectory]()
 _STATUS = pytest.StashKey[int]()
 
 
+def pytest_sessionstart(session):
+    import photos
+    import stand_ins
+
+    if not photos.SHARED.exists():
+        folder = session.config.stash[_STAND_INS] = tempfile.TemporaryDirectory()
+        photos.SHARED = Path(folder.name)
+        stand_ins.write_all(photos.SHARED)
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if _STAND_INS in config.stash:
+        terminalreporter.line("There is no ../shared, so its photos and PNGs had stand-ins.")
+
+
 def pytest_sessionfinish(session, exitstatus):
+    if _STAND_INS in session.config.stash:
+        session.config.stash[_STAND_INS].cleanup()
     session.config.stash[_STATUS] = int(exitstatus)
 
 

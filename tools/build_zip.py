@@ -34,6 +34,7 @@ PLATFORMS = {
 _CONTENTS = (
     "__init__.py",
     "LICENSE",
+    "api",
     "assets",
     "bridge",
     "engines",

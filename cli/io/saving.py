@@ -24,11 +24,11 @@ class _Format:
     depths: tuple[str, ...]
     alpha: bool = True
     lossy: bool = False
-    wishes: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
 
 
 _JPEG = _Format(("8",), False, True, {"Compression": "jpeg:97", "jpeg:subsampling": "4:4:4"})
-_TIFF = _Format(("8", "16", "half", "float"), wishes={"Compression": "zip", "tiff:half": 1})
+_TIFF = _Format(("8", "16", "half", "float"), options={"Compression": "zip", "tiff:half": 1})
 _FORMATS = {
     ".png": _Format(("8", "16")),
     ".exr": _Format(("half", "float")),
@@ -89,7 +89,7 @@ def as_file(path: Path, source: Map) -> tuple[bytes, Map | None]:
         return _webp(pixels), None
     spec = oiio.ImageSpec(*source.shape[::-1], pixels.shape[2], _TYPES[source.depth])
     spec.alpha_channel = pixels.shape[2] - 1 if source.has_alpha else -1
-    for name, value in {**kind.wishes, "oiio:UnassociatedAlpha": int(not source.is_float)}.items():
+    for name, value in {**kind.options, "oiio:UnassociatedAlpha": int(not source.is_float)}.items():
         spec[name] = value
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"draft{ending}")

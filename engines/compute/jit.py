@@ -1,13 +1,17 @@
-"""How kernels are compiled and spread over the cores.
+"""How kernels are compiled and cached, and the parallel map that runs them on all cores.
 
 Kernels release the GIL and run on plain threads. That compiles several times faster than numba's
 `parallel=True`, and the result cannot depend on the number of threads.
 """
 
+import hashlib
+import inspect
 import os
+import re
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from pathlib import Path
 from threading import current_thread
 from typing import Any, TypeVar, cast
 
@@ -18,16 +22,39 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*|.*)", re.M)
 _THREADS = "texloom"
 _PIXELS_PER_BAND = 1 << 17
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the machine code on disk.
+    """Compile on first use, and keep the machine code on disk."""
+    compiled = numba.njit(**_OPTIONS, cache=True, nogil=True)(function)
+    if not numba.config.DISABLE_JIT:
+        # numba would notice a change in this file alone, and not in those that it takes code from.
+        compiled._cache._cache_file._source_stamp = source_digest(Path(inspect.getfile(function)))
+    return cast(Function, compiled)
 
-    The cache notices changes to the kernel's own file only, and not to what it takes from others.
-    """
-    return cast(Function, numba.njit(**_OPTIONS, cache=True, nogil=True)(function))
+
+@cache
+def source_digest(module: Path) -> str:
+    """Of a module, and of all in the package that it imports, at any depth."""
+    sources, waiting = dict[Path, bytes](), [module]
+    while waiting:
+        if (path := waiting.pop()) not in sources:
+            sources[path], imported = _read_module(path)
+            waiting += imported
+    return hashlib.sha256(b"\0".join(sorted(sources.values()))).hexdigest()
+
+
+@cache
+def _read_module(path: Path) -> tuple[bytes, list[Path]]:
+    source, imported = path.read_bytes(), list[Path]()
+    for dots, dotted, names in _RELATIVE_IMPORT.findall(source.decode()):
+        named = path.parents[len(dots) - 1].joinpath(*dotted.split("."))
+        inner = [named / f"{name}.py" for name in re.findall(r"\w+", names)]
+        imported += [named.with_suffix(".py")] if named.with_suffix(".py").is_file() else inner
+    return source, [one for one in imported if one.is_file()]
 
 
 def subkernel(function: Function) -> Function:

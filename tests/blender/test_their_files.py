@@ -23,7 +23,6 @@ from texloom.jobs.call import Call
 from texloom.worker.buffers import read_input
 
 FORMATS = photos.SHARED / "formats"
-needs_shared = pytest.mark.skipif(not FORMATS.exists(), reason="the format samples are not here")
 
 
 def as_sent(image, monkeypatch):
@@ -49,9 +48,10 @@ def test_an_odd_file_is_its_clean_form(name, is_packed, tmp_path, monkeypatch):
     assert np.abs(as_sent(image, monkeypatch).values - clean).mean() <= tolerance
 
 
-@needs_shared
 def test_every_png_is_what_another_decoder_sees(monkeypatch):
-    for path in sorted(FORMATS.glob("pngsuite/*.png")):
+    paths = sorted(FORMATS.glob("pngsuite/*.png"))
+    assert len(paths) > 10
+    for path in paths:
         source = as_sent(bpy.data.images.load(str(path)), monkeypatch)
         assert odd_files.apart_from_pillow(source, path) < 1.01 / 255, path.name
 
@@ -115,7 +115,6 @@ def test_a_converted_photo_comes_back_as_srgb(name, cube, tmp_path):
     assert np.abs(pixels_of(made)[..., :3] - clean).mean() < 0.005
 
 
-@needs_shared
 def test_udim_tiles_give_their_first(cube):
     image = bpy.data.images.load(str(FORMATS / "materialx/grid_udim/grid.1001.png"))
     image.source = "TILED"

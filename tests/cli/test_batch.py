@@ -112,8 +112,8 @@ def test_a_worker_that_dies_costs_no_task(tmp_path):
 
 def test_a_cluster_finishes_though_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed", reason="Dask is pinned for Python 3.11 only")
-    wishes = {"n_workers": 2, "threads_per_worker": 2, "dashboard_address": None}
-    with distributed.LocalCluster(host="127.0.0.1", **wishes) as cluster:
+    options = {"n_workers": 2, "threads_per_worker": 2, "dashboard_address": None}
+    with distributed.LocalCluster(host="127.0.0.1", **options) as cluster:
         with distributed.Client(cluster) as client:
             victim = next(iter(client.run(os.getpid).values()))
         with under_way(tmp_path, "--scheduler", cluster.scheduler_address) as batch:

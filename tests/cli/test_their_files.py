@@ -20,7 +20,9 @@ for name in odd_files.NAMES:
     read = read_image(path).values
     if read.shape[:2] != clean.shape[:2] or not np.abs(read - clean).mean() <= tolerance:
         print(name)
-for path in Path(sys.argv[2]).glob("pngsuite/*.png"):
+paths = list(Path(sys.argv[2]).glob("pngsuite/*.png"))
+assert len(paths) > 10
+for path in paths:
     if not odd_files.apart_from_pillow(read_image(path), path) < 1.01 / 255:
         print(path.name)
 """

@@ -12,6 +12,7 @@ from pathlib import Path
 
 ENGINES = ("tiling", "estimate", "granite", "layout", "watermark", "wfc", "nca", "genetic")
 MODULES = [
+    "texloom.api",
     *("texloom.engines.maps", "texloom.engines.errors", "texloom.engines.nca.training.pipeline"),
     *(f"texloom.engines.{name}.{part}" for name in ENGINES for part in ("pipeline", "settings")),
 ]
