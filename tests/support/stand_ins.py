@@ -33,14 +33,12 @@ def _photos():
     )
     rng = np.random.default_rng(0)
     grain = gaussian_filter(rng.normal(0, 0.06, (SIDE, SIDE, 1)), (0.8, 0.8, 0))
-    courses = _joints([], [SIDE / 7]) + 0.25 * _joints([SIDE / 8], [])
     return {
         "bark": gravel ** np.float32([1, 1.3, 1.7]),
         "onyx": grass.swapaxes(0, 1) ** np.float32([0.6, 0.7, 1]),
         "granite": gravel[::-1] ** np.float32([0.8, 1, 1.2]),
         "travertine": 0.4 + 0.6 * grass[:, ::-1] ** np.float32([0.9, 1, 1.3]),
         "tiles": 0.85 - 0.5 * tiles + grain,
-        "wall": (0.6 - 0.3 * courses + grain) * np.float32([0.7, 1, 0.8]),
         "metal": 0.45 - 0.2 * plates + grain,
         photos.SETS["metal"]["normal"]: _normals(-6 * plates + 0.2 * fine),
         photos.SETS["bark"]["normal"]: _normals(8 * gaussian_filter(gravel, (1.5, 1.5, 0))),
@@ -51,7 +49,7 @@ def _joints(widths, heights):
     """1 on the lines between cells of these sizes, which repeat."""
     lines = []
     for sizes in heights, widths:
-        places = np.cumsum(np.resize(sizes, 40)) - sizes[0] / 2 if sizes else np.array([-99.0])
+        places = np.cumsum(np.resize(sizes, 40)) - sizes[0] / 2
         lines.append(np.exp(-np.square(np.arange(SIDE)[:, None] - places).min(axis=1) / 6))
     return np.maximum.outer(*lines)[..., None]
 

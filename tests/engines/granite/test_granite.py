@@ -171,7 +171,7 @@ def test_a_stone_is_matched_to_a_photo():
 
 @pytest.mark.parametrize("number", [0, 3, 11])
 def test_real_slabs_are_matched(number):
-    photo("granite")
+    photo("granite_ambientcg_14_swatches.webp")
     distance, spread, size = matching.misses(list(matching.slabs())[number][1])
     assert distance < 3 and abs(spread) < 0.15 and abs(size) < 0.25
 

@@ -106,4 +106,5 @@ def test_a_slanted_wall_asks_for_corners_and_tiles_with_them():
     ],
 )
 def test_two_repeats_are_enough(name, crop, found):
+    photo("wall")  # it has no stand-in, and these crops are of the real photos
     assert found in run(photo(name)[crop])[1]
