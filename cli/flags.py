@@ -36,7 +36,10 @@ def add_flags(
         parser.add_argument(f"--{flag}", dest=name, help=text.replace("%", "%%"), **options)
 
 
-def add_verb(verbs: Any, run: Callable[[argparse.Namespace], object]) -> argparse.ArgumentParser:
+def add_verb(
+    verbs: "argparse._SubParsersAction[argparse.ArgumentParser]",
+    run: Callable[[argparse.Namespace], object],
+) -> argparse.ArgumentParser:
     """A sub-command with the name and the help of `run`."""
     text = run.__doc__
     parser = verbs.add_parser(run.__name__, help=text, description=text, allow_abbrev=False)
@@ -52,7 +55,10 @@ def add_unused_seed(parser: argparse.ArgumentParser) -> None:
 class Paths(argparse.Action):
     """Windows' shells leave `*` to the program."""
 
-    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+    def __call__(
+        self, parser: object, namespace: argparse.Namespace, values: object, option: object = None
+    ) -> None:
+        assert isinstance(values, list)
         names: list[str] = []
         for text in values:
             is_pattern = re.search(r"[*?]", text) and not os.path.lexists(text)

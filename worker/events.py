@@ -4,11 +4,11 @@ import json
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..engines.errors import TexloomError, Unforeseen
+from ..engines.maps import Pixels
 from ..engines.progress import Watcher
 from . import protocol
 
@@ -21,7 +21,7 @@ class Events(Watcher):
         self._last = ("", 0.0)
         self._shown, self._shown_at = 0, 0.0
 
-    def tell(self, kind: str, **facts: Any) -> None:
+    def tell(self, kind: str, **facts: object) -> None:
         with (self._folder / protocol.EVENTS).open("ab") as file:
             file.write(json.dumps({"kind": kind, **facts}).encode() + b"\n")
 
@@ -33,7 +33,7 @@ class Events(Watcher):
     def fail(self, error: TexloomError) -> None:
         self.tell(protocol.FAILED, message=str(error), is_unforeseen=isinstance(error, Unforeseen))
 
-    def show(self, picture: Callable[[], Any]) -> None:
+    def show(self, picture: Callable[[], Pixels]) -> None:
         """Each in a file of its own, which the reader removes."""
         if time.monotonic() < self._shown_at + _PREVIEW_EVERY:
             return

@@ -79,7 +79,7 @@ def _job(number: int, table: dict[str, Any], path: Path) -> Job:
     return Job(number, words, tuple(inputs), together, seeds, table_rows, table, files)
 
 
-def _seeds(number: int, given: Any) -> tuple[int, ...]:
+def _seeds(number: int, given: object) -> tuple[int, ...]:
     if isinstance(given, str) and (ends := re.fullmatch(r"([0-9]{1,10}) *- *([0-9]{1,10})", given)):
         span = range(int(ends[1]), int(ends[2]) + 1)
         given = list(span) if 0 < len(span) <= MAX_TASKS else None

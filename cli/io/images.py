@@ -5,10 +5,9 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import OpenImageIO as oiio
 
@@ -49,7 +48,7 @@ def _stored(source: Source) -> Map | None:
     with _plainly_named(source.path) as name:
         reader = oiio.ImageInput.open(name, config)
         if reader is None:
-            _last_error(oiio)
+            _last_error(oiio.geterror)
             return None
         try:
             spec = reader.spec()
@@ -57,7 +56,7 @@ def _stored(source: Source) -> Map | None:
             check_size(source.title, spec.width, spec.height)
             check_memory((spec.height, spec.width), 8 * channels)
             pixels = reader.read_image(0, 0, 0, channels, "float")
-            if _last_error(reader) or pixels is None:
+            if _last_error(reader.geterror) or pixels is None:
                 return None
             depth = _DEPTHS.get(str(spec.format), "float")
             space = _colorspace(spec, source.path)
@@ -66,7 +65,7 @@ def _stored(source: Source) -> Map | None:
             reader.close()
 
 
-def _colorspace(spec: Any, path: Path) -> str:
+def _colorspace(spec: oiio.ImageSpec, path: Path) -> str:
     if stated := spec.getattribute("colorInteropID"):
         return str(stated)
     if stated := spec.getattribute("chromaticities"):
@@ -98,10 +97,10 @@ def _plainly_named(path: Path) -> Iterator[str]:
         yield str(shutil.copyfile(path, Path(folder, f"image{ending}")))
 
 
-def _last_error(source: Any) -> bool:
+def _last_error(geterror: Callable[[], str]) -> bool:
     """Asking also clears it. Its text may hold any of the file's bytes."""
     try:
-        return bool(source.geterror())
+        return bool(geterror())
     except UnicodeDecodeError:
         return True
 

@@ -5,7 +5,6 @@ import tempfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import OpenImageIO as oiio
@@ -24,7 +23,7 @@ class _Format:
     depths: tuple[str, ...]
     alpha: bool = True
     lossy: bool = False
-    options: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, str | int] = field(default_factory=dict)
 
 
 _JPEG = _Format(("8",), False, True, {"Compression": "jpeg:97", "jpeg:subsampling": "4:4:4"})
