@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+_HERE = Path(__file__).resolve().parent
 PARTS = (
     "speed",
     "scaling",
@@ -40,9 +41,10 @@ def main() -> None:
             parser.error(f"there is no part {part!r}")
         print(f"\n## {part}\n", flush=True)
         # A process each: G'MIC, OpenImageIO and bpy do not get along, and memory starts clean.
-        script = Path(__file__).with_name(f"{part}.py")
-        tools = {**os.environ, "PYTHONPATH": str(script.parents[1] / "tools")}
-        if subprocess.call([sys.executable, script], env=tools):
+        script = next(_HERE.rglob(f"{part}.py"))
+        folders = [_HERE.parent / "tools", _HERE, _HERE / "watermark"]  # its attacks serve wfc too
+        variables = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, folders))}
+        if subprocess.call([sys.executable, script], env=variables):
             sys.exit(1)
 
 

@@ -30,7 +30,7 @@ from texloom.engines.wfc.settings import WfcSettings
 from texloom.engines.wfc.tilesets.storage import open_set
 
 ROOT = Path(__file__).resolve().parents[1]
-sys.path.append(str(ROOT / "benchmarks"))
+sys.path += [str(ROOT / "benchmarks" / folder) for folder in ("", "tiling", "nca")]
 
 import evolved_pictures  # noqa: E402
 import grown_pictures  # noqa: E402

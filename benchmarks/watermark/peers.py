@@ -14,7 +14,7 @@ PEERS = ("invisible-watermark", "blind-watermark")
 
 class Peers:
     def __init__(self, folder: Path) -> None:
-        home = HERE.parent / ".venv" / "watermark-peers"
+        home = HERE.parents[1] / ".venv" / "watermark-peers"
         python = home / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
         subprocess.run([sys.executable, "-m", "venv", home], check=True)
         pins = HERE / "watermark-peers.txt"
