@@ -1,6 +1,6 @@
-"""What every engine takes and returns: named maps."""
+"""What every engine takes and returns: named maps and files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
@@ -64,7 +64,7 @@ class Map:
         return replace(self, pixels=pixels)
 
     def as_bytes(self) -> bytes:
-        """Of an input that is a file, and no image."""
+        """For scripts that pass a file's bytes as a map. `File` is the type for that."""
         return self.pixels.tobytes()
 
     def finite(self) -> Self:
@@ -75,6 +75,24 @@ class Map:
             low, high = pixels.min(where=good, initial=0), pixels.max(where=good, initial=0)
             pixels = np.nan_to_num(pixels, nan=0, neginf=float(low), posinf=float(high))
         return self.with_pixels(pixels)
+
+
+@dataclass(frozen=True)
+class File:
+    """An input that is no image: a rule, a tile set, programs, a payload, or an encoded path."""
+
+    data: bytes = field(repr=False)
+
+    def as_bytes(self) -> bytes:
+        return self.data
+
+
+Inputs = Mapping[str, Map | File]
+
+
+def images_in(inputs: Inputs, *files: str) -> dict[str, Map]:
+    """The inputs that are images. Those named in `files` are not, even if they come as maps."""
+    return {name: one for name, one in inputs.items() if isinstance(one, Map) and name not in files}
 
 
 @dataclass(frozen=True)

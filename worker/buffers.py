@@ -7,14 +7,17 @@ import numpy as np
 
 from ..engines.imaging.packing import channels_of
 from ..engines.io.decode import Source, check_whole, corrected, decode
-from ..engines.maps import Depth, Map, Pixels
+from ..engines.maps import Depth, File, Map, Pixels
 from .protocol import Input
 
 
-def read_input(item: Input, notes: list[str]) -> tuple[Map, bool]:
-    """The map, and whether it is in sRGB now, whatever Blender took it for."""
+def read_input(item: Input, notes: list[str]) -> tuple[Map | File, bool]:
+    """The map or file, and whether it is in sRGB now, whatever Blender took it for."""
     if item.file and not item.bits:
-        return Map(np.load(item.file, allow_pickle=False), item.role, "float", item.title), False
+        array = np.load(item.file, allow_pickle=False)
+        if array.dtype == np.uint8 and array.ndim == 1:
+            return File(array.tobytes()), False
+        return Map(array, item.role, "float", item.title), False
     role, _, channels = item.role.partition(":")
     if not item.original:
         return _from_buffer(item, role, channels), False

@@ -1,6 +1,5 @@
 """The engine's entries."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -9,7 +8,7 @@ from ..compute.jit import parallel_map
 from ..estimate.pipeline import missing_maps
 from ..imaging.colour import as_shown
 from ..io.encode import encode
-from ..maps import Map, Result
+from ..maps import Inputs, Map, Result, images_in
 from ..progress import NOBODY, Progress, Watcher, part, silent
 from ..roles import BASE_COLOR
 from . import rendering
@@ -32,8 +31,6 @@ from .settings import (
     RenderSettings,
 )
 from .survey import Survey
-
-Inputs = Mapping[str, Map]
 
 
 def render(inputs: Inputs, settings: RenderSettings, progress: Progress = silent) -> Result:
@@ -69,7 +66,7 @@ def evolve(
     inputs: Inputs, settings: EvolveSettings, progress: Progress = silent, watcher: Watcher = NOBODY
 ) -> Result:
     """The input, if any, is a photo to resemble."""
-    photo = as_shown(next(iter(inputs.values()))) if inputs else None
+    photo = next(map(as_shown, images_in(inputs).values()), None)
     fitness = Fitness(weights_of(settings.goal), colours_of(settings.palette), photo)
     progress(0, "Generation 1")
     for number, best in enumerate(generations(fitness, settings), 1):
@@ -92,7 +89,7 @@ def hunt(
     inputs: Inputs, settings: HuntSettings, progress: Progress = silent, watcher: Watcher = NOBODY
 ) -> Result:
     population = Population.from_text(inputs[POPULATION].as_bytes())
-    predator, scores = Predator(as_shown(inputs[BASE_COLOR]), settings.prey_size), []
+    predator, scores = Predator(as_shown(images_in(inputs)[BASE_COLOR]), settings.prey_size), []
     for score in predator.hunt(population, settings.rounds):
         scores.append(score)
         progress(len(scores) / settings.rounds, "Hunting")

@@ -1,10 +1,9 @@
 """The engine's entries, where rules come and go as files."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from ..io.encode import encode
-from ..maps import Map, Result
+from ..maps import Inputs, Result, images_in
 from ..progress import NOBODY, Progress, Watcher
 from ..roles import BASE_COLOR
 from . import growing, storage
@@ -15,7 +14,7 @@ _THUMBNAIL = GrowSettings(width=128, height=128)
 
 
 def grow(
-    inputs: Mapping[str, Map], settings: GrowSettings, progress: Progress, watcher: Watcher = NOBODY
+    inputs: Inputs, settings: GrowSettings, progress: Progress, watcher: Watcher = NOBODY
 ) -> Result:
     """The rules come back alone, without the other models of their files."""
     models = {RULE: settings.model, GRAFT: settings.graft_model}
@@ -24,12 +23,12 @@ def grow(
         for name, model in models.items()
         if name in inputs
     }
-    painted = {name: one for name, one in inputs.items() if name not in models}
+    painted = images_in(inputs, *models)
     result = growing.grow(list(rules.values()), painted, settings, progress, watcher)
     return replace(result, files={name: storage.to_bytes(rule) for name, rule in rules.items()})
 
 
-def import_rules(inputs: Mapping[str, Map], settings: GrowSettings, progress: Progress) -> Result:
+def import_rules(inputs: Inputs, settings: GrowSettings, progress: Progress) -> Result:
     """The model that is named, or else all."""
     data = inputs[RULE].as_bytes()
     models = [settings.model] if settings.model else storage.models_in(data)

@@ -1,6 +1,6 @@
 """Making a texture from tiles, and reading its message."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..estimate.settings import MapSettings
 from ..imaging import normals
 from ..imaging.colour import to_encoded
 from ..limits import MAX_SIDE, check_memory, check_size
-from ..maps import Map, Result
+from ..maps import Inputs, Map, Result, images_in
 from ..message.keys import PUBLIC, Key
 from ..progress import Progress, silent
 from ..roles import BASE_COLOR
@@ -30,23 +30,20 @@ _READ_BACK = 2**23  # pixels
 
 
 def make(
-    maps: Mapping[str, Map], settings: WfcSettings, progress: Progress = silent, key: Key = PUBLIC
+    maps: Inputs, settings: WfcSettings, progress: Progress = silent, key: Key = PUBLIC
 ) -> Result:
     """`make_texture`, for the worker. A tile set from a path comes back as a file."""
     payload = Payload.from_bytes(maps[PAYLOAD].as_bytes()) if PAYLOAD in maps else None
     tiles = storage.among(maps)
     made = make_texture(tiles, settings, payload, key, progress)
-    return replace(made, files={TILES: storage.to_bytes(tiles)} if SOURCE in maps else {})
+    return replace(made, files={TILES: storage.file_of(maps, tiles)} if SOURCE in maps else {})
 
 
 def read(
-    maps: Mapping[str, Map],
-    settings: WfcReadSettings,
-    progress: Progress = silent,
-    key: Key = PUBLIC,
+    maps: Inputs, settings: WfcReadSettings, progress: Progress = silent, key: Key = PUBLIC
 ) -> Result:
     """`read_texture`, for the worker. The result's one file is the payload, if there is one."""
-    found = read_texture(maps[BASE_COLOR], storage.among(maps), settings, key, progress)
+    found = read_texture(images_in(maps)[BASE_COLOR], storage.among(maps), settings, key, progress)
     return Result({}, files={} if found is None else {PAYLOAD: found.to_bytes()})
 
 

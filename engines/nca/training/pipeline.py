@@ -16,7 +16,7 @@ from ...imaging.colour import in_unit_range
 from ...imaging.filters import resize
 from ...io.naming import stem_of
 from ...limits import check_memory
-from ...maps import Map, Pixels, Result
+from ...maps import Inputs, Map, Pixels, Result, images_in
 from ...progress import NOBODY, Progress, Watcher
 from ...roles import BASE_COLOR
 from .. import storage
@@ -28,25 +28,24 @@ from .loop import Iteration, Training
 from .network import blank_rule
 from .observers import observer_from
 
+_Target = dict[str, Pixels]  # the shrunk maps that are learnt, by role
+
 _GROWN = ("height", "roughness", "metallic")  # beside the colour; the rest can be derived
 _LEAST_SIDE = 64
 
 
 def train(
-    inputs: Mapping[str, Map],
-    settings: TrainSettings,
-    progress: Progress,
-    watcher: Watcher = NOBODY,
+    inputs: Inputs, settings: TrainSettings, progress: Progress, watcher: Watcher = NOBODY
 ) -> Result:
     """Maps by role, with perhaps a `RULE` to go on from, and the path of an `OBSERVER`."""
-    maps = {one.role: one for name, one in inputs.items() if name not in (RULE, OBSERVER)}
+    maps = {one.role: one for one in images_in(inputs, RULE, OBSERVER).values()}
     start = storage.from_bytes(inputs[RULE].as_bytes(), "The file") if RULE in inputs else None
     weights = Path(os.fsdecode(inputs[OBSERVER].as_bytes())) if OBSERVER in inputs else None
     name = stem_of(maps[BASE_COLOR].title) if BASE_COLOR in maps else "Unit"
     progress(0, "Studying the photo")
-    training = prepare(name, maps, settings, start, weights)
-    photo = _target(maps, settings.detail)[BASE_COLOR] if maps else None
-    note = learn(training, progress, watcher, photo)
+    target = _target(maps, settings.detail) if maps or settings.objective != "unit" else {}
+    training = _training(name, target, settings, start, weights)
+    note = learn(training, progress, watcher, target.get(BASE_COLOR))
     return Result({}, [note], files=with_thumbnail(training.best))
 
 
@@ -79,10 +78,16 @@ def prepare(
     weights: Path | None = None,
 ) -> Training:
     """`maps` are by role. `weights` names another observer."""
+    target = {} if settings.objective == "unit" else _target(maps, settings.detail)
+    return _training(name, target, settings, start, weights)
+
+
+def _training(
+    name: str, target: _Target, settings: TrainSettings, start: Rule | None, weights: Path | None
+) -> Training:
     torch.set_num_threads(thread_count())
     torch.manual_seed(settings.seed)
-    device = _device()
-    target = {} if settings.objective == "unit" else _target(maps, settings.detail)
+    device, target = _device(), {} if settings.objective == "unit" else target
     grown = ((BASE_COLOR, 3), *((role, 1) for role in _GROWN if role in target))
     rule = blank_rule(name, grown, settings)
     if start:
@@ -108,7 +113,7 @@ def _device() -> torch.device:
     return torch.device("mps" if torch.backends.mps.is_available() else "cpu")
 
 
-def _target(maps: Mapping[str, Map], detail: int) -> dict[str, Pixels]:
+def _target(maps: Mapping[str, Map], detail: int) -> _Target:
     if BASE_COLOR not in maps:
         raise TexloomError("There is no colour photo to learn from. Name one")
     height, width = common_shape(maps)

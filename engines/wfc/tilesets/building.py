@@ -8,7 +8,7 @@ from ...errors import TexloomError
 from ...imaging.colour import in_unit_range
 from ...io.naming import stem_of
 from ...limits import check_memory
-from ...maps import Map, Pixels, Result
+from ...maps import Inputs, Map, Pixels, Result, images_in
 from ...progress import Progress, part, silent
 from ...roles import BASE_COLOR
 from ..settings import SOURCE, TILES, BuildSettings
@@ -18,13 +18,13 @@ from .from_photo import corner_tiles
 from .pictures import BESIDE
 
 
-def build(maps: Mapping[str, Map], settings: BuildSettings, progress: Progress = silent) -> Result:
+def build(maps: Inputs, settings: BuildSettings, progress: Progress = silent) -> Result:
     """From maps of one image, or from a `SOURCE` that holds a path. The one file is the set."""
     notes: list[str] = []
     if SOURCE in maps:
         tiles = storage.among(maps, settings)
     else:
-        tiles = from_images(maps, settings, part(progress, 0, 0.9), notes)
+        tiles = from_images(images_in(maps), settings, part(progress, 0, 0.9), notes)
     progress(0.9, "Trying the rules")
     return Result({}, notes, files={TILES: storage.to_bytes(tiles)})
 

@@ -4,10 +4,8 @@ import base64
 import io
 import math
 import os
-from collections.abc import Mapping
 from dataclasses import astuple
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -15,7 +13,7 @@ from PIL import Image
 from ...errors import TexloomError
 from ...io.files import read_file
 from ...io.naming import one_line
-from ...maps import Map
+from ...maps import Inputs
 from ...roles import BASE_COLOR, ROLES
 from .. import container
 from ..layouts import measure
@@ -26,18 +24,27 @@ from . import gumin, learning
 from .pictures import decode
 
 
-def among(inputs: Mapping[str, Map], settings: BuildSettings | None = None) -> TileSet:
+def among(inputs: Inputs, settings: BuildSettings | None = None) -> TileSet:
     """The tile set in an engine's inputs."""
     if TILES in inputs:
         return from_bytes(inputs[TILES].as_bytes(), "in this file")
     return open_set(os.fsdecode(inputs[SOURCE].as_bytes()), settings)
 
 
+def file_of(inputs: Inputs, tiles: TileSet) -> bytes:
+    """The file of the set that a `SOURCE` named. A built-in one is measured and encoded already."""
+    path = _built_in(os.fsdecode(inputs[SOURCE].as_bytes()))
+    return path.read_bytes() if path else to_bytes(tiles)
+
+
+def _built_in(source: str) -> Path | None:
+    is_ours = source.lower() in container.BUILT_IN and not os.path.exists(source)  # noqa: PTH110
+    return container.built_in(source.lower()) if is_ours else None
+
+
 def open_set(source: str, settings: BuildSettings | None = None) -> TileSet:
     """A tile set's file, Gumin's XML, a folder of tiles, or the name of one of ours."""
-    path = Path(source)
-    if not os.path.exists(path) and source.lower() in container.BUILT_IN:  # noqa: PTH110
-        path = container.built_in(source.lower())
+    path = _built_in(source) or Path(source)
     if source and os.path.isdir(path):  # noqa: PTH112
         beside = (
             path.resolve().with_name(f"{path.resolve().name}.xml") if path.resolve().name else path
@@ -111,7 +118,7 @@ def from_bytes(data: bytes, name: str) -> TileSet:
         raise container.damaged(name) from None
 
 
-def _rates(tiles: TileSet) -> dict[str, Any]:
+def _rates(tiles: TileSet) -> dict[str, tuple[float, ...]]:
     """A set that cannot be laid out is refused here. A subset may be."""
     rates = {"": astuple(measure(Rules(tiles)))}
     for name in list(tiles.subsets)[:32]:
