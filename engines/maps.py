@@ -11,6 +11,7 @@ from .roles import BASE_COLOR, ROLES
 from .settings import Settings
 
 Pixels = NDArray[np.floating[Any]]  # float32, which numpy's type hints cannot follow through sums
+Reals = Pixels  # floats of either width that are no picture
 Flags = NDArray[np.uint8]
 Shape = tuple[int, int]
 Depth = Literal["8", "16", "half", "float"]

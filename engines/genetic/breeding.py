@@ -1,13 +1,12 @@
-"""Making programs: at random, and from parents. Every part keeps its type."""
+"""Strongly typed genetic programming: random trees, crossover and mutation."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
-from typing import Any
 
 from .language.operators import OPERATORS, size_of, textures_of
 from .language.tracing import cost_of
-from .language.vocabulary import COLOR, GENERATOR, NUMBER, TEXTURE, VEC2, Call, Operator, Slot
+from .language.vocabulary import COLOR, GENERATOR, TEXTURE, VEC2, Call, Operator, Slot
 
 DRAFT_TAPS = 4  # in a blur, while a program is judged
 
@@ -20,16 +19,16 @@ _TRIES = 20
 
 
 class Breeder:
-    def __init__(self, luck: Random, limit: int, colours: Sequence[Sequence[float]] = ()) -> None:
+    def __init__(self, rng: Random, limit: int, colours: Sequence[Sequence[float]] = ()) -> None:
         """New colour constants are drawn from `colours`, if there are any."""
-        self._luck, self._limit, self._colours = luck, limit, colours
+        self._rng, self._limit, self._colours = rng, limit, colours
 
     def founder(self) -> Call:
         """Most textures are grey or garish, so many get a ramp of colours."""
 
         def attempt() -> Call:
-            pattern = self._grown(self._luck.randint(2, max(3, self._limit // 3)))
-            is_ramped = self._luck.random() < (0.8 if self._colours else 0.45)
+            pattern = self._grown(self._rng.randint(2, max(3, self._limit // 3)))
+            is_ramped = self._rng.random() < (0.8 if self._colours else 0.45)
             return Call("Colorize", (pattern, self._ramp())) if is_ramped else pattern
 
         return self._fitting(attempt, self._grown(1))
@@ -38,49 +37,49 @@ class Breeder:
         """The more `change`, the fewer differ in their constants alone."""
 
         def attempt() -> Call:
-            if self._luck.random() > 0.25 + change:
+            if self._rng.random() > 0.25 + change:
                 return self.jiggled(mother, 0.35, 0.04 + 0.2 * change)
-            crosses = father != mother and self._luck.random() < 0.55
+            crosses = father != mother and self._rng.random() < 0.55
             changed = self.crossed(mother, father) if crosses else self.mutated(mother)
             return self.jiggled(changed, 0.1, 0.2 * change)
 
         return self._fitting(attempt, self.jiggled(mother, 0.35, 0.1))
 
     def crossed(self, mother: Call, father: Call) -> Call:
-        """A part of the father takes the place of one of the same type in the mother."""
+        """Subtree crossover: a part of the father replaces one of its type in the mother."""
         own, given = list(_places(mother))[1:], list(_places(father))
-        is_texture = self._luck.random() < 0.85
+        is_texture = self._rng.random() < 0.85
         own = [one for one in own if (one[1].name in OPERATORS) == is_texture] or own
         if not own:
             return father
-        path, old = self._luck.choice(own)
+        path, old = self._rng.choice(own)
         fits = [new for _, new in given if _type_of(new) == _type_of(old)]
-        return _replaced(mother, path, self._luck.choice(fits or [old]))
+        return _replaced(mother, path, self._rng.choice(fits or [old]))
 
     def mutated(self, program: Call) -> Call:
-        """A part is grown anew, wrapped in an operator, given another operator, or cut short."""
-        path, old = self._luck.choice([one for one in _places(program) if one[1].name in OPERATORS])
-        inner, way = textures_of(old), self._luck.random()
+        """Mutation: a subtree is regrown, wrapped, given another operator, or hoisted."""
+        path, old = self._rng.choice([one for one in _places(program) if one[1].name in OPERATORS])
+        inner, way = textures_of(old), self._rng.random()
         if way < 0.25 and path:
-            new = self._grown(self._luck.randint(1, 4))
+            new = self._grown(self._rng.randint(1, 4))
         elif way < 0.65:
             new = self._around([old], self._pick(_BRANCHES))
         elif way < 0.88 or not inner:
-            alike = [one for one in OPERATORS.values() if _arity(one) == len(inner)]
+            alike = [one for one in OPERATORS.values() if one.arity == len(inner)]
             new = self._around(inner, self._pick(alike))
         else:
-            new = self._luck.choice(inner)
+            new = self._rng.choice(inner)
         return _replaced(program, path, new)
 
     def jiggled(self, call: Call, chance: float, reach: float) -> Call:
-        """Each constant, by chance, moves by about `reach` of its range."""
+        """Constant mutation: each, by chance, moves by about `reach` of its range."""
 
-        def moved(value: Any, slot: Slot) -> Any:
-            if slot.type == TEXTURE:
+        def moved(value: Call | float, slot: Slot) -> Call | float:
+            if isinstance(value, Call) and slot.type == TEXTURE:
                 return self.jiggled(value, chance, reach)
-            if self._luck.random() >= chance:
+            if self._rng.random() >= chance:
                 return value
-            if slot.type == NUMBER:
+            if not isinstance(value, Call):
                 return self._nudged(value, slot, reach)
             return Call(value.name, tuple(self._nudged(v, slot, reach) for v in value.arguments))
 
@@ -97,7 +96,7 @@ class Breeder:
     def _ramp(self) -> Call:
         """Four colours from dark to light."""
         a, b, c, d = sorted((self._colour() for _ in range(4)), key=lambda one: sum(one.arguments))
-        reach = self._luck.uniform(0.2, 0.45)
+        reach = self._rng.uniform(0.2, 0.45)
 
         def between(start: float, first: Call, end: float, last: Call) -> Call:
             ends = (Call(VEC2, (_short(reach * x), 0.0)) for x in (start, end))
@@ -107,23 +106,23 @@ class Breeder:
         return Call("SoftMatte", (matte, between(-1, a, -0.2, b), between(0.2, c, 1, d)))
 
     def _colour(self) -> Call:
-        luck = self._luck
+        rng = self._rng
         if self._colours:
-            return Call(COLOR, tuple(map(_short, luck.choice(self._colours))))
-        grey, vivid = luck.random(), luck.random()
-        return Call(COLOR, tuple(_short(grey + vivid * (luck.random() - grey)) for _ in "rgb"))
+            return Call(COLOR, tuple(map(_short, rng.choice(self._colours))))
+        grey, vivid = rng.random(), rng.random()
+        return Call(COLOR, tuple(_short(grey + vivid * (rng.random() - grey)) for _ in "rgb"))
 
     def _grown(self, size: int) -> Call:
-        operator = self._pick([one for one in _BRANCHES if _arity(one) < size] or _LEAVES)
-        sizes = [1] * _arity(operator)
+        operator = self._pick([one for one in _BRANCHES if one.arity < size] or _LEAVES)
+        sizes = [1] * operator.arity
         for _ in range(size - 1 - len(sizes)):
-            sizes[self._luck.randrange(len(sizes))] += 1
+            sizes[self._rng.randrange(len(sizes))] += 1
         return self._around([self._grown(one) for one in sizes], operator)
 
     def _around(self, textures: list[Call], operator: Operator) -> Call:
         textures = list(textures)
-        while len(textures) < _arity(operator):
-            textures.insert(self._luck.randint(0, len(textures)), self._grown(1))
+        while len(textures) < operator.arity:
+            textures.insert(self._rng.randint(0, len(textures)), self._grown(1))
         arguments = (
             textures.pop(0) if slot.type == TEXTURE else self._constant(slot)
             for slot in operator.slots
@@ -131,32 +130,23 @@ class Breeder:
         return Call(operator.name, tuple(arguments))
 
     def _pick(self, operators: list[Operator]) -> Operator:
-        return self._luck.choices(operators, [one.luck for one in operators])[0]
+        return self._rng.choices(operators, [one.weight for one in operators])[0]
 
-    def _constant(self, slot: Slot) -> Any:
+    def _constant(self, slot: Slot) -> Call | float:
         if slot.type == COLOR:
             return self._colour()
         if slot.type == VEC2:
-            return Call(VEC2, tuple(_in_range(self._luck.random(), slot) for _ in "xy"))
-        return _in_range(self._luck.random(), slot)
+            return Call(VEC2, tuple(_in_range(self._rng.random(), slot) for _ in "xy"))
+        return _in_range(self._rng.random(), slot)
 
     def _nudged(self, value: float, slot: Slot, reach: float) -> float:
         """One that a user has typed beyond the range is not pulled into it."""
-        step = reach * self._luck.gauss(0, 1) * self._luck.random() * 2
+        step = reach * self._rng.gauss(0, 1) * self._rng.random() * 2
         if _by_ratios(slot):
             new = value * (slot.high / slot.low) ** step
         else:
             new = value + step * (slot.high - slot.low)
         return _short(min(max(new, min(slot.low, value)), max(slot.high, value)))
-
-
-def _arity(operator: Operator) -> int:
-    return _ARITIES[operator.name]
-
-
-_ARITIES = {
-    name: sum(slot.type == TEXTURE for slot in one.slots) for name, one in OPERATORS.items()
-}
 
 
 def _type_of(call: Call) -> str:

@@ -26,7 +26,7 @@ class Prey:
 
 @dataclass
 class Population:
-    """Its chances come from the seed and the round, so a saved game goes on as it would have."""
+    """Its RNG is seeded by the seed and the round, so a saved game goes on as it would have."""
 
     demes: list[list[Prey]]
     seed: int
@@ -56,9 +56,9 @@ class Population:
 
     def spots(self, shape: tuple[int, int], side: int) -> list[tuple[int, int]]:
         """For each of the cohort, the top left of its square on the board. No two touch."""
-        luck, spots, gap = self._luck("spots"), list[tuple[int, int]](), 1.25 * side
+        rng, spots, gap = self._rng("spots"), list[tuple[int, int]](), 1.25 * side
         while len(spots) < COHORT:
-            spot = luck.randint(0, shape[0] - side), luck.randint(0, shape[1] - side)
+            spot = rng.randint(0, shape[0] - side), rng.randint(0, shape[1] - side)
             if all(math.dist(spot, other) > gap for other in spots):
                 spots.append(spot)
             gap *= 0.9995  # so that it ends on any board
@@ -66,17 +66,17 @@ class Population:
 
     def end_round(self, eaten: Collection[int]) -> None:
         """Those of the cohort that were eaten give way to children of those that were not."""
-        luck, deme, places = self._luck("breeding"), self._deme, self._places()
-        breeder = Breeder(luck, _LIMIT)
+        rng, deme, places = self._rng("breeding"), self._deme, self._places()
+        breeder = Breeder(rng, _LIMIT)
         living = [place for number, place in enumerate(places) if number not in eaten]
         for place in living:
             deme[place].escapes += 1
         for number in sorted(eaten):
-            mother, father = (deme[place].program for place in luck.sample(living, 2))
+            mother, father = (deme[place].program for place in rng.sample(living, 2))
             deme[places[number]] = Prey(breeder.child(mother, father))
-        if luck.random() < _MIGRATION:
+        if rng.random() < _MIGRATION:
             other = self.demes[(self.rounds + 1) % DEMES]
-            here, there = luck.choice(living), luck.randrange(DEME)
+            here, there = rng.choice(living), rng.randrange(DEME)
             deme[here], other[there] = other[there], deme[here]
         self.rounds += 1
 
@@ -89,7 +89,7 @@ class Population:
         return self.demes[self.rounds % DEMES]
 
     def _places(self) -> list[int]:
-        return self._luck("cohort").sample(range(DEME), COHORT)
+        return self._rng("cohort").sample(range(DEME), COHORT)
 
-    def _luck(self, purpose: str) -> Random:
+    def _rng(self, purpose: str) -> Random:
         return Random(f"{self.seed} {self.rounds} {purpose}")

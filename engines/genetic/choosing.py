@@ -1,4 +1,4 @@
-"""Evolution by eye: the next grid, from the favourites in the last."""
+"""Interactive evolution, by eye: the next grid, from the favourites in the last."""
 
 from collections.abc import Sequence
 from random import Random
@@ -21,15 +21,15 @@ _ALIKE = 0.02  # the mean difference of two that the eye would take for the same
 
 def next_grid(favourites: Sequence[Call], settings: BreedSettings) -> list[Call]:
     """The favourites stay. Nobody is asked to judge a blank, a hiss or a twin."""
-    luck = Random(settings.seed)
-    breeder = Breeder(luck, max([_LIMIT, *(size_of(one) + 5 for one in favourites)]))
+    rng = Random(settings.seed)
+    breeder = Breeder(rng, max([_LIMIT, *(size_of(one) + 5 for one in favourites)]))
     grid, spare = list(favourites[: GRID // 2]), list[Call]()
     seen = parallel_map(Survey.of_program, grid)
 
     def candidate() -> Call:
         if not favourites:
             return breeder.founder()
-        return breeder.child(luck.choice(favourites), luck.choice(favourites), settings.change)
+        return breeder.child(rng.choice(favourites), rng.choice(favourites), settings.change)
 
     least = min([0.6, *(0.7 * shaped(one) for one in seen)])
     for _ in range(_TRIES):

@@ -1,4 +1,4 @@
-"""Evolution toward a goal: demes in a ring, with tournaments, elitism and migration."""
+"""Evolution toward a goal: an island model, with tournament selection, elitism and migration."""
 
 from collections.abc import Iterator
 from operator import attrgetter
@@ -14,7 +14,7 @@ from .settings import EvolveSettings
 from .survey import Survey
 
 _DEME, _TOURNAMENT, _MIGRATE_EVERY = 20, 3, 6
-_RENT = 1e-4  # for each operator, so that of two that score alike the smaller wins
+_PARSIMONY = 1e-4  # for each operator, so that of two that score alike the smaller wins
 _FITNESS = attrgetter("fitness")
 
 
@@ -25,15 +25,17 @@ class Individual(NamedTuple):
 
 def generations(fitness: Fitness, settings: EvolveSettings) -> Iterator[Individual]:
     """The best so far, after each generation. The first is random."""
-    luck = Random(settings.seed)
-    breeder = Breeder(luck, settings.limit, fitness.colours)
+    rng = Random(settings.seed)
+    breeder = Breeder(rng, settings.limit, fitness.colours)
     count = max(1, settings.population // _DEME)
 
     def judged(program: Call) -> Individual:
-        return Individual(program, fitness(Survey.of_program(program)) - _RENT * size_of(program))
+        return Individual(
+            program, fitness(Survey.of_program(program)) - _PARSIMONY * size_of(program)
+        )
 
     def parent(deme: list[Individual]) -> Call:
-        return max(luck.choices(deme, k=_TOURNAMENT), key=_FITNESS).program
+        return max(rng.choices(deme, k=_TOURNAMENT), key=_FITNESS).program
 
     founders = parallel_map(judged, [breeder.founder() for _ in range(settings.population)])
     demes = [founders[number::count] for number in range(count)]

@@ -1,34 +1,39 @@
-"""The kernel that runs a tape, a step at a time over blocks of points that stay in the cache."""
+"""A register machine that runs a tape, a step at a time over blocks that stay in the cache."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..compute.jit import inlined, kernel, subkernel
 from ..maps import Pixels
-from .language.noises import GAIN, OCTAVES, TURN
+from .language.noises import FUR_FOLD, FUR_GAIN, FUR_SHIFT, GAIN, OCTAVES, TURN, WRAPS
 
-STEPS = (
-    *("out", "add", "multiply", "divide", "minimum", "maximum", "less_than", "absolute"),
-    *("floor", "fract", "sqrt", "sine", "arctan2", "power"),
-    *("noise", "brownian", "turbulence", "furbulence", "wrapulence"),
-)
+# The codes, in the order of `values.Step`.
 OUT, _ADD, _MULTIPLY, _DIVIDE, _MINIMUM, _MAXIMUM, _LESS_THAN, _ABSOLUTE = range(8)
 _FLOOR, _FRACT, _SQRT, _SINE, _ARCTAN2, _POWER = range(8, 14)
 _NOISE, _BROWNIAN, _TURBULENCE, _FURBULENCE, _WRAPULENCE = range(14, 19)
 
 HUGE = 1e18  # no value passes it, so none becomes infinite, and none NaN
 
-_BLOCK = 512
-_F, _U = np.float32, np.uint32
+_F = np.float32
+_U = np.uint32
+
+_BLOCK = 512  # points in a register
+_HASH_START = 0xDEADBEEF + 21  # lookup3's, as Blender starts it for two words
+_NOISE_SCALE = 0.6616  # Blender's, which brings 2D Perlin noise within ±1
+_PERIOD = 1e5  # Blender's noise repeats at this distance, where floats would run out of digits
+_TAN_SIXTEENTH = 0.41421356  # of a turn
 _COS, _SIN = _F(2 * math.cos(TURN)), _F(2 * math.sin(TURN))
 
 
 @kernel
 def assign_registers(steps: NDArray[np.int32]) -> NDArray[np.bool_]:
-    """Operands come as 0 for x, 1 for y, and 2 on for the steps. Returns which are needed."""
+    """Dead-code elimination and linear-scan register allocation. Returns which steps are live.
+
+    `steps` is (count, 4): a code, two operands and a target, rewritten in place as registers.
+    Operands come as 0 for x, 1 for y, and 2 on for the steps.
+    """
     last_use = np.full(len(steps) + 2, -1, np.int32)
     kept = np.zeros(len(steps), np.bool_)
     for at in range(len(steps) - 1, -1, -1):
@@ -55,68 +60,71 @@ def assign_registers(steps: NDArray[np.int32]) -> NDArray[np.bool_]:
 
 
 @inlined
-def _within(value: Any, reach: Any) -> Any:
+def _clamp(value: _F, reach: _F) -> _F:
+    """To within ±`reach`. NaN becomes `-reach`."""
     value = value if value > -reach else -reach
     return value if value < reach else reach
 
 
 @inlined
-def _stirred(into: Any, other: Any, bits: int) -> Any:
+def _mix(into: _U, other: _U, bits: int) -> _U:
+    """A round of the final mix of Jenkins' lookup3 hash: xor, then subtract `other` rotated."""
     return _U(_U(into ^ other) - _U(_U(other << _U(bits)) | _U(other >> _U(32 - bits))))
 
 
 @inlined
-def _slope(column: Any, row: Any, x: Any, y: Any) -> Any:
-    """One corner's share of Perlin's noise, with the hash (Jenkins') and gradients of Blender's."""
-    c = _U(0xDEADBEEF + 21)
+def _corner_gradient(column: _U, row: _U, x: _F, y: _F) -> _F:
+    """A lattice corner's hashed gradient, dotted with the offset x, y from it, as in Blender."""
+    c = _U(_HASH_START)
     a, b = _U(c + column), _U(c + row)
-    c = _stirred(c, b, 14)
-    a = _stirred(a, c, 11)
-    b = _stirred(b, a, 25)
-    c = _stirred(c, b, 16)
-    a = _stirred(a, c, 4)
-    c = _stirred(c, _stirred(b, a, 14), 24)
+    c = _mix(c, b, 14)
+    a = _mix(a, c, 11)
+    b = _mix(b, a, 25)
+    c = _mix(c, b, 16)
+    a = _mix(a, c, 4)
+    c = _mix(c, _mix(b, a, 14), 24)
     once, twice = (y, x + x) if _U(c & _U(4)) else (x, y + y)
     return (-once if _U(c & _U(1)) else once) + (-twice if _U(c & _U(2)) else twice)
 
 
 @inlined
-def _fade(t: Any) -> Any:
+def _fade(t: _F) -> _F:
+    """Perlin's quintic 6t⁵ - 15t⁴ + 10t³, from 0 to 1."""
     return t * t * t * (t * (t * _F(6) - _F(15)) + _F(10))
 
 
 @inlined
-def _noise(x: Any, y: Any) -> Any:
-    # Blender's repeats at this distance, where floats would run out of digits.
-    x, y = x - _F(1e5) * np.trunc(x * _F(1e-5)), y - _F(1e5) * np.trunc(y * _F(1e-5))
-    x, y = _within(x, _F(2e5)), _within(y, _F(2e5))
+def _noise(x: _F, y: _F) -> _F:
+    """Blender's 2D Perlin noise, from -1 to 1."""
+    x = _clamp(x - _F(_PERIOD) * np.trunc(x * _F(1 / _PERIOD)), _F(2 * _PERIOD))
+    y = _clamp(y - _F(_PERIOD) * np.trunc(y * _F(1 / _PERIOD)), _F(2 * _PERIOD))
     left, low, one = np.floor(x), np.floor(y), _F(1)
     column, row, x, y = _U(np.int32(left)), _U(np.int32(low)), x - left, y - low
     right, up = _U(column + _U(1)), _U(row + _U(1))
-    a, b = _slope(column, row, x, y), _slope(right, row, x - one, y)
-    c, d = _slope(column, up, x, y - one), _slope(right, up, x - one, y - one)
+    a, b = _corner_gradient(column, row, x, y), _corner_gradient(right, row, x - one, y)
+    c, d = _corner_gradient(column, up, x, y - one), _corner_gradient(right, up, x - one, y - one)
     across = _fade(x)
     below, above = a + (b - a) * across, c + (d - c) * across
-    return _F(0.6616) * (below + (above - below) * _fade(y))
+    return _F(_NOISE_SCALE) * (below + (above - below) * _fade(y))
 
 
 @inlined
-def _sine(angle: Any) -> Any:
-    """A polynomial, since a call to the C library would keep the loop off the vector units."""
+def _sine(angle: _F) -> _F:
+    """Its Taylor series, since a call to the C library would keep the loop off the SIMD units."""
     turns = angle * _F(1 / math.tau)
     turns -= np.floor(turns + _F(0.25))
-    t = _within(turns if turns < _F(0.25) else _F(0.5) - turns, _F(0.25)) * _F(math.tau)
+    t = _clamp(turns if turns < _F(0.25) else _F(0.5) - turns, _F(0.25)) * _F(math.tau)
     s = t * t
     tail = _F(-1 / 5040) + s * (_F(1 / 362880) - s * _F(1 / 39916800))
     return t * (_F(1) + s * (_F(-1 / 6) + s * (_F(1 / 120) + s * tail)))
 
 
 @inlined
-def _arctan2(y: Any, x: Any) -> Any:
+def _arctan2(y: _F, x: _F) -> _F:
     """Its series, after folding the angle into a sixteenth of a turn."""
     is_steep = abs(y) > abs(x)
     low, high = (abs(x), abs(y)) if is_steep else (abs(y), abs(x))
-    is_far = low > _F(0.41421356) * high
+    is_far = low > _F(_TAN_SIXTEENTH) * high
     t = (low - high if is_far else low) / ((low + high if is_far else high) + _F(1e-37))
     s = t * t
     tail = _F(1 / 9) + s * (_F(-1 / 11) + s * (_F(1 / 13) - s * _F(1 / 15)))
@@ -129,7 +137,10 @@ def _arctan2(y: Any, x: Any) -> Any:
 
 @subkernel
 def _noises(code: int, x: Pixels, y: Pixels, noise: Pixels, out: Pixels, count: int) -> None:
-    """`x` and `y` are used up."""
+    """Perlin noise, or a fractal sum of its octaves through one of `noises.FOLDS`.
+
+    All arrays are flat, with `count` points. `x` and `y` are used up, and `noise` is scratch.
+    """
     weight = _F(1)
     for octave in range(OCTAVES):
         for i in range(count):
@@ -139,10 +150,11 @@ def _noises(code: int, x: Pixels, y: Pixels, noise: Pixels, out: Pixels, count: 
                 out[i] = noise[i]
             return
         for i in range(count):
-            n = _within(_F(GAIN) * noise[i], _F(1))
+            n = _clamp(_F(GAIN) * noise[i], _F(1))
             n = abs(n) if code == _TURBULENCE else n
-            n = _F(1.5) * abs(_F(0.66) - abs(n + _F(0.33))) if code == _FURBULENCE else n
-            n = _F(3) * n - np.floor(_F(3) * n) if code == _WRAPULENCE else n
+            fur = _F(FUR_GAIN) * abs(_F(FUR_FOLD) - abs(n + _F(FUR_SHIFT)))
+            n = fur if code == _FURBULENCE else n
+            n = _F(WRAPS) * n - np.floor(_F(WRAPS) * n) if code == _WRAPULENCE else n
             out[i] = (out[i] if octave else _F(0)) + weight * n
         for i in range(count):
             x[i], y[i] = _COS * x[i] - _SIN * y[i], _SIN * x[i] + _COS * y[i]
@@ -151,16 +163,17 @@ def _noises(code: int, x: Pixels, y: Pixels, noise: Pixels, out: Pixels, count: 
 
 @subkernel
 def _arithmetic(code: int, a: Pixels, b: Pixels, out: Pixels, count: int) -> None:
+    """out = a op b for `count` points, within ±`HUGE`. A division by 0 gives 0."""
     huge, nought = _F(HUGE), _F(0)
     if code == _ADD:
         for i in range(count):
-            out[i] = _within(a[i] + b[i], huge)
+            out[i] = _clamp(a[i] + b[i], huge)
     elif code == _MULTIPLY:
         for i in range(count):
-            out[i] = _within(a[i] * b[i], huge)
+            out[i] = _clamp(a[i] * b[i], huge)
     elif code == _DIVIDE:
         for i in range(count):
-            quotient = _within(a[i] / b[i], huge)
+            quotient = _clamp(a[i] / b[i], huge)
             out[i] = quotient if b[i] != 0 else nought
     elif code == _MINIMUM or code == _MAXIMUM:  # noqa: SIM109
         for i in range(count):
@@ -187,17 +200,19 @@ def _arithmetic(code: int, a: Pixels, b: Pixels, out: Pixels, count: int) -> Non
             out[i] = _arctan2(a[i], b[i])
     else:
         for i in range(count):
-            out[i] = _within(abs(a[i]) ** b[i], huge)
+            out[i] = _clamp(abs(a[i]) ** b[i], huge)
 
 
 @subkernel
-def _fetch(source: Pixels, scale: Any, offset: Any, out: Pixels, count: int) -> None:
+def _fetch(source: Pixels, scale: _F, offset: _F, out: Pixels, count: int) -> None:
+    """Load an operand: out = source * scale + offset for `count` points, within ±`HUGE`."""
     for i in range(count):
-        out[i] = _within(source[i] * scale + offset, _F(HUGE))
+        out[i] = _clamp(source[i] * scale + offset, _F(HUGE))
 
 
 @kernel
 def run(steps: NDArray[np.int32], factors: Pixels, x: Pixels, y: Pixels, out: Pixels) -> None:
+    """Evaluate a `Tape` at the flat points x, y into `out`, (channels, points)."""
     registers = np.zeros((steps[:, 3].max() + 4, _BLOCK), np.float32)
     a, b, spare = registers[-1], registers[-2], registers[-3]
     for begin in range(0, len(x), _BLOCK):

@@ -35,11 +35,8 @@ from .survey import Survey
 
 def render(inputs: Inputs, settings: RenderSettings, progress: Progress = silent) -> Result:
     share = 0.7 if settings.estimate else 1
-    made = {
-        BASE_COLOR: Map(
-            rendering.render(parse(settings.program), settings, part(progress, 0, share))
-        )
-    }
+    pixels = rendering.render(parse(settings.program), settings, part(progress, 0, share))
+    made = {BASE_COLOR: Map(pixels)}
     if settings.estimate:
         wraps = (settings.seamless, settings.seamless)
         made |= missing_maps(made, settings, wraps, part(progress, share, 1))

@@ -42,7 +42,7 @@ class Predator:
             programs = [one.program for one in population.cohort()]
             self._learn(programs)
             spots = population.spots((len(self.ground), self.ground.shape[1]), SIDE)
-            scores = [self._conspicuousness(*pair) for pair in zip(programs, spots, strict=True)]
+            scores = [self._saliency(*pair) for pair in zip(programs, spots, strict=True)]
             population.end_round(np.argsort(scores, kind="stable")[-EATEN:].tolist())
             yield float(np.mean(scores))
 
@@ -64,7 +64,7 @@ class Predator:
         new = [one for one in programs if one not in self._known]
         self._known.update(zip(new, parallel_map(look, new), strict=True))
 
-    def _conspicuousness(self, program: Call, spot: tuple[int, int]) -> float:
+    def _saliency(self, program: Call, spot: tuple[int, int]) -> float:
         _, rim, features = self._known[program]
         hidden = self._lab[spot[0] : spot[0] + SIDE, spot[1] : spot[1] + SIDE]
         outline = np.abs(rim.mean(axis=0) - hidden[self._rim].mean(axis=0)).mean()

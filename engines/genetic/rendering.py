@@ -61,11 +61,8 @@ def _sampled(
 
     def fill(rows: slice) -> None:
         for down, across in ((a, b) for a in shifts for b in shifts):
-            y = (
-                up
-                - (np.arange(rows.start, rows.stop) + down + _MIDDLE[0] - settings.height / 2)
-                * pitch
-            )
+            lines = np.arange(rows.start, rows.stop)
+            y = up - (lines + down + _MIDDLE[0] - settings.height / 2) * pitch
             x = left + (np.arange(width) + across + _MIDDLE[1] - settings.width / 2) * pitch
             x, y = x.astype(np.float32), y.astype(np.float32)
             planes = tape.run(np.tile(x, len(y)), np.repeat(y, width))

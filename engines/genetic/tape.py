@@ -1,7 +1,7 @@
-"""A program as a list of steps for the kernel. A step that is asked for twice is made once."""
+"""A program compiled to steps for the kernel, with common subexpressions eliminated."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from ..maps import Pixels
 from . import machine
 from .language.tracing import Tracer, taps_for
-from .language.values import Maker, Number, Value
+from .language.values import Maker, Number, Step, Value
 from .language.vocabulary import Call
 
-_CODES = {name: code for code, name in enumerate(machine.STEPS)}
+_CODES = {name: code for code, name in enumerate(get_args(Step))}
 
 
 class Tape(NamedTuple):
@@ -30,7 +30,7 @@ class _Recorder(Maker):
     def __init__(self) -> None:
         self.steps: dict[tuple[object, ...], Value] = {}
 
-    def step(self, name: str, first: Number, second: Number) -> Value:
+    def step(self, name: Step, first: Number, second: Number) -> Value:
         key = (_CODES[name], *_operand(first), *_operand(second))
         value = self.steps.get(key)
         if value is None:

@@ -1,7 +1,7 @@
-"""Sealing a message, so that it reads back exactly or not at all.
+"""Authenticated encryption of a message, so that it reads back exactly or not at all.
 
-The tag is a keyed hash of the content, and also picks the keystream (a synthetic IV). So two
-messages share no keystream, and no room is spent on a nonce.
+The tag is a MAC (a keyed hash) of the content, and also picks the keystream (a synthetic IV). So
+two messages share no keystream, and no room is spent on a nonce.
 """
 
 import hmac

@@ -1,4 +1,4 @@
-"""From a password to keyed bytes."""
+"""Key derivation: from a password to subkeys, keystreams and keyed permutations."""
 
 import hashlib
 import unicodedata
@@ -30,7 +30,7 @@ class Key:
         return hashlib.blake2b(data, key=self.secret, digest_size=32).digest()
 
     def branch(self, purpose: str | bytes) -> "Key":
-        """A key that tells nothing of this one, or of its other branches."""
+        """A subkey, which tells nothing of this key or of its other subkeys."""
         return Key(self.digest(purpose.encode() if isinstance(purpose, str) else purpose))
 
     def stream(self, count: int) -> NDArray[np.uint8]:

@@ -1,17 +1,16 @@
-"""Error correction: a tail-biting convolutional code of rate 1/3, decoded from soft decisions."""
-
-from typing import Any
+"""Error correction: a tail-biting convolutional code of rate 1/3, with soft Viterbi decoding."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..compute.jit import kernel
+from ..maps import Reals
 
 RATE = 3  # symbols a bit
 _MEMORY = 12
 _GENERATORS = (0o10533, 0o17661, 0o10675)  # Larsen (1973): free distance 24
 _AT_ONCE = 2048  # steps, which bounds the memory
-_RUN_IN = 6 * _MEMORY  # steps round the circle before and after, since no state is known
+_WRAP_AROUND = 6 * _MEMORY  # steps round the circle before and after, since no state is known
 
 # For each pair of states that share their successors, the symbols of the branch from 0 to 0.
 _BRANCHES = np.array(
@@ -34,17 +33,20 @@ def encode(data: bytes) -> NDArray[np.uint8]:
     return coded.ravel()
 
 
-def decode(leanings: NDArray[Any]) -> bytes:
-    """The likeliest data. A leaning is positive for a 0, negative for a 1, and 0 if unknown."""
-    steps = leanings.reshape(-1, RATE)
+def decode(llrs: Reals) -> bytes:
+    """The likeliest data, from soft bits: `RATE` log-likelihood ratios (LLRs) for each bit.
+
+    An LLR is positive for a 0, negative for a 1, and 0 for an erasure.
+    """
+    steps = llrs.reshape(-1, RATE)
     parts = []
     for first in range(0, len(steps), _AT_ONCE):
-        around = np.arange(first - _RUN_IN, min(first + _AT_ONCE, len(steps)) + _RUN_IN)
+        around = np.arange(first - _WRAP_AROUND, min(first + _AT_ONCE, len(steps)) + _WRAP_AROUND)
         unrolled = np.take(steps, around, axis=0, mode="wrap").astype(np.float32)
-        choices = np.empty((len(unrolled), 2, _BRANCHES.shape[1]), np.bool_)
+        survivors = np.empty((len(unrolled), 2, _BRANCHES.shape[1]), np.bool_)
         bits = np.empty(len(unrolled), np.uint8)
-        _viterbi(unrolled, _BRANCHES, np.zeros((2, 2**_MEMORY), np.float32), choices, bits)
-        parts.append(bits[_RUN_IN:-_RUN_IN])
+        _viterbi(unrolled, _BRANCHES, np.zeros((2, 2**_MEMORY), np.float32), survivors, bits)
+        parts.append(bits[_WRAP_AROUND:-_WRAP_AROUND])
     return np.packbits(np.concatenate(parts)).tobytes()
 
 
@@ -53,9 +55,14 @@ def _viterbi(
     steps: NDArray[np.float32],
     branches: NDArray[np.float32],
     scores: NDArray[np.float32],
-    choices: NDArray[np.bool_],
+    survivors: NDArray[np.bool_],
     bits: NDArray[np.uint8],
 ) -> None:
+    """Fill `bits` with the path whose symbols correlate best with `steps`, (bits, RATE) LLRs.
+
+    Add-compare-select over each butterfly of states, then traceback. `scores` is (2, states), the
+    path metrics before and after a step; `survivors` is (bits, 2, states / 2).
+    """
     half = branches.shape[1]
     for t in range(len(steps)):
         low, high, new = scores[t & 1, :half], scores[t & 1, half:], scores[1 - (t & 1)]
@@ -65,11 +72,11 @@ def _viterbi(
             zero, zero_high = low[state] + gain, high[state] - gain
             one, one_high = low[state] - gain, high[state] + gain
             new[2 * state], new[2 * state + 1] = max(zero, zero_high), max(one, one_high)
-            choices[t, 0, state], choices[t, 1, state] = zero_high > zero, one_high > one
+            survivors[t, 0, state], survivors[t, 1, state] = zero_high > zero, one_high > one
     last, state = scores[len(steps) & 1], 0
     for other in range(2 * half):
         if last[other] > last[state]:
             state = other
     for t in range(len(steps) - 1, -1, -1):
         bits[t] = state & 1
-        state = (state >> 1) + half * choices[t, state & 1, state >> 1]
+        state = (state >> 1) + half * survivors[t, state & 1, state >> 1]

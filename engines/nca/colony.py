@@ -11,7 +11,7 @@ from ..compute.jit import parallel_map
 from ..compute.random import uniforms
 from ..compute.simd import LANES
 from .firing import Firing
-from .rule import Rule, Weights
+from .rule import Rule, Update, Weights
 from .stepping import UNSTEERED, add_updates, program_of
 
 _CELLS_A_BAND = 1 << 14
@@ -48,7 +48,7 @@ class Colony:
         self._gains = np.empty(shape, np.float32)
         rows = max(1, _CELLS_A_BAND // shape[1])
         self._bands = [slice(y, min(y + rows, shape[0])) for y in range(0, shape[0], rows)]
-        self.sow(np.ones(shape, bool), seed)
+        self.reset(np.ones(shape, bool), seed)
 
     @property
     def state(self) -> Weights:
@@ -56,23 +56,22 @@ class Colony:
         inner = slice(self._margin, -self._margin)
         return self._grid(self._now)[inner, inner]
 
-    def sow(self, where: NDArray[np.bool_], seed: int) -> None:
+    def reset(self, where: NDArray[np.bool_], seed: int) -> None:
         """Start these cells afresh."""
         self._firings = [Firing(one.rule.update, self.shape, seed) for one in self._residents]
         self._step = 0
-        is_noisy = any(one.rule.update == "synchronous" for one in self._residents)
+        is_noisy = any(one.rule.update == Update.SYNCHRONOUS for one in self._residents)
         for rows in self._bands:
             band = self.state[rows]
-            noise = (
-                uniforms(band.size, seed, "cells", rows.start).reshape(band.shape)
-                if is_noisy
-                else 0.5
-            )
+            noise: Weights | float = 0.5
+            if is_noisy:
+                noise = uniforms(band.size, seed, "cells", rows.start).reshape(band.shape)
             np.copyto(band, 2 * NOISE * (noise - 0.5), where=where[rows, :, None])
 
     def step(self, pace: Weights | float = 1.0) -> None:
         """`pace` is the length of the step, for all cells or for each."""
         now, following, margin = self._grid(self._now), self._grid(self._next), self._margin
+        gains, steering = self._gains, self._steering
         wrap(now, margin, self._twist)
 
         def update(rows: slice) -> None:
@@ -82,16 +81,8 @@ class Colony:
                 self._residents, self._programs, self._firings, strict=True
             ):
                 share = _in_rows(pace, rows) * _in_rows(one.share, rows)
-                np.multiply(firing.fill(self._step, rows)[rows], share, out=self._gains[rows])
-                add_updates(
-                    program,
-                    self._now,
-                    self._gains,
-                    self._steering,
-                    rows.start,
-                    rows.stop,
-                    self._next,
-                )
+                np.multiply(firing.fill(self._step, rows)[rows], share, out=gains[rows])
+                add_updates(program, self._now, gains, steering, rows.start, rows.stop, self._next)
 
         for firing in self._firings:
             firing.begin()

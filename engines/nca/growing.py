@@ -102,7 +102,7 @@ class Growth:
         """The area's rim lives on too, so that old and new join up. Beyond it nothing changes."""
         inside = self._plane(area) > 0.5
         for colony in self._colonies:
-            colony.sow(inside, seed)
+            colony.reset(inside, seed)
         pace = (4 * blur(inside.astype(np.float32), _SOFT_EDGE) - 0.05).clip(0, 1)
         self.live(self._settings.steps, progress, pace)
 

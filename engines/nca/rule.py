@@ -1,18 +1,25 @@
 """A rule: what a cell perceives, the network that it runs, and when it fires."""
 
 from dataclasses import dataclass
-from typing import Any
+from enum import StrEnum, auto
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..maps import Reals
 from ..roles import BASE_COLOR
 
-Weights = NDArray[np.floating[Any]]
+Weights = Reals
 
-UPDATES = ("asynchronous", "synchronous", "neighbourhood")
 MAX_CHANNELS, MAX_WIDTH, MAX_LAYERS, MAX_FILTER = 64, 512, 4, 7
 NO_LIMIT = 1e4  # keeps a rule that has run away from reaching infinity
+
+
+class Update(StrEnum):
+    """Which cells fire at a step. The values are stored in rule files."""
+
+    ASYNCHRONOUS = auto()
+    SYNCHRONOUS = auto()
+    NEIGHBOURHOOD = auto()
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ class Rule:
     filters: Weights  # (count, side, side), each applied to every channel
     layers: tuple[Layer, ...]  # with a ReLU between each two
     steers: bool = True  # the filters are the cell, its slopes across and down, and its Laplacian
-    update: str = UPDATES[0]
+    update: Update = Update.ASYNCHRONOUS
     maps: tuple[tuple[str, int], ...] = ((BASE_COLOR, 3),)  # the first channels, plus 0.5
     limit: float = NO_LIMIT  # of the state, what is perceived, and each update
     hidden_limit: float = NO_LIMIT
@@ -44,8 +51,8 @@ class Rule:
 
 def fixed_filters(side: int = 3) -> Weights:
     """The cell, Sobel across and down, and a Laplacian. All sizes answer a slope alike."""
-    sobel = np.outer([1, 2, 1], [-1, 0, 1])
-    laplacian = np.array([[1, 2, 1], [2, -12, 2], [1, 2, 1]])
+    sobel = np.outer([1, 2, 1], [-1, 0, 1]).astype(float)
+    laplacian = np.array([[1, 2, 1], [2, -12, 2], [1, 2, 1]], float)
     return np.stack(
         [np.pad([[1]], side // 2), *(_widened(f, side) for f in (sobel, sobel.T, laplacian))]
     ).astype(np.float32)
@@ -55,7 +62,7 @@ def single_taps(side: int) -> Weights:
     return np.eye(side * side, dtype=np.float32).reshape(-1, side, side)
 
 
-def _widened(taps: NDArray[Any], side: int) -> NDArray[Any]:
+def _widened(taps: Weights, side: int) -> Weights:
     """Smoothed binomially, which is how the larger Sobel filters are made."""
     while len(taps) < side:
         for _ in (0, 1):

@@ -1,9 +1,6 @@
-"""One step of a rule. Only the cells that fire are computed, a few dozen at a time.
+"""One step of a rule. Only the cells that fire are computed, a few dozen at a time."""
 
-Cached kernels in other files do not notice a change here, so clear the cache after one.
-"""
-
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +9,7 @@ from ..compute.jit import kernel, subkernel
 from ..compute.simd import LANES, clipped, load, plus_product, splat, splat_at, store
 from .rule import Rule, Weights
 
-Whole = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
 ROWS = 6  # cells whose sums stay in registers together
 BATCH = 8 * ROWS
@@ -24,10 +21,10 @@ class Program(NamedTuple):
 
     channels: int
     margin: int  # cells round the grid that repeat its other side
-    tap_ends: Whole  # for each filter
-    tap_places: Whole
+    tap_ends: Integers  # for each filter
+    tap_places: Integers
     tap_weights: Weights
-    shapes: Whole  # for each layer: its inputs, and its outputs in whole lanes
+    shapes: Integers  # for each layer: its inputs, and its outputs in whole lanes
     weights: Weights  # for each layer and each 16 outputs: the bias, and a row for each input
     limits: Weights  # of the state, and of the hidden layers
 
@@ -67,8 +64,8 @@ def stride_of(program: Program) -> int:
 @subkernel
 def firing_cells(
     gains: Weights, top: int, bottom: int, margin: int, channels: int
-) -> tuple[Whole, Whole, int]:
-    """Their numbers, their places in the flat state, and how many they are."""
+) -> tuple[Integers, Integers, int]:
+    """The cells in these rows with a gain: their indices, offsets in the state, and count."""
     width, total = gains.shape[1], 0
     cells = np.empty((bottom - top) * width + 1, np.int64)
     places = np.empty_like(cells)
@@ -82,9 +79,13 @@ def firing_cells(
 
 @subkernel
 def perceive(
-    program: Program, state: Weights, places: Whole, count: int, seen: Weights, stride: int
+    program: Program, state: Weights, places: Integers, count: int, seen: Weights, stride: int
 ) -> None:
-    """Lanes past a filter's last channel hold nothing useful; the next filter writes over them."""
+    """The perception vectors of `count` cells: each filter convolved with each channel, clipped.
+
+    `seen` is flat, with cells `stride` apart. SIMD lanes past a filter's last channel hold nothing
+    useful; the next filter writes over them.
+    """
     channels, _, ends, offsets, weights = program[:5]
     low, high = splat(-program.limits[0]), splat(program.limits[0])
     for cell in range(0, count, 2):
@@ -104,6 +105,7 @@ def perceive(
 
 @subkernel
 def _steer(seen: Weights, at: int, channels: int, steering: Weights) -> None:
+    """Rotate the gradient in the perception vector at `at`. `steering` is a cosine and a sine."""
     cos, sin = steering[0], steering[1]
     for place in range(at + channels, at + 2 * channels):
         across, down = seen[place], seen[place + channels]
@@ -119,10 +121,14 @@ def apply_layer(
     outputs: int,
     weights: Weights,
     start: int,
-    least: Any,
-    most: Any,
+    least: np.float32,
+    most: np.float32,
     out: Weights,
 ) -> None:
+    """A dense layer: out = clip(source @ W + bias, least, most). A `least` of 0 is the ReLU.
+
+    Both are flat, with `count` cells `stride` apart. The layer begins at `start` in `weights`.
+    """
     low, high = splat(least), splat(most)
     for lane in range(0, outputs, LANES):
         panel = start + lane * (inputs + 1)
@@ -155,12 +161,8 @@ def add_updates(
 
     `steering` has a cosine and a sine for each cell, or no rows.
     """
-    channels, margin, shapes, limit = (
-        program.channels,
-        program.margin,
-        program.shapes,
-        program.limits[0],
-    )
+    channels, margin, shapes = program.channels, program.margin, program.shapes
+    limit = program.limits[0]
     stride, flat = stride_of(program), gains.reshape(gains.size)
     first, second = np.zeros(BATCH * stride, np.float32), np.zeros(BATCH * stride, np.float32)
     cells, places, total = firing_cells(gains, top, bottom, margin, channels)

@@ -19,9 +19,9 @@ from .rule import (
     MAX_LAYERS,
     MAX_WIDTH,
     NO_LIMIT,
-    UPDATES,
     Layer,
     Rule,
+    Update,
     Weights,
     fixed_filters,
 )
@@ -97,7 +97,7 @@ def _ours(stored: dict[str, Any], title: str) -> Rule:
         _unpacked(stored["filters"]),
         tuple(Layer(_unpacked(one["weights"]), _unpacked(one["bias"])) for one in stored["layers"]),
         bool(stored["steers"]),
-        stored["update"],
+        Update(stored["update"]),
         tuple((str(role), int(count)) for role, count in stored["maps"]),
         float(stored["limit"]),
         float(stored["hidden_limit"]),
@@ -143,7 +143,6 @@ def _checked(rule: Rule) -> Rule:
         and all(layer.bias.ndim == 1 for layer in rule.layers)
         and [layer.weights.shape for layer in rule.layers] == list(pairwise(sizes))
         and all(np.abs(array).max() < 1e6 for array in arrays)
-        and rule.update in UPDATES
         and roles[0] == BASE_COLOR
         and len(set(roles) & ROLES.keys()) == len(roles)
         and all(count in (1, 3) for _, count in rule.maps)
@@ -154,7 +153,7 @@ def _checked(rule: Rule) -> Rule:
     return rule
 
 
-def _packed(array: Weights) -> dict[str, Any]:
+def _packed(array: Weights) -> dict[str, object]:
     return {
         "shape": array.shape,
         "float32": base64.b64encode(array.astype("<f4").tobytes()).decode(),

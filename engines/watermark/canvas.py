@@ -81,7 +81,11 @@ def _stored(values: Pixels, source: Map) -> Pixels:
 def _draw(
     tile: Pixels, down: int, across: int, allowed: Pixels, top: int, height: int, out: Pixels
 ) -> None:
-    """Some rows of the repeated tile, times what is allowed there."""
+    """Fill `out` with the rows from `top` on of the mark for a map that is `height` rows tall.
+
+    `tile`, whose side is a power of two, repeats `down` by `across` times and is sampled
+    bilinearly. It is scaled by the nearest value of the perceptual mask `allowed`.
+    """
     side, width = len(tile), out.shape[1]
     for row in range(len(out)):
         v = (top + row + 0.5) / height

@@ -1,15 +1,15 @@
-"""Choosing a tile's waves for one texture, whose own detail is the reader's worst noise."""
+"""Informed embedding: a tile's waves for one texture, whose detail is the reader's worst noise."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..maps import Pixels
+from ..maps import Pixels, Reals
 from . import folding
-from .carriers import COARSE, CYCLES, RINGS, TILE, Carriers, Reals, Waves, held_by, moved, tile_of
+from .carriers import COARSE, CYCLES, RINGS, TILE, Carriers, Waves, held_by, phase_ramp, tile_of
 
 _COARSE_SHARE = 0.72  # of the energy
-_PILOT = 0.8  # of the loudness of its neighbours
-_CANCELLED = 0.75  # of the texture's say; not all, since a crop brings it back
+_PILOT = 0.8  # of the amplitude of its neighbours
+_CANCELLED = 0.75  # of the host's interference; not all, since a crop brings it back
 
 
 def waves_for(
@@ -21,58 +21,62 @@ def waves_for(
 ) -> Waves:
     """`allowed` is at the tile's scale. The waves add up to a root mean square of 1."""
     size, symbols = carriers.symbols_of(message)
-    host, before = scales.plain(period), folding.fold(scales.evened(period))
+    host, before = scales.plain(period), folding.fold(scales.whitened(period))
     weights = folding.waves_of(folding.weights_for(before))
     own = folding.waves_of(before) * weights
-    shift = _kindest_shift(own, carriers)
-    loudness = _loudness(carriers) * held_by((min(period), min(period)))
+    shift = _best_shift(own, carriers)
+    amplitudes = _amplitudes(carriers) * held_by((min(period), min(period)))
 
     def waves(coarse: Reals, fine: Reals) -> Waves:
         parts = np.where(COARSE, carriers.spread(size, coarse), carriers.spread(size, fine))
         parts[carriers.pilots] = carriers.pilot_waves
-        parts *= loudness * shift
+        parts *= amplitudes * shift
         return parts / np.sqrt(2 * np.square(np.abs(parts)).sum())
 
-    # Try the plain mark, to learn how loud the reader hears it.
+    # Try the plain mark, to measure the channel's gain in each ring.
     plain = waves(symbols, symbols)
     counts = (len(host) // TILE, host.shape[1] // TILE)
-    after = folding.fold(folding.evened(host + allowed * np.tile(tile_of(plain), counts)))
-    heard = (folding.waves_of(after - before) * plain.conj()).real
-    gains = np.bincount(RINGS, heard) / np.bincount(RINGS, np.abs(plain) ** 2).clip(1e-30)
+    after = folding.fold(folding.whitened(host + allowed * np.tile(tile_of(plain), counts)))
+    received = (folding.waves_of(after - before) * plain.conj()).real
+    gains = np.bincount(RINGS, received) / np.bincount(RINGS, np.abs(plain) ** 2).clip(1e-30)
     response = weights * gains[RINGS].clip(0) * np.abs(plain) / np.sqrt(2)
 
-    def pushes(band: NDArray[np.bool_]) -> Reals:
-        agreement = symbols * carriers.gather(size, own * band * shift.conj())
-        return symbols * _pushes(agreement / carriers.totals(size, response * band).clip(1e-9))
+    def informed(band: NDArray[np.bool_]) -> Reals:
+        agreement = symbols * carriers.despread(size, own * band * shift.conj())
+        reach = carriers.totals(size, response * band).clip(1e-9)
+        return symbols * _informed_gains(agreement / reach)
 
     # Each band on its own, since a copy may keep either.
-    return waves(pushes(COARSE), pushes(~COARSE))
+    return waves(informed(COARSE), informed(~COARSE))
 
 
-def _loudness(carriers: Carriers) -> Reals:
+def _amplitudes(carriers: Carriers) -> Reals:
     """Rising within each band, as the texture's own waves fall."""
-    loudness = CYCLES ** np.where(COARSE, 1.25, 0.5)
+    amplitudes = CYCLES ** np.where(COARSE, 1.25, 0.5)
     for band, share in ((COARSE, _COARSE_SHARE), (~COARSE, 1 - _COARSE_SHARE)):
-        loudness[band] *= np.sqrt(share / np.square(loudness[band]).sum())
-    loudness[carriers.pilots] *= _PILOT
-    return loudness
+        amplitudes[band] *= np.sqrt(share / np.square(amplitudes[band]).sum())
+    amplitudes[carriers.pilots] *= _PILOT
+    return amplitudes
 
 
-def _kindest_shift(host: Waves, carriers: Carriers) -> Waves:
+def _best_shift(host: Waves, carriers: Carriers) -> Waves:
     """Lay the tile where the texture happens to agree with the pilots."""
     agreement = np.zeros_like(host)
     agreement[carriers.pilots] = host[carriers.pilots] * carriers.pilot_waves.conj()
     scores = tile_of(agreement * np.where(COARSE, 1, 0.3))
-    return moved(*map(float, np.unravel_index(np.argmax(scores), scores.shape)))
+    return phase_ramp(*map(float, np.unravel_index(np.argmax(scores), scores.shape)))
 
 
-def _pushes(agreement: Reals) -> Reals:
-    """Hardest where the texture disagrees (Malvar and Florêncio, 2003), with a mean square of 1."""
+def _informed_gains(agreement: Reals) -> Reals:
+    """Improved spread spectrum (Malvar and Florêncio, 2003): most gain where the host disagrees.
+
+    Bisection finds the level that gives a mean square of 1.
+    """
     agreement = agreement.clip(-10, 10)
     against = -_CANCELLED * agreement / max(float(agreement.std()), 1)
     low, high = -5.0, 5.0
     for _ in range(20):
         level = (low + high) / 2
-        pushes = np.maximum(level + against, 0)
-        low, high = (level, high) if np.square(pushes).mean() < 1 else (low, level)
-    return pushes
+        gains = np.maximum(level + against, 0)
+        low, high = (level, high) if np.square(gains).mean() < 1 else (low, level)
+    return gains

@@ -1,7 +1,7 @@
-"""From a picture to the waves of one tile: keep the detail, even it out, and fold it."""
+"""From a picture to the waves of one tile: whiten the detail, and fold it."""
 
 from itertools import product
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +9,16 @@ from PIL import Image
 
 from ..compute.jit import kernel
 from ..imaging.blur import blur
-from ..maps import Pixels
-from .carriers import ACROSS, CYCLES, DOWN, RINGS, SPLIT, TILE, Reals, Waves
+from ..maps import Pixels, Reals
+from .carriers import ACROSS, CYCLES, DOWN, RINGS, SPLIT, TILE, Waves
 
 Period = tuple[float, float]  # the height and width of a tile, in pixels
-Matrix = NDArray[np.float64]  # takes x, y, 1 in a plane to x, y, w in samples of the tile
+Homography = NDArray[np.float64]  # takes x, y, 1 in a plane to x, y, w in samples of the tile
+
+_Number = TypeVar("_Number", bound=np.generic)
 
 MOST_TILES = 100
+_BIAS = 8 * TILE  # whole tiles that keep coordinates positive, so that `int` rounds down
 _EDGES = (False, False)
 _RADII = np.hypot(*np.meshgrid(*[np.fft.fftfreq(TILE, 1 / TILE)] * 2))
 _RING_SIZES = np.bincount(RINGS)
@@ -34,7 +37,7 @@ class Scales:
     def plain(self, period: Period) -> Pixels:
         return self._both(period)[0]
 
-    def evened(self, period: Period) -> Pixels:
+    def whitened(self, period: Period) -> Pixels:
         return self._both(period)[1]
 
     def _both(self, period: Period) -> tuple[Pixels, Pixels]:
@@ -45,7 +48,7 @@ class Scales:
             top, left = ((tiles - kept) * period / 2).astype(int)
             middle = self.plane[top : self.shape[0] - top, left : self.shape[1] - left]
             plain = at_tile_scale(middle, period)
-            self._made[period] = plain, evened(plain)
+            self._made[period] = plain, whitened(plain)
         return self._made[period]
 
 
@@ -59,8 +62,8 @@ def at_tile_scale(plane: Pixels, period: Period, side: int = TILE) -> Pixels:
     return np.asarray(picture.resize(size, Image.Resampling.LANCZOS, box, reducing_gap=3))
 
 
-def evened(plane: Pixels) -> Pixels:
-    """The detail, with busy places turned down: they say less of the mark than calm ones."""
+def whitened(plane: Pixels) -> Pixels:
+    """The high-pass detail over its local variance: busy places say less of the mark."""
     detail = plane - blur(plane, 1, _EDGES)
     # Judged by the coarse waves, which a smaller copy still has.
     busy = blur(np.square(blur(detail, 1, _EDGES)), 4.5, _EDGES)
@@ -68,20 +71,20 @@ def evened(plane: Pixels) -> Pixels:
     return detail * np.float32(usual**0.5) / (np.maximum(busy, 0) + np.float32(0.05 * usual))
 
 
-def fold(plane: Pixels, matrix: Matrix | None = None) -> Waves:
+def fold(plane: Pixels, homography: Homography | None = None) -> Waves:
     """The spectrum of all the plane's tiles, laid on one another."""
     tile = np.zeros((TILE, TILE), np.float32)
-    if matrix is None:
+    if homography is None:
         for top, left in product(range(0, len(plane), TILE), range(0, plane.shape[1], TILE)):
             part = plane[top : top + TILE, left : left + TILE]
             tile[: len(part), : part.shape[1]] += part
     else:
-        _fold(plane, matrix, tile)
+        _fold(plane, homography, tile)
     return np.fft.fft2(tile)
 
 
 def weights_for(spectrum: Waves) -> Reals:
-    """Factors that weigh each wave by how clearly it can be heard over the texture."""
+    """Factors that weigh each wave by its signal-to-noise ratio against the texture."""
     power = spectrum.real**2 + spectrum.imag**2
     near = smoothed(smoothed(power)) + 1e-30
     rings = np.bincount(RINGS, np.log(near[DOWN, ACROSS])) / _RING_SIZES
@@ -97,20 +100,25 @@ def smoothed(values: Reals) -> Reals:
     return np.add.reduce([rows[:, n : n + values.shape[1]] for n in range(5)]) / 25
 
 
-def waves_of(spectrum: NDArray[Any], turn: int = 0) -> NDArray[Any]:
+def waves_of(spectrum: NDArray[_Number], turn: int = 0) -> NDArray[_Number]:
     """The tile's waves, after undoing one of the eight quarter turns and mirrorings."""
     down, across = (ACROSS, DOWN) if turn & 4 else (DOWN, ACROSS)
     return spectrum[-down if turn & 1 else down, -across if turn & 2 else across]
 
 
 @kernel
-def _fold(plane: Pixels, matrix: Matrix, tile: Pixels) -> None:
+def _fold(plane: Pixels, homography: Homography, tile: Pixels) -> None:
+    """Splat each pixel of `plane` bilinearly into the torus `tile`, whose side is a power of 2."""
     wrap = len(tile) - 1
     for row in range(plane.shape[0]):
         for column in range(plane.shape[1]):
-            scale = 1 / (matrix[2, 0] * column + matrix[2, 1] * row + matrix[2, 2])
-            x = (matrix[0, 0] * column + matrix[0, 1] * row + matrix[0, 2]) * scale + 1024
-            y = (matrix[1, 0] * column + matrix[1, 1] * row + matrix[1, 2]) * scale + 1024
+            scale = 1 / (homography[2, 0] * column + homography[2, 1] * row + homography[2, 2])
+            x = (
+                homography[0, 0] * column + homography[0, 1] * row + homography[0, 2]
+            ) * scale + _BIAS
+            y = (
+                homography[1, 0] * column + homography[1, 1] * row + homography[1, 2]
+            ) * scale + _BIAS
             left, top = int(x), int(y)
             lower = plane[row, column] * (y - top)
             upper, across = plane[row, column] - lower, x - left

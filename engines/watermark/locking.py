@@ -1,12 +1,13 @@
-"""Locking on to a folded tile: its turn and its shift, from the pilots."""
+"""Synchronisation: a folded tile's turn and shift, by cross-correlation with the pilots."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..maps import Reals
 from . import folding
-from .carriers import ACROSS, COARSE, DOWN, TILE, Carriers, Reals, Waves, held_by, moved
+from .carriers import ACROSS, COARSE, DOWN, TILE, Carriers, Waves, held_by, phase_ramp
 
 _GRID = 160  # shifts tried a side
 ALL_TURNS = tuple(range(8))
@@ -42,23 +43,23 @@ class Folded:
             if scores.flat[at] > best:
                 best, found = scores.flat[at], (turn, at, votes)
         turn, at, votes = found
-        return _summit(votes, pilots, turn, np.array(divmod(at, _GRID)) * (TILE / _GRID))
+        return _refined_peak(votes, pilots, turn, np.array(divmod(at, _GRID)) * (TILE / _GRID))
 
     def waves(self, lock: Lock, fine: float) -> Waves:
         """As they were drawn."""
-        return lock.sign * self._waves(lock.turn, fine) * moved(*lock.shift).conj()
+        return lock.sign * self._waves(lock.turn, fine) * phase_ramp(*lock.shift).conj()
 
     def _waves(self, turn: int, fine: float) -> Waves:
         held = held_by(self._period[::-1] if turn & 4 else self._period)
         return folding.waves_of(self._spectrum, turn) * np.where(COARSE, 1, fine) * held
 
 
-def _summit(votes: Waves, pilots: NDArray[np.int64], turn: int, shift: Reals) -> Lock:
+def _refined_peak(votes: Waves, pilots: NDArray[np.int64], turn: int, shift: Reals) -> Lock:
     """Between the shifts of the grid, by Newton's method."""
     rates = 2 * np.pi / TILE * np.stack([DOWN[pilots], ACROSS[pilots]])
     for _ in range(2):
         terms = votes * np.exp(1j * (shift @ rates))
-        bend = (rates**2 * terms.real).sum(axis=1)
-        shift = shift - ((rates * terms.imag).sum(axis=1) / (bend + 1e-30)).clip(-0.5, 0.5)
+        curvature = (rates**2 * terms.real).sum(axis=1)
+        shift = shift - ((rates * terms.imag).sum(axis=1) / (curvature + 1e-30)).clip(-0.5, 0.5)
     score = float((votes * np.exp(1j * (shift @ rates))).real.sum())
     return Lock(abs(score), turn, (shift[0], shift[1]), np.copysign(1, score))

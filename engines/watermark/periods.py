@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from itertools import chain, product
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..maps import Pixels
+from ..maps import Pixels, Reals, Shape
 from . import folding
-from .carriers import HIGHEST, LOWEST, TILE, Reals
+from .carriers import HIGHEST, LOWEST, TILE
 from .folding import Period
-
-Shape = tuple[int, int]
 
 USUAL = 256  # pixels
 SMALLEST = 40  # below this, too few waves are left
@@ -72,16 +71,18 @@ def swept(shape: Shape) -> Iterator[Period]:
             yield side / tiles, side / tiles
 
 
-def echoes(evened: Pixels, nominal: float) -> list[Period]:
+def autocorrelation_peaks(whitened: Pixels, nominal: float) -> list[Period]:
     """Periods near `nominal` at which a plane of that scale resembles itself."""
-    shape = [64 * math.ceil((length + 1.7 * TILE) / 64) for length in evened.shape]
-    power = np.abs(np.fft.fft2(evened, shape)) ** 2
+    shape = [64 * math.ceil((length + 1.7 * TILE) / 64) for length in whitened.shape]
+    power = np.abs(np.fft.fft2(whitened, shape)) ** 2
     cycles = np.hypot(*np.meshgrid(*(np.fft.fftfreq(n, 1 / TILE) for n in shape), indexing="ij"))
     near = np.fft.ifftshift(_broad(np.fft.fftshift(power)))
     # Clipped, so that the texture's own repeats do not drown the mark's.
     white = np.minimum(power / (near + 1e-30), 8) * ((cycles > 1.5 * LOWEST) & (cycles < HIGHEST))
     lags = np.arange(int(0.62 * TILE * _FINER), int(1.6 * TILE * _FINER))
-    down, across = (_likeness(white.sum(axis=1 - a), evened.shape[a], lags) for a in (0, 1))
+    down, across = (
+        _autocorrelation(white.sum(axis=1 - a), whitened.shape[a], lags) for a in (0, 1)
+    )
     pairs = [(n, n) for n in _peaks(down + across, 3)]
     pairs += product(_peaks(down, 2), _peaks(across, 2))
     scale = nominal / TILE / _FINER
@@ -94,7 +95,7 @@ def _broad(power: Reals) -> Reals:
     return means.repeat(16, axis=0).repeat(16, axis=1)
 
 
-def _likeness(power: Reals, length: int, lags: Reals) -> Reals:
+def _autocorrelation(power: Reals, length: int, lags: NDArray[np.intp]) -> Reals:
     """The autocorrelation along one axis, summed over each lag's multiples."""
     curve = np.fft.irfft(power[: len(power) // 2], len(power) * _FINER)
     total = np.zeros(len(lags))
@@ -120,6 +121,6 @@ def in_order(scales: folding.Scales) -> list[Shape]:
 
 def _in_step(scales: folding.Scales, counts: Shape) -> float:
     """1 if the picture's own detail adds up by chance in a fold, and more if it repeats."""
-    evened = scales.evened(period_of(scales.shape, counts))
-    folded = np.square(np.abs(folding.fold(evened))).mean()
-    return float(folded / (np.square(evened).sum(dtype=float) + 1e-30))
+    whitened = scales.whitened(period_of(scales.shape, counts))
+    folded = np.square(np.abs(folding.fold(whitened))).mean()
+    return float(folded / (np.square(whitened).sum(dtype=float) + 1e-30))

@@ -8,7 +8,7 @@ from ..errors import TexloomError
 from ..imaging import homography
 from ..imaging.normals import looks_like_normals
 from ..limits import check_memory
-from ..maps import Map, Result
+from ..maps import Map, Result, Shape
 from ..message.keys import PUBLIC, Key
 from ..message.text import text_bytes
 from ..progress import Progress, silent
@@ -49,7 +49,7 @@ def mark(
 
     progress(0.1, "Looking for a mark")
     scales = Scales(plane)
-    parallel_map(scales.evened, periods.unchanged(scales.shape)[::-1])  # the slowest first
+    parallel_map(scales.whitened, periods.unchanged(scales.shape)[::-1])  # the slowest first
     if found := Search(scales, carriers).as_marked():
         return _marked_already(name, source, found.message, settings.message)
     notes = _other_marks(source, scales, key)
@@ -82,9 +82,8 @@ def read(
     check_memory(source.shape, 12)
     plane, slanted = canvas.plane_of(source.finite()), any(settings.corners)
     if slanted:
-        plane = homography.squared(plane[..., None], homography.clockwise(settings.corners), 2048)[
-            ..., 0
-        ]
+        corners = homography.clockwise(settings.corners)
+        plane = homography.squared(plane[..., None], corners, 2048)[..., 0]
     found = None
     if min(plane.shape) >= periods.SMALLEST and plane.max() > plane.min():
         found = Search(Scales(plane), Carriers(key)).anywhere(progress, slanted)
@@ -92,7 +91,7 @@ def read(
 
 
 def _try(
-    source: Map, scales: Scales, counts: periods.Shape, carriers: Carriers, settings: MarkSettings
+    source: Map, scales: Scales, counts: Shape, carriers: Carriers, settings: MarkSettings
 ) -> _Try:
     """Mark with so many tiles down and across, and read back."""
     period, plane = periods.period_of(scales.shape, counts), scales.plane

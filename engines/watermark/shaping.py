@@ -1,4 +1,4 @@
-"""How strong the mark may be at each place, and what it costs in fidelity."""
+"""Perceptual masking: how strong the mark may be at each place, within a PSNR and an SSIM."""
 
 import math
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..maps import Reals
 from . import folding, periods
-from .carriers import HIGHEST, SPLIT, TILE, Reals
+from .carriers import HIGHEST, SPLIT, TILE
 
 _CYCLES = np.hypot(*np.meshgrid(np.arange(1, TILE // 2), np.arange(1 - TILE // 2, TILE // 2)))
 
@@ -13,9 +14,8 @@ def seems_marked(scales: folding.Scales) -> bool:
     counts = periods.counts_for(scales.shape)
     if min(counts) < 2:
         return False
-    power = (
-        np.abs(np.fft.rfft2(scales.evened(periods.period_of(scales.shape, counts)))) ** 2 + 1e-30
-    )
+    detail = scales.whitened(periods.period_of(scales.shape, counts))
+    power = np.abs(np.fft.rfft2(detail)) ** 2 + 1e-30
     down = np.arange(1 - TILE // 2, TILE // 2)[:, None] * counts[0]
     across = np.arange(1, TILE // 2) * counts[1]
     # Each wave that repeats with the tile, against its neighbours that do not.

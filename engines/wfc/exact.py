@@ -1,7 +1,7 @@
-"""Format 1 without error correction: the message is arithmetic-coded into the choices.
+"""Format 1 without error correction: arithmetic coding hides the message in the choices.
 
 Writing runs a range decoder, whose symbols are the looks that a cell may have, by their weights.
-Reading replays the same choices through the range encoder. A look that would clash at once is not
+Reading replays the same choices through the range encoder. A look that contradicts at once is not
 offered, so both sides see the same choices, and no repair comes before the message ends.
 """
 
@@ -14,7 +14,7 @@ from ..message.keys import Key
 from .room import LENGTH_BYTES, MAX_BYTES, NONCE_BYTES, TAG_BYTES
 from .rules import Rules
 from .tileset import Grid
-from .wave import Wave, Whole, has, is_open, narrow, new_wave, take_back
+from .wave import Integers, Wave, backtrack, has, is_open, narrow, new_wave
 
 _WINDOW = 6  # bytes in the coder's range
 _HEAD = TAG_BYTES + NONCE_BYTES + LENGTH_BYTES
@@ -67,19 +67,21 @@ def _replayed(rules: Rules, looks: Grid, count: int) -> bytes:
 def _run(
     rules: Rules,
     wave: Wave,
-    looks: Whole,
+    looks: Integers,
     stream: NDArray[np.uint8],
     bits: int,
     rows: int | None = None,
 ) -> tuple[int, int, float]:
     bounds = np.append(rules.first_of_look, rules.count).astype(np.int64)
     end = wave.width * (wave.height if rows is None else rows)
-    return _code(wave, rules.weights, bounds, looks, stream, bits, end)
+    return _range_code(wave, rules.weights, bounds, looks, stream, bits, end)
 
 
 @subkernel
-def _shares(wave: Wave, cell: int, weights: Whole, bounds: Whole, shares: Whole) -> int:
-    """Each look's weight at this cell, and their sum."""
+def _frequencies(
+    wave: Wave, cell: int, weights: Integers, bounds: Integers, shares: Integers
+) -> int:
+    """The coder's model: fill `shares` with each look's weight here, and return their sum."""
     total = 0
     for look in range(len(shares)):
         shares[look] = 0
@@ -87,7 +89,7 @@ def _shares(wave: Wave, cell: int, weights: Whole, bounds: Whole, shares: Whole)
             shares[look] += weights[tile] * has(wave.cells, cell, tile)
         if shares[look] and is_open(wave.cells, cell):
             if narrow(wave, cell, bounds[look], bounds[look + 1] - 1, True):
-                take_back(wave)
+                backtrack(wave)
             else:
                 shares[look] = 0
         total += shares[look]
@@ -95,25 +97,27 @@ def _shares(wave: Wave, cell: int, weights: Whole, bounds: Whole, shares: Whole)
 
 
 @kernel
-def _code(
+def _range_code(
     wave: Wave,
-    weights: Whole,
-    bounds: Whole,
-    looks: Whole,
+    weights: Integers,
+    bounds: Integers,
+    looks: Integers,
     stream: NDArray[np.uint8],
     wanted: int,
     end: int,
 ) -> tuple[int, int, float]:
-    """With no `looks`, choose them by the stream; with them, fill in the stream.
+    """Arithmetic coding over the cells before `end`, until `wanted` bits are pinned down.
 
-    Returns the cells used, the bits that they pin down, and the entropy of their choices.
+    With no `looks` it decodes `stream` into choices; with them, it encodes them into `stream`.
+    Look n is the tiles from `bounds[n]` up to `bounds[n + 1]`. Returns the cells used, the bits
+    that they pin down, and the entropy of their choices.
     """
     shares = np.empty(len(bounds) - 1, np.int64)
     span, offset, place, bits, entropy = 1 << 8 * _WINDOW, 0, _WINDOW, 0, 0.0
     for at in range(_WINDOW):
         offset = offset << 8 | stream[at]
     for cell in range(end):
-        total = _shares(wave, cell, weights, bounds, shares)
+        total = _frequencies(wave, cell, weights, bounds, shares)
         if not total or (len(looks) and (looks[cell] < 0 or not shares[looks[cell]])):
             return cell, bits, entropy
         unit, start, look, before = span // total, 0, -1, 0

@@ -5,16 +5,15 @@ from functools import lru_cache
 import numpy as np
 
 from ..errors import TexloomError
+from ..maps import Shape
 from ..message.keys import PUBLIC, Key
 from . import exact, robust
-from .replay import UNKNOWN, information, leanings_of
+from .replay import UNKNOWN, llrs_of, mutual_information
 from .room import NONCE_BYTES, Rates, exact_room, sides_up_to
 from .rules import Rules
 from .settings import MAX_CELLS, WfcSettings
-from .solver import Unsolved, Wishes, solve
+from .solver import Draws, Unsolved, solve
 from .tileset import Grid
-
-Shape = tuple[int, int]
 
 _FAINTEST = 0.02  # bits a tile
 _TEST_LOSS = 0.1  # of the cells
@@ -27,21 +26,21 @@ _USED, _USED_OF_PHOTOS = 0.45, 0.27
 def measure(rules: Rules) -> Rates:
     for side in (64, 60, 42, 70, 66):
         try:
-            wishes = [_dice((side, side), 0, n) for n in range(3)]
-            solved = [solve(rules, one) for one in wishes]
+            draws = [_random_draws((side, side), 0, n) for n in range(3)]
+            solved = [solve(rules, one) for one in draws]
             break
         except Unsolved:
             if side == 66:
                 raise
-    heard = np.mean(
-        [information(rules, g, w, band) for (g, band), w in zip(solved, wishes, strict=True)]
+    received = np.mean(
+        [mutual_information(rules, g, w, band) for (g, band), w in zip(solved, draws, strict=True)]
     )
     band = max(band for _, band in solved)
     rows = max(side - band, side // 4)
     offers = [exact.offered(rules, (side, side), rows, PUBLIC.branch(str(n))) for n in range(5)]
     bits = float(np.median([entropy for _, entropy in offers]))
     used = _USED_OF_PHOTOS if rules.tiles.is_photo else _USED
-    usable = float(heard) * used * (1 - robust.PILOT_SHARE) if heard > _FAINTEST else 0.0
+    usable = float(received) * used * (1 - robust.PILOT_SHARE) if received > _FAINTEST else 0.0
     return Rates(round(bits / (side * rows), 3), round(usable, 3), band)
 
 
@@ -55,7 +54,7 @@ def lay_out(
     for shape in _shapes(settings, most):
         try:
             if content is None or rates is None:
-                return solve(rules, _dice(shape, settings.seed, 0))[0]
+                return solve(rules, _random_draws(shape, settings.seed, 0))[0]
             # Without correction the estimate is rough, and trying is the surer test.
             room = rates.room(shape[1], shape[0], settings.correction)
             if room >= len(content) or (is_fixed and not settings.correction):
@@ -84,21 +83,20 @@ def _with_message(
 ) -> Grid | None:
     """A layout that reads back."""
     for attempt in range(_TRIES if settings.correction else 8 * _TRIES):
-        dice = _dice(shape, settings.seed, attempt)
+        random_draws = _random_draws(shape, settings.seed, attempt)
         nonce = _noise(settings.seed, attempt).branch("nonce").stream(NONCE_BYTES).tobytes()
         if settings.correction:
             channel = robust.Channel(key)
-            grid = solve(rules, channel.wishes(content, nonce, dice))[0]
+            grid = solve(rules, channel.draws(content, nonce, random_draws))[0]
             # A layout that was much repaired may have no margin left for damage.
-            is_lost = _dice(shape, settings.seed, -1) < 2**32 * _TEST_LOSS * (attempt < _TRIES - 1)
-            if (
-                channel.read(leanings_of(rules, np.where(is_lost, UNKNOWN, rules.look[grid])))
-                == content
-            ):
+            loss = _TEST_LOSS * (attempt < _TRIES - 1)
+            is_lost = _random_draws(shape, settings.seed, -1) < 2**32 * loss
+            looks = np.where(is_lost, UNKNOWN, rules.look[grid])
+            if channel.read(llrs_of(rules, looks)) == content:
                 return grid
         elif begun := exact.write(rules, key, content, nonce, shape):
             try:
-                grid = solve(rules, dice, *begun)[0]
+                grid = solve(rules, random_draws, *begun)[0]
             except Unsolved:
                 continue
             if exact.read(rules, key, rules.look[grid]) == content:
@@ -129,6 +127,6 @@ def _noise(seed: int, attempt: int) -> Key:
     return PUBLIC.branch(f"layout {seed} {attempt}")
 
 
-def _dice(shape: Shape, seed: int, attempt: int) -> Wishes:
+def _random_draws(shape: Shape, seed: int, attempt: int) -> Draws:
     drawn = _noise(seed, attempt).stream(4 * shape[0] * shape[1])
     return drawn.view("<u4").reshape(shape).astype(np.uint32)

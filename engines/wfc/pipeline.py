@@ -20,7 +20,7 @@ from .layouts import lay_out, measure
 from .payload import Payload
 from .reading.likeness import as_rgba
 from .reading.search import layouts_in
-from .replay import leanings_of
+from .replay import llrs_of
 from .rules import Rules
 from .settings import MAX_CELLS, PAYLOAD, SOURCE, TILES, WfcReadSettings, WfcSettings
 from .tileset import Grid, TileSet, as_values, laid_out
@@ -122,12 +122,12 @@ def _content_of(
     progress(0.05, "Finding the tiles")
     for number, (looks, may_be_crop) in enumerate(layouts_in(picture, rules, corners)):
         progress(1 - 0.8 * 0.85**number, "Reading")
-        leanings = leanings_of(rules, looks)
-        content = channel.read(leanings)
+        llrs = llrs_of(rules, looks)
+        content = channel.read(llrs)
         if content is None:
             content = exact.read(rules, key, looks)
         if content is None and may_be_crop:
-            content = channel.read_crop(leanings)
+            content = channel.read_crop(llrs)
         if content is not None:
             return content
     return None

@@ -1,45 +1,41 @@
 """Replaying the choices from a grid of looks: what a cell was offered, and what its tile says."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
+from ..maps import Reals
 from .rules import Rules
-from .solver import AHEAD, Wishes
+from .solver import AHEAD, Draws
 from .tileset import Grid, Table
-
-Reals = NDArray[Any]
 
 UNKNOWN = -1  # in a grid of looks
 PLANES = 3
-# For each eighth of the wishes, its bits. In Gray's order, neighbours differ in one.
+# For each eighth of the draws, its bits. In this Gray code, neighbours differ in one.
 BITS = (np.arange(8) ^ np.arange(8) >> 1)[:, None] >> np.arange(PLANES)[::-1] & 1
 
-_OVERRULED = 0.04  # how often a tile is not the one that was wished for
+_OVERRULED = 0.04  # how often a tile is not the one that was drawn
 _AT_ONCE = 2**22
 
 
-def leanings_of(rules: Rules, looks: Grid) -> Reals:
-    """For each cell and bit, the log odds that it was a 0. Unknown cells give 0."""
+def llrs_of(rules: Rules, looks: Grid) -> Reals:
+    """For each cell and bit, the log-likelihood ratio (LLR) of a 0. Unknown cells give 0."""
     kinds, kind = _tiles_behind(rules, looks)
     beside, left = _followers(rules.tiles.across, kinds, kind, 1)
     below, upper = _followers(rules.tiles.down, kinds, kind, 0)
     rows = max(1, _AT_ONCE // (looks.shape[1] * rules.count))
     bands = (slice(top, top + rows) for top in range(0, len(looks), rows))
-    leanings = [_leanings(rules, looks[b], beside[left[b]], below[upper[b]]) for b in bands]
-    is_heard = (looks != UNKNOWN) & (left != UNKNOWN) & (upper != UNKNOWN)
-    return np.concatenate(leanings) * is_heard[..., None]
+    llrs = [_llrs(rules, looks[b], beside[left[b]], below[upper[b]]) for b in bands]
+    is_known = (looks != UNKNOWN) & (left != UNKNOWN) & (upper != UNKNOWN)
+    return np.concatenate(llrs) * is_known[..., None]
 
 
-def information(rules: Rules, grid: Grid, wishes: Wishes, band: int) -> float:
+def mutual_information(rules: Rules, grid: Grid, draws: Draws, band: int) -> float:
     """Bits a cell that reach a reader, away from where the torus closes."""
-    agreed = leanings_of(rules, rules.look[grid]) * (1 - 2 * BITS[wishes >> 29])
+    agreed = llrs_of(rules, rules.look[grid]) * (1 - 2 * BITS[draws >> 29])
     agreed = agreed[1 : max(len(grid) - band - 1, 2), 1:-1]
     return float(PLANES * (1 - np.log2(1 + np.exp(-agreed)).mean()))
 
 
-def _leanings(rules: Rules, looks: Grid, beside: Table, below: Table) -> Reals:
+def _llrs(rules: Rules, looks: Grid, beside: Table, below: Table) -> Reals:
     offered = below
     for _ in range(AHEAD):
         offered = below & _reached(np.roll(offered, -1, axis=1), rules.tiles.across.T)
@@ -78,15 +74,11 @@ def _followers(table: Table, kinds: Table, kind: Grid, axis: int) -> tuple[Table
     before = np.roll(kind, 1, axis)
     leaders = _reached(kinds, table.T)
     likely = table[leaders.argmax(axis=1)]
-    tells = (_reached(leaders, table) == likely).all(axis=1) & ~(
-        _reached(leaders, ~table) & likely
-    ).any(axis=1)
-    pairs, pair = np.unique(
-        before % len(kinds) * len(kinds) + kind % len(kinds), return_inverse=True
-    )
-    fits = (kinds[pairs // len(kinds)] & leaders[pairs % len(kinds)]).any(axis=1)[
-        pair.reshape(kind.shape)
-    ]
+    tells = (_reached(leaders, table) == likely).all(axis=1)
+    tells &= ~(_reached(leaders, ~table) & likely).any(axis=1)
+    count = len(kinds)
+    pairs, pair = np.unique(before % count * count + kind % count, return_inverse=True)
+    fits = (kinds[pairs // count] & leaders[pairs % count]).any(axis=1)[pair.reshape(kind.shape)]
     implied = np.where(tells[kind] & (kind != UNKNOWN), kind, UNKNOWN)
     chosen = np.where(fits & (before != UNKNOWN), len(kinds) + before, implied)
     sets = np.vstack([likely, _reached(kinds, table)])

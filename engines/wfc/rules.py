@@ -1,10 +1,9 @@
-"""A tile set as the solver and the reader see it: whole numbers and bit sets.
+"""A tile set as the solver and the reader see it: adjacency constraints as bit sets.
 
 Messages depend on the order of the tiles here, on their weights, and on which count as one look.
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,7 +72,7 @@ def bit_sets(table: Table) -> Bits:
 
 
 def _usable(tiles: TileSet) -> list[int]:
-    """Those with a neighbour on every side, which itself has one on every side, and so on."""
+    """The arc-consistent tiles: each has a neighbour on every side that is usable too."""
     sides = {
         "right": tiles.across,
         "left": tiles.across.T,
@@ -94,15 +93,15 @@ def _usable(tiles: TileSet) -> list[int]:
     raise TexloomError(f"The rules of {tiles.name} cannot be met: {cause}. Add tiles or rules")
 
 
-def _first_alike(tiles: TileSet) -> NDArray[Any]:
+def _first_alike(tiles: TileSet) -> Grid:
     """For each tile, the first that a reader could not tell from it."""
     colour = tiles.colour.astype(np.int16)
     if colour.shape[3] in (2, 4):
         colour = (colour[..., :-1].astype(np.int32) * colour[..., -1:] // 255).astype(np.int16)
     flat = colour.reshape(len(colour), -1)
-    glimpse, first = flat[:, :: max(1, flat.shape[1] // 200) | 1], np.arange(len(flat))
+    subsample, first = flat[:, :: max(1, flat.shape[1] // 200) | 1], np.arange(len(flat))
     for tile in range(len(flat)):
-        near = np.abs(glimpse[:tile] - glimpse[tile]).max(axis=1) <= _ALIKE
+        near = np.abs(subsample[:tile] - subsample[tile]).max(axis=1) <= _ALIKE
         for other in np.flatnonzero(near & (first[:tile] == np.arange(tile))):
             if np.abs(flat[other] - flat[tile]).max() <= _ALIKE:
                 first[tile] = other

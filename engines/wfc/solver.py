@@ -1,4 +1,4 @@
-"""Filling a torus: row by row, and the last rows as a band, column by column.
+"""Wave Function Collapse on a torus: row by row, and the last rows as a band, column by column.
 
 Rows rarely get stuck, since they grow into the open. The trouble is where the last rows meet the
 first. In a band, only a short front has to fit both, and a few columns are soon done again.
@@ -14,24 +14,28 @@ from .tileset import Grid
 from .wave import (
     CHANGED,
     CHOICE,
-    CLASH,
+    CONTRADICTION,
+    Integers,
     Wave,
-    Whole,
+    enqueue,
     grid_of,
     has,
     is_open,
     narrow,
     new_wave,
     propagate,
-    wait,
 )
 
-Wishes = NDArray[np.uint32]  # for each cell, a number below 2³² that picks its tile by weight
+Draws = NDArray[np.uint32]  # for each cell, a number below 2³² that picks its tile by weight
 
-AHEAD = 3  # cells; messages depend on it
+AHEAD = 3  # cells of lookahead; messages depend on it
 # Rows, tried in turn. A taller band has more freedom, but its own two ends meet less easily.
 _BANDS = (0, 6, 8, 8, 12, 12, 16, 16, *(24, 32, 16, 24, 48) * 6, 64, 96, 128)
 _DONE, _STUCK, _IMPOSSIBLE = 0, 1, 2
+_RNG, _BUDGET = 0, 1  # in the solver's state: the RNG's, and the choices that are left
+_LCG_FACTOR, _LCG_STEP = 6364136223846793005, 1442695040888963407  # Knuth's, from MMIX
+_LOYALTY = 8  # after this many repairs, half the draws are random
+_CLOSING = 8  # last rows, in which a contradiction calls for a band and not for repairs
 _PATIENCE = 400  # repairs without getting further
 _WORK, _LEAST_WORK = 150, 1_500_000  # choices a cell, and in all
 _STALE = 12  # cells ahead of a repair that may have been narrowed by what it removes
@@ -41,30 +45,23 @@ class Unsolved(TexloomError):
     """At this size."""
 
 
-def solve(
-    rules: Rules, wishes: Wishes, wave: Wave | None = None, fixed: int = 0
-) -> tuple[Grid, int]:
+def solve(rules: Rules, draws: Draws, wave: Wave | None = None, fixed: int = 0) -> tuple[Grid, int]:
     """The tiles, and the height of the band that closed them.
 
     `wave` may be begun, and then its first `fixed` cells stay as they are.
     """
-    height, width = wishes.shape
+    height, width = draws.shape
     wave = wave or new_wave(rules, height, width)
     free_rows = height - -(-fixed // width)
-    # The state of the dice, and the choices that are left.
-    means = np.array(
-        [int(wishes.sum(dtype=np.uint64)) | 1, max(_LEAST_WORK, _WORK * wishes.size)], np.int64
+    state = np.array(
+        [int(draws.sum(dtype=np.uint64)) | 1, max(_LEAST_WORK, _WORK * draws.size)], np.int64
     )
-    tables = (
-        rules.weights,
-        rules.look.astype(np.int64),
-        rules.followers,
-    )
+    tables = (rules.weights, rules.look.astype(np.int64), rules.followers)
     for attempt, band in enumerate(min(band, free_rows) for band in _BANDS):
-        outcome = _fill(wave, *tables, wishes.ravel(), band, fixed, attempt > 0, means)
+        outcome = _fill(wave, *tables, draws.ravel(), band, fixed, attempt > 0, state)
         if outcome == _DONE:
             return grid_of(wave), band
-        if outcome == _IMPOSSIBLE or means[1] <= 0:
+        if outcome == _IMPOSSIBLE or state[_BUDGET] <= 0:
             break
     is_odd = height % 2 or width % 2
     raise Unsolved(
@@ -75,15 +72,15 @@ def solve(
 
 
 @inlined
-def _roll(means: Whole) -> int:
-    """32 random bits."""
-    means[0] = means[0] * 6364136223846793005 + 1442695040888963407
-    return means[0] >> 31 & 0xFFFFFFFF
+def _next_random(state: Integers) -> int:
+    """32 bits from a 64-bit linear congruential RNG."""
+    state[_RNG] = state[_RNG] * _LCG_FACTOR + _LCG_STEP
+    return state[_RNG] >> 31 & 0xFFFFFFFF
 
 
 @inlined
-def _pick(bits: Bits, row: int, weights: Whole, number: int) -> int:
-    """The tile whose share of the weight `number` falls in."""
+def _pick(bits: Bits, row: int, weights: Integers, number: int) -> int:
+    """Weighted choice: the tile of this bit set in whose share `number`, below 2³², falls."""
     total = 0
     for tile in range(len(weights)):
         total += weights[tile] * has(bits, row, tile)
@@ -133,19 +130,19 @@ def _offer(wave: Wave, cell: int, followers: Bits, likely: int, offered: Bits) -
 
 
 @subkernel
-def _granted(cells: Bits, cell: int, look: Whole, wished: int, otherwise: int) -> int:
-    """If the wave has ruled the wished look out, a reader takes what comes instead for noise."""
-    if has(cells, cell, wished):
-        return wished
+def _allowed_tile(cells: Bits, cell: int, look: Integers, drawn: int, otherwise: int) -> int:
+    """The drawn tile, or one of its look. A reader takes `otherwise` for noise."""
+    if has(cells, cell, drawn):
+        return drawn
     for tile in range(len(look)):
-        if look[tile] == look[wished] and has(cells, cell, tile):
+        if look[tile] == look[drawn] and has(cells, cell, tile):
             return tile
     return otherwise
 
 
 @subkernel
 def _reopen(wave: Wave, top: int, bottom: int, left: int, right: int, fixed: int) -> None:
-    """Forget the cells of a window, which wraps sideways."""
+    """Local repair: reset the domains in a window, which wraps sideways, and propagate into it."""
     height, width = wave.height, wave.width
     right = min(right, left + width)
     for y in range(top - 1, bottom + 1):
@@ -154,7 +151,7 @@ def _reopen(wave: Wave, top: int, bottom: int, left: int, right: int, fixed: int
             if top <= y < bottom and left <= x < right and cell >= fixed:
                 for word in range(len(wave.full)):
                     wave.cells[cell, word] = wave.full[word]
-            wait(wave, cell)
+            enqueue(wave, cell)
     wave.marks[CHOICE] += 1
     wave.marks[CHANGED] = 0
     propagate(wave)
@@ -163,15 +160,20 @@ def _reopen(wave: Wave, top: int, bottom: int, left: int, right: int, fixed: int
 @kernel
 def _fill(
     wave: Wave,
-    weights: Whole,
-    look: Whole,
+    weights: Integers,
+    look: Integers,
     followers: Bits,
-    wishes: Wishes,
+    draws: Draws,
     band: int,
     fixed: int,
     again: bool,
-    means: Whole,
+    state: Integers,
 ) -> int:
+    """Collapse every open cell by its draw: in scanline order, and the last `band` rows by column.
+
+    A contradiction bans the tile, and if that fails too, reopens a window that grows with each
+    repair. `again` first reopens the band. Returns `_DONE`, `_STUCK` or `_IMPOSSIBLE`.
+    """
     height, width, cells = wave.height, wave.width, wave.cells
     rows, offered = height - band, np.empty((AHEAD + 1, cells.shape[1]), np.uint64)
     if again:
@@ -187,12 +189,13 @@ def _fill(
             continue
         if step > furthest:
             furthest, repairs = step, 0
-        # The same wishes would end in the same clash.
-        wish = wishes[cell] * 1 if _roll(means) % (8 + repairs) < 8 else _roll(means)
-        by_dice = _pick(cells, cell, weights, _roll(means))
-        _offer(wave, cell, followers, by_dice, offered)
-        tile = _granted(cells, cell, look, _pick(offered, 0, weights, wish), by_dice)
-        means[1] -= 1
+        # The same draws would end in the same contradiction.
+        is_loyal = _next_random(state) % (_LOYALTY + repairs) < _LOYALTY
+        draw = draws[cell] * 1 if is_loyal else _next_random(state)
+        at_random = _pick(cells, cell, weights, _next_random(state))
+        _offer(wave, cell, followers, at_random, offered)
+        tile = _allowed_tile(cells, cell, look, _pick(offered, 0, weights, draw), at_random)
+        state[_BUDGET] -= 1
         if narrow(wave, cell, tile, tile, True):
             is_first = False
             continue
@@ -201,16 +204,16 @@ def _fill(
         if is_first:
             return _IMPOSSIBLE
         repairs += 1
-        if repairs > _PATIENCE or means[1] <= 0 or (not band and y >= height - 8):
+        if repairs > _PATIENCE or state[_BUDGET] <= 0 or (not band and y >= height - _CLOSING):
             return _STUCK
-        reach = 1 + _roll(means) % (2 + int(np.sqrt(repairs)))
+        reach = 1 + _next_random(state) % (2 + int(np.sqrt(repairs)))
         if in_band:
             left = max(x - reach, 0)
             _reopen(wave, rows, height, left, min(x + _STALE, width), fixed)
             step = rows * width + left * band
         else:
-            clash = wave.marks[CLASH] % width if _roll(means) & 1 else x
-            top = max(y - reach, 0)
-            _reopen(wave, top, min(y + _STALE, height), clash - reach - 1, clash + reach + 2, fixed)
+            middle = wave.marks[CONTRADICTION] % width if _next_random(state) & 1 else x
+            top, bottom = max(y - reach, 0), min(y + _STALE, height)
+            _reopen(wave, top, bottom, middle - reach - 1, middle + reach + 2, fixed)
             step = top * width
     return _DONE

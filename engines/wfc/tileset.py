@@ -39,14 +39,8 @@ class TileSet:
     def subset(self, name: str) -> "TileSet":
         if not name:
             return self
-        known = next(
-            (
-                key
-                for key in (name, *self.subsets)
-                if key in self.subsets and key.lower() == name.lower()
-            ),
-            None,
-        )
+        alike = (key for key in self.subsets if key.lower() == name.lower())
+        known = name if name in self.subsets else next(alike, None)
         if known is None:
             choices = f"Choose one of: {', '.join(self.subsets)}" if self.subsets else "It has none"
             raise TexloomError(f'{self.name} has no subset "{name}". {choices}')
@@ -97,7 +91,7 @@ def turned(picture: Levels, turn: int) -> Levels:
     return picture[:, ::-1] if turn > 3 else picture
 
 
-def as_levels(values: NDArray[Any], deep: bool = False) -> Levels:
+def as_levels(values: Levels, deep: bool = False) -> Levels:
     top, kind = (65535, np.uint16) if deep else (255, np.uint8)
     return np.rint(values.clip(0, 1) * top).astype(kind)
 

@@ -1,7 +1,4 @@
-"""The wave: which tiles each cell may still be, and how one choice narrows the others.
-
-Cached kernels in other files do not notice a change here, so clear the cache after one.
-"""
+"""The wave of Wave Function Collapse: each cell's domain of tiles, and constraint propagation."""
 
 from typing import NamedTuple
 
@@ -12,9 +9,9 @@ from ..compute.jit import inlined, subkernel
 from .rules import Bits, Rules, bit_sets
 from .tileset import Grid
 
-Whole = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
-WAITING, CHANGED, CHOICE, CLASH = range(4)  # the places in `Wave.marks`
+WAITING, CHANGED, CHOICE, CONTRADICTION = range(4)  # the places in `Wave.marks`
 _ONE, _BYTE = np.uint64(1), np.uint64(255)
 
 
@@ -25,12 +22,12 @@ class Wave(NamedTuple):
     supports: Bits
     full: Bits
     allowed: Bits  # scratch
-    waiting: Whole  # a stack of cells whose neighbours may narrow
+    waiting: Integers  # the worklist: a stack of cells whose neighbours may narrow
     is_waiting: NDArray[np.bool_]
-    changed: Whole  # since the last choice, so that it can be taken back
+    changed: Integers  # the trail: cells narrowed since the last choice, for backtracking
     before: Bits
-    changed_by: Whole
-    marks: Whole
+    changed_by: Integers
+    marks: Integers
 
 
 def new_wave(rules: Rules, height: int, width: int) -> Wave:
@@ -61,6 +58,7 @@ def grid_of(wave: Wave) -> Grid:
 
 @inlined
 def has(bits: Bits, row: int, tile: int) -> bool:
+    """Whether `tile` is in the bit set in this row of `bits`, (rows, words)."""
     return bits[row, tile >> 6] >> np.uint64(tile & 63) & _ONE != 0
 
 
@@ -77,7 +75,8 @@ def is_open(cells: Bits, cell: int) -> bool:
 
 
 @inlined
-def wait(wave: Wave, cell: int) -> None:
+def enqueue(wave: Wave, cell: int) -> None:
+    """Put a cell on the worklist of `propagate`, unless it is there."""
     if not wave.is_waiting[cell]:
         wave.is_waiting[cell] = True
         wave.waiting[wave.marks[WAITING]] = cell
@@ -86,10 +85,13 @@ def wait(wave: Wave, cell: int) -> None:
 
 @subkernel
 def narrow(wave: Wave, cell: int, first: int, last: int, keep: bool) -> bool:
-    """Keep only the tiles from `first` to `last`, or all but those. A clash changes nothing."""
+    """Keep only the tiles from `first` to `last`, or all but those, and propagate.
+
+    On a contradiction it changes nothing, and returns False.
+    """
     cells, marks, left = wave.cells, wave.marks, np.uint64(0)
     marks[CHOICE] += 1
-    marks[CHANGED], marks[CLASH] = 1, cell
+    marks[CHANGED], marks[CONTRADICTION] = 1, cell
     wave.changed[0], wave.changed_by[cell] = cell, marks[CHOICE]
     for word in range(cells.shape[1]):
         wave.before[0, word], named = cells[cell, word], np.uint64(0)
@@ -98,16 +100,16 @@ def narrow(wave: Wave, cell: int, first: int, last: int, keep: bool) -> bool:
         cells[cell, word] &= named if keep else ~named
         left |= cells[cell, word]
     if left:
-        wait(wave, cell)
+        enqueue(wave, cell)
         if propagate(wave):
             return True
-    take_back(wave)
+    backtrack(wave)
     return False
 
 
 @subkernel
-def take_back(wave: Wave) -> None:
-    """Undo the last `narrow`."""
+def backtrack(wave: Wave) -> None:
+    """Undo the last `narrow`, from its trail of changed cells."""
     cells, changed, before = wave.cells, wave.changed, wave.before
     for entry in range(wave.marks[CHANGED]):
         for word in range(cells.shape[1]):
@@ -117,7 +119,10 @@ def take_back(wave: Wave) -> None:
 
 @subkernel
 def propagate(wave: Wave) -> bool:
-    """Narrow until every tile left has a neighbour on each side. False if a cell runs out."""
+    """Restore arc consistency (AC-3) on the torus, starting from the cells on the worklist.
+
+    Then every tile left has a neighbour on each side. False if a cell's domain runs empty.
+    """
     cells, height, width, supports, _, allowed, waiting, is_waiting = wave[:8]
     changed, before, changed_by, marks = wave[8:]
     words, holds = cells.shape[1], True
@@ -147,7 +152,7 @@ def propagate(wave: Wave) -> bool:
                 lost |= cells[other, word] & ~allowed[side * words + word]
                 left |= cells[other, word] & allowed[side * words + word]
             if not left:
-                holds, marks[CLASH] = False, other
+                holds, marks[CONTRADICTION] = False, other
                 break
             if not lost:
                 continue

@@ -59,55 +59,55 @@ output = "out/{name}/{seed}"
 """
 
 
-def mangled_text(text, luck):
+def mangled_text(text, rng):
     parts = re.findall(r"[\w.]+|.", text, re.DOTALL)
-    for _ in range(luck.randint(1, 2)):
+    for _ in range(rng.randint(1, 2)):
         words = [n for n, part in enumerate(parts) if part[:1].isalnum()]
-        parts[luck.choice(words if luck.random() < 0.8 else range(len(parts)))] = luck.choice(
-            luck.choice([WORDS, parts])
+        parts[rng.choice(words if rng.random() < 0.8 else range(len(parts)))] = rng.choice(
+            rng.choice([WORDS, parts])
         )
     return "".join(parts)
 
 
-def mangled_json(value, luck, depth=0):
-    if isinstance(value, dict | list) and value and luck.random() < 1 - 0.15 * depth:
-        key = luck.choice(list(value) if isinstance(value, dict) else range(len(value)))
+def mangled_json(value, rng, depth=0):
+    if isinstance(value, dict | list) and value and rng.random() < 1 - 0.15 * depth:
+        key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
         value = value.copy()
-        value[key] = mangled_json(value[key], luck, depth + 1)
+        value[key] = mangled_json(value[key], rng, depth + 1)
         return value
-    return luck.choice(VALUES)
+    return rng.choice(VALUES)
 
 
-def program(luck, folder):
-    found = parse(mangled_text(to_text(Breeder(luck, 12).founder()), luck))
+def program(rng, folder):
+    found = parse(mangled_text(to_text(Breeder(rng, 12).founder()), rng))
     assert parse(to_line(found)) == found and np.isfinite(thumbnail(found, 4)).all()
 
 
-def rule(luck, folder):
-    stored = mangled_json(json.loads((FORMATS / "rule-1.nca").read_bytes()), luck)
+def rule(rng, folder):
+    stored = mangled_json(json.loads((FORMATS / "rule-1.nca").read_bytes()), rng)
     found = rules.from_bytes(json.dumps(stored).encode(), "it")
     made = grow([found], {}, GrowSettings(width=8, height=8, steps=3)).maps
     assert all(np.isfinite(one.pixels).all() for one in made.values()) and found.name.isprintable()
 
 
-def tile_set(luck, folder):
+def tile_set(rng, folder):
     data = (FORMATS / "roads-1.tiles.png").read_bytes()
-    facts = mangled_json(container.facts_of(data, ""), luck)
+    facts = mangled_json(container.facts_of(data, ""), rng)
     found = sets.from_bytes(container.wrap(container.split(data)[0], facts, {}), "it")
     assert make_texture(found, WfcSettings(columns=4, rows=4)).maps and found.name.isprintable()
 
 
-def xml(luck, folder):
-    found = sets.open_set(str(write_roads(folder, mangled_text(ROADS, luck))))
+def xml(rng, folder):
+    found = sets.open_set(str(write_roads(folder, mangled_text(ROADS, rng))))
     assert make_texture(found, WfcSettings(columns=4, rows=4)).maps
 
 
-def batch(luck, folder):
+def batch(rng, folder):
     (folder / "photos").mkdir(exist_ok=True)
     (folder / "photos" / "a.png").touch()
     (folder / "b.csv").write_text("name\nAnn\n")
     # A pattern that starts at the root would search the whole disk.
-    (folder / "jobs.toml").write_text(re.sub(r'"[/\\.]+', '"', mangled_text(JOBS, luck)), "utf-8")
+    (folder / "jobs.toml").write_text(re.sub(r'"[/\\.]+', '"', mangled_text(JOBS, rng)), "utf-8")
     for job in read_jobs(folder / "jobs.toml"):
         check(job)
         assert all(one.fault or one.words for one in tasks.tasks_of(job, folder, ()))

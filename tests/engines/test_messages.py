@@ -37,17 +37,17 @@ def test_a_password_is_the_same_however_its_accents_were_typed():
 
 @given(st.binary(min_size=4, max_size=40), st.integers(0, 99))
 def test_the_code_mends_flips_and_gaps(data, seed):
-    leanings = 1.0 - 2 * trellis.encode(data)
-    order = np.random.default_rng(seed).permutation(len(leanings))
-    leanings[order[:4]] *= -1
-    leanings[order[4 : len(order) // 8]] = 0
-    assert trellis.decode(leanings) == data
+    llrs = 1.0 - 2 * trellis.encode(data)
+    order = np.random.default_rng(seed).permutation(len(llrs))
+    llrs[order[:4]] *= -1
+    llrs[order[4 : len(order) // 8]] = 0
+    assert trellis.decode(llrs) == data
 
 
 def test_soft_decisions_read_through_noise_that_flips_an_eighth():
-    luck, read = np.random.default_rng(0), 0
+    rng, read = np.random.default_rng(0), 0
     for _ in range(60):
-        data = luck.bytes(12)
-        noisy = 1.15 * (1.0 - 2 * trellis.encode(data)) + luck.normal(size=288)
+        data = rng.bytes(12)
+        noisy = 1.15 * (1.0 - 2 * trellis.encode(data)) + rng.normal(size=288)
         read += trellis.decode(noisy) == data
     assert read >= 59

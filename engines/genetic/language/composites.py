@@ -20,19 +20,19 @@ _SPOTS = number("count", 20, 600), number("radius", 0.4, 0.9), number("softness"
 _ROW = math.sqrt(3) / 2  # of a honeycomb
 
 
-@declare(COMPOSITE, _WIDTH, _T, luck=0.2)
+@declare(COMPOSITE, _WIDTH, _T, weight=0.2)
 def blur(tracer: "Tracer", p: Point, width: Number, source: Call) -> Colour:
     """The average over a disc of this width"""
     return tracer.blurred(source, p, width)
 
 
-@declare(COMPOSITE, _WIDTH, _T, luck=0.3)
+@declare(COMPOSITE, _WIDTH, _T, weight=0.3)
 def edge_detect(tracer: "Tracer", p: Point, width: Number, source: Call) -> Colour:
     """What a blur would take away, on mid-grey"""
     return tracer.part(edges, *tracer.sharp_and_blurred(source, p, width))
 
 
-@declare(COMPOSITE, _WIDTH, number("strength", 0, 5), _T, luck=0.5)
+@declare(COMPOSITE, _WIDTH, number("strength", 0, 5), _T, weight=0.5)
 def edge_enhance(
     tracer: "Tracer", p: Point, width: Number, strength: Number, source: Call
 ) -> Colour:
@@ -58,13 +58,13 @@ def slice_shear(
     return tracer.colour(source, tracer.part(slid, slide, found, p))
 
 
-@declare(COMPOSITE, _T, texture("palette"), luck=3)
+@declare(COMPOSITE, _T, texture("palette"), weight=3)
 def colorize(tracer: "Tracer", p: Point, source: Call, palette: Call) -> Colour:
     """Brightness picks a colour from the palette's middle row, left to right"""
     return tracer.colour(palette, tracer.part(place_in_palette, tracer.colour(source, p), p))
 
 
-@declare(COMPOSITE, *_SPOTS, texture("spots"), texture("ground"), luck=0.5)
+@declare(COMPOSITE, *_SPOTS, texture("spots"), texture("ground"), weight=0.5)
 def spots_in_circle(
     tracer: "Tracer",
     p: Point,
@@ -80,7 +80,7 @@ def spots_in_circle(
     return tracer.part(paint_spot, softness, spot, (1.0, 1.0, 1.0), *colours, p)
 
 
-@declare(COMPOSITE, *_SPOTS, texture("sizes"), texture("colors"), texture("ground"), luck=0.5)
+@declare(COMPOSITE, *_SPOTS, texture("sizes"), texture("colors"), texture("ground"), weight=0.5)
 def colored_spots_in_circle(
     tracer: "Tracer",
     p: Point,
@@ -127,10 +127,10 @@ def nearest_spot(count: Number, radius: Number, p: Point) -> Colour:
     odd = floor(x) + 0.5, 2 * floor(0.5 * y) + 1
     gaps = [(x - one[0], (y - one[1]) * _ROW) for one in (even, odd)]
     column, line = along(even, minus(odd, even), less_than(*(dot(g, g) for g in gaps[::-1])))
-    lucks = [fract(9 * signed_noise((3 * column + 0.3 + 17 * n, line + 0.4))) for n in range(3)]
-    size = 0.2 + 0.26 * lucks[0]
+    uniforms = [fract(9 * signed_noise((3 * column + 0.3 + 17 * n, line + 0.4))) for n in range(3)]
+    size = 0.2 + 0.26 * uniforms[0]
     play = 1.41 * (0.5 - size)
-    centre = column + play * (lucks[1] - 0.5), line * _ROW + play * (lucks[2] - 0.5)
+    centre = column + play * (uniforms[1] - 0.5), line * _ROW + play * (uniforms[2] - 0.5)
     is_within = less_than(length(centre) * pitch, absolute(radius))
     return centre[0] * pitch, centre[1] * pitch, size * pitch * is_within
 

@@ -31,7 +31,7 @@ def subtract(a: Colour, b: Colour) -> Colour:
     return each(lambda x, y: x - y, a, b)
 
 
-@declare(FILTER, _A, _B, luck=1.5)
+@declare(FILTER, _A, _B, weight=1.5)
 def multiply(a: Colour, b: Colour) -> Colour:
     """The product"""
     return each(lambda x, y: x * y, a, b)
@@ -49,7 +49,7 @@ def min_(a: Colour, b: Colour) -> Colour:
     return mix(a, b, less_than(luminance(b), luminance(a)))
 
 
-@declare(FILTER, texture("matte"), _A, _B, luck=3)
+@declare(FILTER, texture("matte"), _A, _B, weight=3)
 def soft_matte(matte: Colour, a: Colour, b: Colour) -> Colour:
     """The first where the matte is black, and the second where it is white"""
     return mix(a, b, clip(luminance(matte)))
@@ -67,7 +67,7 @@ def invert(source: Colour) -> Colour:
     return each(lambda x: 1 - x, source)
 
 
-@declare(FILTER, colour("color"), _T, luck=1.5)
+@declare(FILTER, colour("color"), _T, weight=1.5)
 def tint(color: Colour, source: Colour) -> Colour:
     """Times a colour"""
     return each(lambda x, y: x * y, color, source)
@@ -94,13 +94,13 @@ def adjust_hue(offset: Number, source: Colour) -> Colour:
     return _between(low, high, hue_of(source) + offset)
 
 
-@declare(FILTER, number("phase"), _T, luck=0.4)
+@declare(FILTER, number("phase"), _T, weight=0.4)
 def brightness_to_hue(phase: Number, source: Colour) -> Colour:
     """Brightness becomes a pure hue"""
     return pure(luminance(source) + phase)
 
 
-@declare(FILTER, *_LEVELS, _T, luck=0.7)
+@declare(FILTER, *_LEVELS, _T, weight=0.7)
 def brightness_wrap(low: Number, high: Number, source: Colour) -> Colour:
     """Brightness that leaves a range comes back in at its other end"""
     source = each(lambda x: maximum(x, 1e-4), source)
@@ -110,7 +110,7 @@ def brightness_wrap(low: Number, high: Number, source: Colour) -> Colour:
     return each(lambda x: x * gain, source)
 
 
-@declare(FILTER, texture("matte"), _A, _B, texture("c"), texture("d"), luck=0.7)
+@declare(FILTER, texture("matte"), _A, _B, texture("c"), texture("d"), weight=0.7)
 def brightness_slice4(matte: Colour, a: Colour, b: Colour, c: Colour, d: Colour) -> Colour:
     """Each quarter of the matte's brightness shows one of four textures"""
     level = luminance(matte)
@@ -118,19 +118,19 @@ def brightness_slice4(matte: Colour, a: Colour, b: Colour, c: Colour, d: Colour)
     return mix(light, dark, less_than(level, 0.5))
 
 
-@declare(FILTER, _T, luck=0.4)
+@declare(FILTER, _T, weight=0.4)
 def hue_if_any(source: Colour) -> Colour:
     """Each colour's pure hue. Greys stay"""
     return _pure_unless_grey(source, source)
 
 
-@declare(FILTER, _T, luck=0.3)
+@declare(FILTER, _T, weight=0.3)
 def hue_only(source: Colour) -> Colour:
     """Each colour's pure hue. A grey's brightness becomes its hue"""
     return _pure_unless_grey(source, pure(luminance(source)))
 
 
-@declare(FILTER, *_LEVELS, _T, luck=1.5)
+@declare(FILTER, *_LEVELS, _T, weight=1.5)
 def soft_threshold(low: Number, high: Number, source: Colour) -> Colour:
     """Black below one brightness, and white above another"""
     return grey(ease(share_between(luminance(source), low, high)))

@@ -29,7 +29,7 @@ def uniform_color(red: Number, green: Number, blue: Number, p: Point) -> Colour:
     return red, green, blue
 
 
-@declare(GENERATOR, NEAR_CENTRE, number("inner", 0, 0.4), number("outer", 0.1, 0.8), luck=0.3)
+@declare(GENERATOR, NEAR_CENTRE, number("inner", 0, 0.4), number("outer", 0.1, 0.8), weight=0.3)
 def soft_edge_spot(centre: Point, inner: Number, outer: Number, p: Point) -> Colour:
     """A white disc that fades to black between two radii"""
     return grey(1 - ease(share_between(length(minus(p, centre)), inner, outer)))
@@ -42,20 +42,20 @@ def gradation(start: Point, first: Colour, end: Point, last: Colour, p: Point) -
     return mix(first, last, ease(divide(dot(minus(p, start), way), dot(way, way))))
 
 
-@declare(GENERATOR, _STRIPES, ANGLE, luck=0.5)
+@declare(GENERATOR, _STRIPES, ANGLE, weight=0.5)
 def sine_grating(frequency: Number, angle: Number, p: Point) -> Colour:
     """Smooth stripes. The frequency is in radians a unit"""
     return grey(0.5 + 0.5 * sine(dot(p, heading(angle)) * frequency))
 
 
-@declare(GENERATOR, _STRIPES, number("peak"), ANGLE, luck=0.4)
+@declare(GENERATOR, _STRIPES, number("peak"), ANGLE, weight=0.4)
 def triangle_wave_grating(frequency: Number, peak: Number, angle: Number, p: Point) -> Colour:
     """Stripes that rise in a straight line to the peak, and fall again"""
     phase, peak = _phase(frequency, angle, p), clip(peak, 0.001, 0.999)
     return grey(minimum(divide(phase, peak), divide(1 - phase, 1 - peak)))
 
 
-@declare(GENERATOR, _STRIPES, number("softness"), number("duty", 0.15, 0.85), ANGLE, luck=0.4)
+@declare(GENERATOR, _STRIPES, number("softness"), number("duty", 0.15, 0.85), ANGLE, weight=0.4)
 def soft_edged_square_wave_grating(
     frequency: Number, softness: Number, duty: Number, angle: Number, p: Point
 ) -> Colour:
@@ -65,7 +65,7 @@ def soft_edged_square_wave_grating(
     return grey(ease(0.5 + divide(inside, clip(room, 0.001))))
 
 
-@declare(GENERATOR, number("count", 3, 200), CENTRE, luck=0.3)
+@declare(GENERATOR, number("count", 3, 200), CENTRE, weight=0.3)
 def radial_grad(count: Number, centre: Point, p: Point) -> Colour:
     """Spokes round a centre"""
     return grey(0.5 + 0.5 * cosine(floor(count + 0.5) * bearing(minus(p, centre))))
@@ -77,7 +77,7 @@ def noise(frequency: Number, offset: Point, p: Point) -> Colour:
     return grey(0.5 + 0.5 * signed_noise(_on_lattice(frequency, offset, p)))
 
 
-@declare(GENERATOR, *_NOISE, luck=2.5)
+@declare(GENERATOR, *_NOISE, weight=2.5)
 def color_noise(frequency: Number, offset: Point, p: Point) -> Colour:
     """Three noises, as red, green and blue"""
     x, y = _on_lattice(frequency, offset, p)
@@ -87,25 +87,25 @@ def color_noise(frequency: Number, offset: Point, p: Point) -> Colour:
     return red, green, blue
 
 
-@declare(GENERATOR, *_NOISE, luck=2)
+@declare(GENERATOR, *_NOISE, weight=2)
 def brownian(frequency: Number, offset: Point, p: Point) -> Colour:
     """Clouds: ten octaves of noise"""
     return grey(share_between(fractal("brownian", _on_lattice(frequency, offset, p)), -1.3, 1.3))
 
 
-@declare(GENERATOR, *_NOISE, luck=1.5)
+@declare(GENERATOR, *_NOISE, weight=1.5)
 def turbulence(frequency: Number, offset: Point, p: Point) -> Colour:
     """Billows with dark creases"""
     return grey(share_between(fractal("turbulence", _on_lattice(frequency, offset, p)), 0.1, 1.5))
 
 
-@declare(GENERATOR, *_NOISE, luck=1.5)
+@declare(GENERATOR, *_NOISE, weight=1.5)
 def furbulence(frequency: Number, offset: Point, p: Point) -> Colour:
     """Billows with dark and light creases"""
     return grey(share_between(fractal("furbulence", _on_lattice(frequency, offset, p)), 0.16, 1.8))
 
 
-@declare(GENERATOR, *_NOISE, luck=1.5)
+@declare(GENERATOR, *_NOISE, weight=1.5)
 def wrapulence(frequency: Number, offset: Point, p: Point) -> Colour:
     """Flakes: hard steps at every size"""
     return grey(share_between(fractal("wrapulence", _on_lattice(frequency, offset, p)), 0.11, 1.8))

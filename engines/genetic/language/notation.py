@@ -3,7 +3,7 @@
 import os
 import re
 from difflib import get_close_matches
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ...errors import Newer, TexloomError
 from .operators import OPERATORS
@@ -13,7 +13,7 @@ FORMAT = 1  # a later one will say so in its first line, as `# format 2`
 MAX_TEXT, MAX_SIZE, MAX_DEPTH, MAX_NUMBER = 1_000_000, 1000, 100, 1e6
 
 _LINE = 80
-_PLAIN = {
+_PLAIN: dict[str, tuple[Slot, ...]] = {
     VEC2: (number("x"), number("y")),
     COLOR: (number("red"), number("green"), number("blue")),
 }
@@ -70,13 +70,14 @@ class _Parser:
 
     def program(self) -> Call:
         call = self._argument(Slot("", TEXTURE), "", 0)
+        assert isinstance(call, Call)
         if self._token == ";":
             self._advance()
         if self._token:
             self._expected("the end of the program")
         return call
 
-    def _argument(self, slot: Slot, within: str, depth: int) -> Any:
+    def _argument(self, slot: Slot, within: str, depth: int) -> Call | float:
         name, place = self._token, f" for {slot.name} in {within}" if within else ""
         if slot.type == NUMBER and re.match(r"[-+]?\.?[0-9]", name):
             if not abs(float(name)) <= MAX_NUMBER:

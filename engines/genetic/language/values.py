@@ -6,13 +6,20 @@ Blender's Math node, and are as safe: a division by nought gives nought.
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
+
+# In the order of the kernel's codes.
+Step = Literal[
+    "out", "add", "multiply", "divide", "minimum", "maximum", "less_than", "absolute",
+    "floor", "fract", "sqrt", "sine", "arctan2", "power",
+    "noise", "brownian", "turbulence", "furbulence", "wrapulence",
+]  # fmt: skip
 
 
 class Maker:
     """What a formula is recorded as."""
 
-    def step(self, name: str, first: "Number", second: "Number") -> "Value":
+    def step(self, name: Step, first: "Number", second: "Number") -> "Value":
         raise NotImplementedError
 
     def part(self, formula: Callable[..., Any], *arguments: Any) -> Any:
@@ -55,7 +62,7 @@ Point = tuple[Number, Number]
 Colour = tuple[Number, Number, Number]  # encoded, and not clipped
 
 
-def _step(name: str, of_constants: Callable[[float, float], float]) -> Callable[..., Number]:
+def _step(name: Step, of_constants: Callable[[float, float], float]) -> Callable[..., Number]:
     def apply(first: Number, second: Number = 0.0) -> Number:
         if isinstance(first, Value):
             return first.maker.step(name, first, second)

@@ -2,14 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 Formula = TypeVar("Formula", bound=Callable[..., Any])
 
-NUMBER, VEC2, COLOR, TEXTURE = "number", "Vec2", "Color", "texture"
-# A generator gives a colour for a point, a warp gives a point for a point, and a filter gives a
-# colour for its textures' colours. A composite samples its textures as it likes.
-GENERATOR, WARP, FILTER, COMPOSITE = "generator", "warp", "filter", "composite"
+
+class SlotType(StrEnum):
+    NUMBER = "number"
+    VEC2 = "Vec2"  # as programs spell it
+    COLOR = "Color"
+    TEXTURE = "texture"
+
+
+class Kind(StrEnum):
+    GENERATOR = "generator"  # gives a colour for a point
+    WARP = "warp"  # gives a point for a point
+    FILTER = "filter"  # gives a colour for its textures' colours
+    COMPOSITE = "composite"  # samples its textures as it likes
+
+
+NUMBER, VEC2, COLOR, TEXTURE = SlotType.NUMBER, SlotType.VEC2, SlotType.COLOR, SlotType.TEXTURE
+GENERATOR, WARP, FILTER, COMPOSITE = Kind.GENERATOR, Kind.WARP, Kind.FILTER, Kind.COMPOSITE
 
 
 class Call(NamedTuple):
@@ -23,7 +38,7 @@ class Slot(NamedTuple):
     """Evolution draws from the range, by ratios if it spans a decade. A typed program may not."""
 
     name: str
-    type: str
+    type: SlotType
     low: float = 0.0
     high: float = 1.0
 
@@ -50,10 +65,14 @@ ANGLE, CENTRE, NEAR_CENTRE = number("angle", -3.15, 3.15), vector("centre"), vec
 @dataclass(frozen=True)
 class Operator:
     name: str
-    kind: str
+    kind: Kind
     slots: tuple[Slot, ...]
     formula: Callable[..., Any]
-    luck: float  # how often evolution picks it
+    weight: float  # how often evolution picks it, against the others
+
+    @cached_property
+    def arity(self) -> int:
+        return sum(slot.type == TEXTURE for slot in self.slots)
 
     @property
     def signature(self) -> str:
@@ -63,12 +82,12 @@ class Operator:
 DECLARED: dict[str, Operator] = {}
 
 
-def declare(kind: str, *slots: Slot, luck: float = 1.0) -> Callable[[Formula], Formula]:
+def declare(kind: Kind, *slots: Slot, weight: float = 1.0) -> Callable[[Formula], Formula]:
     """The operator is named after its formula, whose docstring is its line in the manual."""
 
     def decorate(formula: Formula) -> Formula:
         name = formula.__name__.title().replace("_", "")
-        DECLARED[name] = Operator(name, kind, slots, formula, luck)
+        DECLARED[name] = Operator(name, kind, slots, formula, weight)
         return formula
 
     return decorate

@@ -1,4 +1,4 @@
-"""The gradient of a run of steps. Like a step, it touches only the cells that fired."""
+"""Backpropagation through time. Like a step, it touches only the cells that fired."""
 
 import math
 
@@ -13,8 +13,8 @@ from ..stepping import (
     BATCH,
     ROWS,
     UNSTEERED,
+    Integers,
     Program,
-    Whole,
     add_updates,
     apply_layer,
     firing_cells,
@@ -22,6 +22,8 @@ from ..stepping import (
     program_of,
     stride_of,
 )
+
+_UNCLIPPED = np.float32(1e30)  # gradients pass through `apply_layer`, which always clips
 
 
 class Run:
@@ -106,7 +108,7 @@ def _add_outer(
     columns: int,
     sums: Weights,
 ) -> None:
-    """The bias's gradient goes to the first row of `sums`, and the weights' to the rest."""
+    """Add a layer's gradients over `count` cells to `sums`: the bias's, then inputsᵀ @ errors."""
     flat, width, one = sums.reshape(sums.size), sums.shape[1], splat(1)
     for lane in range(0, columns, LANES):
         total = load(flat, lane)
@@ -134,11 +136,11 @@ def _scatter(
     stride: int,
     channels: int,
     taps: Weights,
-    offsets: Whole,
-    homes: Whole,
+    offsets: Integers,
+    homes: Integers,
     out: Weights,
 ) -> None:
-    """Perception in reverse: each cell's error goes to the neighbours that it saw."""
+    """The transposed convolution of `perceive`: add each cell's error to the cells that it saw."""
     own = np.zeros(channels + LANES, np.float32)
     own[:channels] = 1
     for tap in range(len(offsets)):
@@ -157,7 +159,7 @@ def _scatter(
 def _step_back(
     program: Program,
     back: Program,
-    offsets: Whole,
+    offsets: Integers,
     taps: Weights,
     state: Weights,
     mask: Weights,
@@ -165,12 +167,15 @@ def _step_back(
     earlier: Weights,
     sums: Weights,
 ) -> None:
+    """Backpropagate one step, whose activations are recomputed from `state` and `mask`.
+
+    `later` is the gradient of the state after it. The update's share is added to `earlier`, and
+    the layers' gradients to `sums`, (layers, 1 + inputs, outputs). `back` is the rule transposed.
+    """
     channels, shapes, depth = program.channels, program.shapes, len(program.shapes)
     stride, most = max(stride_of(program), stride_of(back)), np.float32(NO_LIMIT)
-    values, errors = (
-        np.zeros((depth, BATCH * stride), np.float32),
-        np.zeros((2, BATCH * stride), np.float32),
-    )
+    values = np.zeros((depth, BATCH * stride), np.float32)
+    errors = np.zeros((2, BATCH * stride), np.float32)
     pitch = -(-channels // LANES) * LANES
     _, places, total = firing_cells(mask, 0, len(mask), program.margin, channels)
     homes = firing_cells(mask, 0, len(mask), program.margin, pitch)[1]
@@ -179,18 +184,8 @@ def _step_back(
         perceive(program, state, places[begin:], count, values[0], stride)
         for layer in range(depth - 1):
             inputs, outputs = shapes[layer, 0], shapes[layer, 1]
-            apply_layer(
-                values[layer],
-                count,
-                stride,
-                inputs,
-                outputs,
-                program.weights,
-                start,
-                0 * most,
-                most,
-                values[layer + 1],
-            )
+            seen, out, weights = values[layer], values[layer + 1], program.weights
+            apply_layer(seen, count, stride, inputs, outputs, weights, start, 0 * most, most, out)
             start += (inputs + 1) * outputs
         error, spare, start = errors[0], errors[1], len(back.weights)
         for row in range(count):
@@ -200,17 +195,9 @@ def _step_back(
             seen, inputs, outputs = values[layer], back.shapes[layer, 0], back.shapes[layer, 1]
             _add_outer(seen, error, count, stride, shapes[layer, 0], shapes[layer, 1], sums[layer])
             start -= (inputs + 1) * outputs
+            low, high = -_UNCLIPPED, _UNCLIPPED
             apply_layer(
-                error,
-                count,
-                stride,
-                inputs,
-                outputs,
-                back.weights,
-                start,
-                np.float32(-1e30),
-                np.float32(1e30),
-                spare,
+                error, count, stride, inputs, outputs, back.weights, start, low, high, spare
             )
             error, spare = spare, error
             for row in range(count if layer else 0):

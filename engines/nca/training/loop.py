@@ -1,4 +1,4 @@
-"""The recipe: a pool of grids, random numbers of steps, and normalised gradients."""
+"""The training loop: a sample pool of grids, random numbers of steps, and normalised gradients."""
 
 import math
 import time
@@ -10,7 +10,7 @@ from torch import Tensor
 
 from ...compute.jit import thread_count
 from ..colony import NOISE
-from ..rule import Rule
+from ..rule import Rule, Update
 from ..settings import TrainSettings
 from .network import Network
 from .objectives import Objective
@@ -18,7 +18,7 @@ from .optimiser import Optimiser
 
 # In minutes on a CPU, many small iterations at a high rate get further than the recipe's few.
 _POOL, _MOST_AT_ONCE, _STEPS, _RESET_EVERY = 16, 4, (16, 48), 16
-_RATE, _WARM_UP = 6e-3, 20
+_LEARNING_RATE, _WARM_UP = 6e-3, 20
 _COARSE, _LEAST_GRID = 0.2, 32  # the share of the time that is spent on grids of half the side
 _OVERFLOW = 100
 _RECENT = 30  # iterations whose loss is averaged
@@ -39,10 +39,8 @@ class Training:
         torch.manual_seed(settings.seed)
         self._network = Network(rule, settings.perception, device)
         self._objective, self._settings, self._device = objective, settings, device
-        self._shown, self._is_noisy = (
-            sum(count for _, count in rule.maps),
-            rule.update == "synchronous",
-        )
+        self._shown = sum(count for _, count in rule.maps)
+        self._is_noisy = rule.update == Update.SYNCHRONOUS
         side = settings.grid // 2 if settings.grid >= 2 * _LEAST_GRID else settings.grid
         self._pool = self._fresh((_POOL, side, side, rule.channels))
         self._batch = min(thread_count(), _MOST_AT_ONCE) if device.type == "cpu" else _MOST_AT_ONCE
@@ -64,7 +62,9 @@ class Training:
 
     def iterate(self, number: int, share: float) -> tuple[float, Tensor]:
         """`share` is how much of the training has passed."""
-        rate = _RATE * min(1, (number + 1) / _WARM_UP) * min(max(1.6 * (1 - share), 0.05), 1)
+        rate = (
+            _LEARNING_RATE * min(1, (number + 1) / _WARM_UP) * min(max(1.6 * (1 - share), 0.05), 1)
+        )
         if share >= _COARSE and 2 * self._pool.shape[1] <= self._settings.grid:
             self._pool = self._pool.repeat(1, 2, 2, 1)
         chosen = torch.randperm(len(self._pool))[: self._batch]

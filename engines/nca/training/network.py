@@ -12,23 +12,24 @@ from torch.nn import functional
 
 from ...compute.jit import parallel_map
 from ..firing import Firing
-from ..rule import Layer, Rule, Weights, fixed_filters, single_taps
+from ..rule import Layer, Rule, Update, Weights, fixed_filters, single_taps
 from ..settings import TrainSettings
 from .backward import Run, room_for
 
 
 def blank_rule(name: str, maps: tuple[tuple[str, int], ...], settings: TrainSettings) -> Rule:
     """It changes nothing yet."""
-    luck, side = np.random.default_rng(settings.seed), settings.filter_size
+    rng, side = np.random.default_rng(settings.seed), settings.filter_size
     # Scaled to the size of the state. Unscaled, the first iterations go to taming explosions.
     filters = fixed_filters(side) / np.array([1, 8, 8, 8], np.float32)[:, None, None]
     sizes = [4 * settings.channels, *[settings.hidden] * (settings.layers - 1), settings.channels]
     layers = [
-        Layer(*(luck.uniform(-1, 1, shape).astype(np.float32) * a**-0.5 for shape in ((a, b), b)))
+        Layer(*(rng.uniform(-1, 1, shape).astype(np.float32) * a**-0.5 for shape in ((a, b), b)))
         for a, b in pairwise(sizes)
     ]
     layers[-1] = Layer(0 * layers[-1].weights, 0 * layers[-1].bias)
-    return Rule(name, filters, tuple(layers), settings.perception == "fixed", settings.update, maps)
+    steers = settings.perception == "fixed"
+    return Rule(name, filters, tuple(layers), steers, Update(settings.update), maps)
 
 
 class Network:

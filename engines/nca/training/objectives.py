@@ -20,18 +20,22 @@ _BANK, _SLICES = 384, 24  # directions that are prepared, and that are used at o
 _SORTED, _QUANTILES, _MOST_SAMPLES = 512, 1024, 1 << 15
 
 
-def matching(target: Tensor, observer: Observer, by_gram: bool) -> Objective:
+def matching(target: Tensor, observer: Observer, gram_only: bool) -> Objective:
     """`target` is one picture of all the maps."""
     with torch.no_grad():
         # A pattern in step with the observer's strides would show it only a few of its phases.
         views = [_features(target[..., y:, x:], observer, False) for y, x in _SHIFTS]
-        layers = [_Wanted(torch.cat(each, dim=1)[0]) for each in zip(*views, strict=True)]
+        layers = [_Statistics(torch.cat(each, dim=1)[0]) for each in zip(*views, strict=True)]
     mean = target.mean(dim=(2, 3))
 
     def loss(maps: Tensor) -> Tensor:
         pairs = list(zip(layers, _features(maps, observer, True), strict=True))
         # A few slices alone give a noisy gradient, so the moments always count.
-        ways = [_Wanted.by_gram] if by_gram else [_Wanted.by_gram, _Wanted.by_slices]
+        ways = (
+            [_Statistics.gram_loss]
+            if gram_only
+            else [_Statistics.gram_loss, _Statistics.sliced_wasserstein_loss]
+        )
         apart = torch.stack([torch.stack([way(*pair) for way in ways]) for pair in pairs])
         # While all is far off, the colours come first. The deep layers would settle for flat grey.
         own, observed = apart[:2], apart[2:]
@@ -60,7 +64,7 @@ def _features(maps: Tensor, observer: Observer, wraps: bool) -> Iterator[Tensor]
         yield features.flatten(2).transpose(1, 2)
 
 
-class _Wanted:
+class _Statistics:
     """One layer's features in the photo, half whitened so that the loudest do not rule."""
 
     def __init__(self, samples: Tensor) -> None:
@@ -77,14 +81,14 @@ class _Wanted:
         self._slices = (directions @ even.T).sort().values[:, picks]
         self._directions = directions @ self._axes.T
 
-    def by_gram(self, found: Tensor) -> Tensor:
+    def gram_loss(self, found: Tensor) -> Tensor:
         found = found - self._mean
         gram = self._axes.T @ (found.transpose(1, 2) @ found / found.shape[1]) @ self._axes
         apart = (gram - self._gram).square().sum(dim=(1, 2)) / (self._gram.square().sum() + 1e-6)
         return (apart + 1e-8).sqrt().mean() + (found.mean(dim=1) @ self._axes).square().mean()
 
-    def by_slices(self, found: Tensor) -> Tensor:
-        """Along random directions, the sorted values are compared (Heitz et al., 2021)."""
+    def sliced_wasserstein_loss(self, found: Tensor) -> Tensor:
+        """Along random directions, sorted values are compared (Heitz et al., 2021)."""
         chosen = torch.randint(_BANK, (_SLICES,))
         if found.shape[1] > _SORTED:
             found = found[:, torch.randperm(found.shape[1])[:_SORTED]]

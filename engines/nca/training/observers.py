@@ -1,4 +1,4 @@
-"""Networks that were trained on photos, whose features say what a texture looks like."""
+"""Observers: pretrained feature extractors, whose features say what a texture looks like."""
 
 from collections.abc import Callable, Iterator, Mapping
 from importlib.util import find_spec
@@ -14,7 +14,7 @@ from ...errors import TexloomError, Unreadable
 # From RGB in 0 to 1, as (batch, 3, height, width), to features, the finest first. The flag says
 # that the picture wraps.
 Observer = Callable[[Tensor, bool], Iterator[Tensor]]
-Numbers = Mapping[str, Tensor]
+StateDict = Mapping[str, Tensor]
 
 _STRIDES = (1, 2, 1, 2, 1, 2, 1)  # of EfficientNet-lite0's first blocks
 _VGG_STAGES = ((0, 2), (5, 7), (10, 12, 14), (17, 19, 21), (24,))
@@ -31,8 +31,8 @@ def observer_from(weights: Path | None, device: torch.device) -> Observer:
         return _efficientnet(torch.load(files[0], device, weights_only=True))
     try:
         # Only tensors are let out of the file; nothing in it is run.
-        numbers = torch.load(weights, device, weights_only=True)
-        observer = _googlenet(numbers) if "conv1.conv.weight" in numbers else _vgg(numbers)
+        state_dict = torch.load(weights, device, weights_only=True)
+        observer = _googlenet(state_dict) if "conv1.conv.weight" in state_dict else _vgg(state_dict)
         list(observer(torch.zeros(1, 3, 64, 64, device=device), True))
     except OSError as error:
         raise Unreadable(weights, error) from None
@@ -46,12 +46,12 @@ def observer_from(weights: Path | None, device: torch.device) -> Observer:
 class _Convolution:
     """With any batch normalisation after it folded in."""
 
-    def __init__(self, numbers: Numbers, name: str, norm: str = "", stride: int = 1) -> None:
-        weight, bias = numbers[f"{name}.weight"], numbers.get(f"{name}.bias")
+    def __init__(self, state_dict: StateDict, name: str, norm: str = "", stride: int = 1) -> None:
+        weight, bias = state_dict[f"{name}.weight"], state_dict.get(f"{name}.bias")
         if norm:
-            gain = numbers[f"{norm}.weight"] / (numbers[f"{norm}.running_var"] + 1e-3).sqrt()
+            gain = state_dict[f"{norm}.weight"] / (state_dict[f"{norm}.running_var"] + 1e-3).sqrt()
             weight = weight * gain[:, None, None, None]
-            bias = numbers[f"{norm}.bias"] - gain * numbers[f"{norm}.running_mean"]
+            bias = state_dict[f"{norm}.bias"] - gain * state_dict[f"{norm}.running_mean"]
         self._weight = weight.contiguous(memory_format=torch.channels_last)
         self._bias, self._stride = bias, stride
 
@@ -98,13 +98,15 @@ def _doubled(picture: Tensor, wraps: bool) -> Tensor:
     return larger[..., 2:-2, 2:-2].contiguous(memory_format=torch.channels_last)
 
 
-def _efficientnet(numbers: Numbers) -> Observer:
-    stem = _Convolution(numbers, "_conv_stem", "_bn0", 2)
+def _efficientnet(state_dict: StateDict) -> Observer:
+    stem = _Convolution(state_dict, "_conv_stem", "_bn0", 2)
     blocks = [
         (
-            _Convolution(numbers, f"_blocks.{n}._expand_conv", f"_blocks.{n}._bn0") if n else None,
-            _Convolution(numbers, f"_blocks.{n}._depthwise_conv", f"_blocks.{n}._bn1", stride),
-            _Convolution(numbers, f"_blocks.{n}._project_conv", f"_blocks.{n}._bn2"),
+            _Convolution(state_dict, f"_blocks.{n}._expand_conv", f"_blocks.{n}._bn0")
+            if n
+            else None,
+            _Convolution(state_dict, f"_blocks.{n}._depthwise_conv", f"_blocks.{n}._bn1", stride),
+            _Convolution(state_dict, f"_blocks.{n}._project_conv", f"_blocks.{n}._bn2"),
         )
         for n, stride in enumerate(_STRIDES)
     ]
@@ -122,12 +124,12 @@ def _efficientnet(numbers: Numbers) -> Observer:
     return observe
 
 
-def _vgg(numbers: Numbers) -> Observer:
-    stages = [[_Convolution(numbers, f"features.{n}") for n in stage] for stage in _VGG_STAGES]
+def _vgg(state_dict: StateDict) -> Observer:
+    stages = [[_Convolution(state_dict, f"features.{n}") for n in stage] for stage in _VGG_STAGES]
 
     def observe(picture: Tensor, wraps: bool) -> Iterator[Tensor]:
-        mean, spread = picture.new_tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])
-        values = (picture - mean[:, None, None]) / spread[:, None, None]
+        mean, std = picture.new_tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])
+        values = (picture - mean[:, None, None]) / std[:, None, None]
         for first, *rest in stages:
             values = first(values, wraps).relu()
             yield values
@@ -138,9 +140,9 @@ def _vgg(numbers: Numbers) -> Observer:
     return observe
 
 
-def _googlenet(numbers: Numbers) -> Observer:
-    names = [key.removesuffix(".conv.weight") for key in numbers if key.endswith(".conv.weight")]
-    units = {n: _Convolution(numbers, f"{n}.conv", f"{n}.bn", 1 + (n == "conv1")) for n in names}
+def _googlenet(state_dict: StateDict) -> Observer:
+    names = [key.removesuffix(".conv.weight") for key in state_dict if key.endswith(".conv.weight")]
+    units = {n: _Convolution(state_dict, f"{n}.conv", f"{n}.bn", 1 + (n == "conv1")) for n in names}
 
     def observe(picture: Tensor, wraps: bool) -> Iterator[Tensor]:
         def through(values: Tensor, *names: str) -> Tensor:
@@ -156,10 +158,8 @@ def _googlenet(numbers: Numbers) -> Observer:
         values = through(pooled(values, 2), "conv2", "conv3")
         yield values
         for block in _INCEPTIONS:
-            values, own = (
-                pooled(values, 2) if block.endswith("a") else values,
-                f"inception{block}.branch",
-            )
+            values = pooled(values, 2) if block.endswith("a") else values
+            own = f"inception{block}.branch"
             branches = [through(values, f"{own}1")]
             branches += [through(values, f"{own}{n}.0", f"{own}{n}.1") for n in (2, 3)]
             values = torch.cat([*branches, through(pooled(values, 1), f"{own}4.1")], 1)

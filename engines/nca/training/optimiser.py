@@ -35,16 +35,16 @@ class _Matrix:
         self._group = group
         shape = (len(group[0]) + len(group) - 1, group[0][0].numel())
         self._mean, self._squares = torch.zeros(2, *shape)
-        self._spreads = [torch.zeros(side, side) for side in shape]
+        self._covariances = [torch.zeros(side, side) for side in shape]
         self._axes = [torch.eye(side) for side in shape]
 
     def step(self, count: int, rate: float) -> None:
         gradient = self._take_gradient()
         self._mean.lerp_(gradient, 1 - _MOMENTUM)
-        for spread, one in zip(self._spreads, (gradient, gradient.T), strict=True):
-            spread.mul_(_AXES).add_(one @ one.T)
+        for covariance, one in zip(self._covariances, (gradient, gradient.T), strict=True):
+            covariance.mul_(_AXES).add_(one @ one.T)
         if count < _NEW_AXES_EVERY or count % _NEW_AXES_EVERY == 0:
-            self._find_axes()
+            self._find_eigenbases()
         left, right = self._axes
         self._squares.lerp_((left.T @ gradient @ right).square(), 1 - _SQUARES)
         size = (self._squares / (1 - _SQUARES**count)).sqrt() + 1e-7
@@ -62,11 +62,11 @@ class _Matrix:
             one.grad = None
         return torch.cat(parts)
 
-    def _find_axes(self) -> None:
+    def _find_eigenbases(self) -> None:
         old = self._axes
         self._axes = [
             torch.linalg.eigh(one.double() + 1e-8 * torch.eye(len(one)))[1].float()
-            for one in self._spreads
+            for one in self._covariances
         ]
         left, right = ((new.T @ was).square() for new, was in zip(self._axes, old, strict=True))
         self._squares = left @ self._squares @ right.T

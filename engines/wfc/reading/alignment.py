@@ -1,4 +1,4 @@
-"""Where the cells' borders lie in a picture, and which way up its tiles may be."""
+"""Registration: where the cells' borders lie in a picture, and which way up its tiles may be."""
 
 import math
 
@@ -17,7 +17,7 @@ _SCANNED, _SAMPLED = 20, 48  # cells
 
 
 class Alignment:
-    """One guess at the picture's extent. `firmness` says how good it is."""
+    """One guess at the picture's extent. `score` is how far its best offset stands out."""
 
     def __init__(
         self, picture: Pixels, extent: Extent, templates: Pixels, feature: Feature
@@ -34,24 +34,20 @@ class Alignment:
         best = scores.max(axis=2)
         phase = np.array(np.unravel_index(best.argmax(), best.shape))
         usual, by_turn = float(np.median(best)), scores[phase[0], phase[1]]
-        self.firmness = (float(best.max()) - usual) / (1.0001 - usual)
+        self.score = (float(best.max()) - usual) / (1.0001 - usual)
         order = np.argsort(-by_turn.round(3), kind="stable")
         self.turns = [int(t) for t in order if by_turn[t] - usual >= 0.7 * (best.max() - usual)]
         phase = (phase + self._side // 2) % self._side - self._side // 2
         self._corners = UNIT_SQUARE * size[::-1] + phase[::-1]
 
     def refine(self, slanted: bool) -> None:
-        """Nudge the corners for as long as the cells look more like tiles."""
+        """Coordinate ascent on the homography's corners, while the cells look more like tiles."""
         numbers = np.arange(4 * _SAMPLED)
         cells = np.stack(
             [numbers * step % 1 * n for step, n in zip((0.7549, 0.5698), self.shape, strict=True)]
         ).astype(int)
-        cells = cells[
-            :,
-            np.argsort(-self._cut(cells, self._corners).std(axis=(1, 2)).sum(axis=1))[
-                : 2 * _SAMPLED : 2
-            ],
-        ]
+        contrast = self._cut(cells, self._corners).std(axis=(1, 2)).sum(axis=1)
+        cells = cells[:, np.argsort(-contrast)[: 2 * _SAMPLED : 2]]
         templates = self._templates[self.turns[0]].T
 
         def likeness(corners: Points) -> float:

@@ -1,4 +1,4 @@
-"""Comparing cells with tiles, before anything is known of the picture's colours."""
+"""Template matching by normalised cross-correlation, before the picture's colours are known."""
 
 from collections.abc import Callable
 
@@ -28,9 +28,8 @@ def templates_of(rules: Rules) -> Pixels:
     """A small RGBA picture of each look."""
     side = min(rules.tiles.side, _SIDE)
     # Resampling is linear, so one matrix does it for all the tiles.
-    shrink = resize(
-        np.eye(rules.tiles.side, dtype=np.float32)[..., None], (side, rules.tiles.side)
-    )[..., 0]
+    identity = np.eye(rules.tiles.side, dtype=np.float32)[..., None]
+    shrink = resize(identity, (side, rules.tiles.side))[..., 0]
     small = []
     for tile in rules.tiles.colour[rules.first_of_look]:
         rgba = as_rgba(as_values(tile))

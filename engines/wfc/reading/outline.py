@@ -36,7 +36,7 @@ def corners_in(picture: Pixels) -> Points | None:
         return None
     lefts, rights = inside[rows].argmax(axis=1), width - inside[rows, ::-1].argmax(axis=1)
     ends = np.concatenate([np.stack([xs, rows + 0.5], axis=1) for xs in (lefts, rights)])
-    hull = _hull(ends)
+    hull = _convex_hull(ends)
     if len(hull) < 4:
         return None
     corners = _snapped(_four_sided(hull), apart.astype(np.float32), max(2 * noise, _FAINTEST))
@@ -70,7 +70,8 @@ def _cross(a: Points, b: Points) -> Points:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
-def _hull(points: Points) -> Points:
+def _convex_hull(points: Points) -> Points:
+    """Andrew's monotone chain."""
     ordered, hull = points[np.lexsort(points.T)], list[Points]()
     for half in (ordered, ordered[::-1]):
         chain: list[Points] = []

@@ -2,15 +2,13 @@
 
 import math
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...maps import Pixels
+from ...maps import Pixels, Reals
 
 Extent = tuple[float, float]  # cells down and across; whole numbers for a whole texture
-Curve = NDArray[Any]
 
 _PADDED = 4
 _HARMONICS = 16
@@ -50,7 +48,7 @@ def extents(picture: Pixels, tile: int, is_square: bool) -> list[Extent]:
     return [a for n, a in enumerate(fitting) if all(math.dist(a, b) > 0.05 for b in fitting[:n])]
 
 
-def _lines(picture: Pixels) -> Curve:
+def _lines(picture: Pixels) -> Reals:
     """How far each frequency along the rows stands out from those near it."""
     rows = picture[np.unique((np.arange(_LINES) * 0.618034 % 1 * len(picture)).astype(int))]
     steps = np.roll(rows, 1, axis=1) - rows
@@ -64,11 +62,12 @@ def _lines(picture: Pixels) -> Curve:
     return standing[0] + standing[1]
 
 
-def _comb(lines: Curve, counts: Curve) -> Curve:
+def _comb(lines: Reals, counts: Reals | NDArray[np.intp]) -> Reals:
+    """A comb filter: the spectrum's lines, summed over the harmonics of each count."""
     places = counts[:, None] * _PADDED * np.arange(1, _HARMONICS + 1)
     heights = np.interp(places, np.arange(len(lines)), lines, right=0)
     return heights.sum(axis=1) / np.sqrt((places < len(lines)).sum(axis=1).clip(1))
 
 
-def _best(scores: Curve, count: int) -> Curve:
+def _best(scores: Reals, count: int) -> NDArray[np.intp]:
     return np.argsort(-scores)[:count]

@@ -144,7 +144,7 @@ def _costs_of_covered(cells: Pixels, seen: Pixels) -> Pixels:
 
 
 def _mended(costs: Pixels, rules: Rules) -> Grid:
-    """Doubtful cells choose again, with a price on each rule that they would break."""
+    """Iterated conditional modes: doubtful cells choose again, with a price on broken rules."""
     rows, columns, count = costs.shape
     looks = _surest(costs.reshape(-1, count)).reshape(rows, columns)
     # An unknown neighbour is the last row, which forbids nothing.

@@ -45,9 +45,8 @@ def _views(picture: Pixels, corners: Sequence[float]) -> Iterator[tuple[Pixels, 
         return
     points = _outline(picture)
     # Tiles with a plain rim make a whole texture look as if it lay on a background.
-    is_inset = points is not None and np.abs(points - _frame(picture)).max() > 0.06 * max(
-        picture.shape
-    )
+    frame = homography.UNIT_SQUARE * picture.shape[1::-1]
+    is_inset = points is not None and np.abs(points - frame).max() > 0.06 * max(picture.shape)
     if not is_inset:
         yield picture, False
     if points is not None:
@@ -64,10 +63,6 @@ def _outline(picture: Pixels) -> homography.Points | None:
         return homography.clockwise(found.ravel().tolist())
     except TexloomError:
         return None
-
-
-def _frame(picture: Pixels) -> homography.Points:
-    return homography.UNIT_SQUARE * picture.shape[1::-1]
 
 
 def _alignments(
@@ -89,10 +84,10 @@ def _alignments(
     for feature in (likeness.brightness, likeness.edges, likeness.colours):
         for extent in extents:
             alignment = Alignment(view, extent, templates, feature)
-            if alignment.firmness >= _FIRM:
+            if alignment.score >= _FIRM:
                 yield alignment
                 tried += 1
-            elif alignment.firmness > (best.firmness if best else _WEAK):
+            elif alignment.score > (best.score if best else _WEAK):
                 best = alignment
             if tried == 3:
                 return

@@ -46,11 +46,8 @@ def corner_tiles(
     across = (codes[:, None, [1, 3]] == codes[:, [0, 2]]).all(axis=2)
     down = (codes[:, None, [2, 3]] == codes[:, [0, 1]]).all(axis=2)
     ends = np.cumsum([source.pixels.shape[2] for source in maps.values()])
-    return (
-        dict(zip(maps, np.split(_without_lattice(np.array(tiles)), ends, axis=3), strict=False)),
-        across,
-        down,
-    )
+    by_map = np.split(_without_lattice(np.array(tiles)), ends, axis=3)
+    return dict(zip(maps, by_map, strict=False)), across, down
 
 
 def _without_lattice(tiles: Pixels) -> Pixels:
@@ -84,10 +81,7 @@ class _Photo:
         if not guide.any():
             raise FlatColour(levelled[0].title)
         self._guide, self._side, self._seed, self._draws = guide, side, seed, 0
-        planes = [
-            *(source.pixels for source in levelled),
-            guide.transpose(1, 2, 0) / np.float32(255),
-        ]
+        planes = [*(one.pixels for one in levelled), guide.transpose(1, 2, 0) / np.float32(255)]
         self._pixels = np.concatenate(planes, axis=2)
         self._rim = side // 8  # how far a corner reaches along its edges
         self._used = np.empty((0, 2), np.int64)
@@ -163,8 +157,8 @@ class _Photo:
 
     def _origins(self, count: int) -> Grid:
         self._draws += 1
-        luck = uniforms(2 * count, self._seed, "corner tiles", self._draws).reshape(-1, 2)
-        return (luck * np.subtract(self._guide.shape[1:], self._side - 1)).astype(np.int64)
+        shares = uniforms(2 * count, self._seed, "corner tiles", self._draws).reshape(-1, 2)
+        return (shares * np.subtract(self._guide.shape[1:], self._side - 1)).astype(np.int64)
 
     def _use(self, origin: Grid) -> None:
         self._used = np.vstack([self._used, origin])

@@ -137,12 +137,12 @@ def _distinct(name: str, tiles: Levels, tolerance: float) -> tuple[list[int], Gr
     first: list[int] = []
     seen: dict[bytes, int] = {}
     step = max(1, tiles.shape[1] // 16)
-    glimpses = np.empty((MAX_TILES + 1, tiles[0, ::step, ::step].size), np.float32)
+    subsamples = np.empty((MAX_TILES + 1, tiles[0, ::step, ::step].size), np.float32)
     kinds = np.empty(len(tiles), np.int64)
     for number, tile in enumerate(tiles):
         if tile.tobytes() not in seen:
-            glimpse = glimpses[len(first)] = as_values(tile[::step, ::step]).ravel()
-            errors = np.square(glimpses[: len(first)] - glimpse).mean(axis=1)
+            subsample = subsamples[len(first)] = as_values(tile[::step, ::step]).ravel()
+            errors = np.square(subsamples[: len(first)] - subsample).mean(axis=1)
             is_new = not first or errors.min() >= tolerance**2
             seen[tile.tobytes()] = len(first) if is_new else int(errors.argmin())
             if is_new:

@@ -46,9 +46,8 @@ def open_set(source: str, settings: BuildSettings | None = None) -> TileSet:
     """A tile set's file, Gumin's XML, a folder of tiles, or the name of one of ours."""
     path = _built_in(source) or Path(source)
     if source and os.path.isdir(path):  # noqa: PTH112
-        beside = (
-            path.resolve().with_name(f"{path.resolve().name}.xml") if path.resolve().name else path
-        )
+        full = path.resolve()
+        beside = full.with_name(f"{full.name}.xml") if full.name else path
         xml = next((file for file in (path / "data.xml", beside) if file.is_file()), None)
         return gumin.load(xml) if xml else learning.from_folder(path, settings or BuildSettings())
     if not os.path.exists(path) or not source:  # noqa: PTH110
@@ -104,16 +103,8 @@ def from_bytes(data: bytes, name: str) -> TileSet:
         if not count or len(weights) != count or not all(0 <= n < 1e30 for n in (*weights, relief)):
             raise ValueError
         tables = _table(facts["across"], count), _table(facts["down"], count)
-        return TileSet(
-            one_line(str(facts["name"])),
-            names,
-            weights,
-            maps,
-            *tables,
-            subsets,
-            bool(facts["is_photo"]),
-            relief,
-        )
+        title, is_photo = one_line(str(facts["name"])), bool(facts["is_photo"])
+        return TileSet(title, names, weights, maps, *tables, subsets, is_photo, relief)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
         raise container.damaged(name) from None
 
@@ -143,7 +134,6 @@ def _table(text: str, count: int) -> Table:
 
 def _png(picture: Levels) -> bytes:
     file = io.BytesIO()
-    Image.fromarray(picture[..., 0] if picture.shape[2] == 1 else picture).save(
-        file, "PNG", compress_level=3
-    )
+    image = Image.fromarray(picture[..., 0] if picture.shape[2] == 1 else picture)
+    image.save(file, "PNG", compress_level=3)
     return file.getvalue()

@@ -79,10 +79,10 @@ def test_goals_are_weighed_and_combined():
 
 
 def test_children_keep_their_types_and_the_size_limit():
-    breeder, luck = Breeder(Random(0), 12), Random(1)
+    breeder, rng = Breeder(Random(0), 12), Random(1)
     programs = [breeder.founder() for _ in range(20)]
     for _ in range(600):
-        programs.append(breeder.child(luck.choice(programs), luck.choice(programs), luck.random()))
+        programs.append(breeder.child(rng.choice(programs), rng.choice(programs), rng.random()))
     assert all(parse(to_line(one)) == one and size_of(one) <= 12 for one in programs)
     assert len(set(programs)) > 550
 

@@ -210,12 +210,12 @@ def test_the_kernel_agrees_with_numpy():
 
 
 def test_no_constants_give_nan():
-    luck = Random(1)
+    rng = Random(1)
 
     def wild(one):
         if isinstance(one, Call):
             return Call(one.name, tuple(map(wild, one.arguments)))
-        return luck.choice([0.0, 0.0, 1e6, -1e6, 1e-30, -1.0, one])
+        return rng.choice([0.0, 0.0, 1e6, -1e6, 1e-30, -1.0, one])
 
     x, y = np.array([[0, 0.3, -1e3], [0, -0.2, 1e3]], np.float32)
     nested = [f"{start}, " * 90 + T + ")" * 90 for start in ("Scale(1e-6", "Gamma(1e6")]
@@ -301,13 +301,13 @@ def test_a_program_past_the_size_limit_is_refused():
 
 
 def test_a_mangled_program_is_read_or_refused():
-    luck = Random(0)
+    rng = Random(0)
     for program in random_programs(30) * 20:
         text = to_text(program)
-        cut = luck.randrange(len(text))
-        junk = luck.choice(["", "(", ")", ",", "-", ".", "e", "\0", "²", "٣", "Vec2", "1x", "#"])
+        cut = rng.randrange(len(text))
+        junk = rng.choice(["", "(", ")", ",", "-", ".", "e", "\0", "²", "٣", "Vec2", "1x", "#"])
         try:
-            read = parse(text[:cut] + junk + text[cut + luck.randrange(3) :])
+            read = parse(text[:cut] + junk + text[cut + rng.randrange(3) :])
         except TexloomError as error:
             assert "column" in str(error)
         else:

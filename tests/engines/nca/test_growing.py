@@ -18,7 +18,7 @@ from texloom.engines.nca.colony import Colony, Resident
 from texloom.engines.nca.firing import Firing
 from texloom.engines.nca.grafting import can_share_cells
 from texloom.engines.nca.growing import grow
-from texloom.engines.nca.rule import UPDATES, Layer, Rule, fixed_filters, single_taps
+from texloom.engines.nca.rule import Layer, Rule, Update, fixed_filters, single_taps
 from texloom.engines.nca.settings import DIRECTION, GRAFT_MASK, REGROW, GrowSettings
 
 STORED = Path(__file__).parents[2] / "formats" / "rule-1.nca"
@@ -26,9 +26,9 @@ STORED = Path(__file__).parents[2] / "formats" / "rule-1.nca"
 
 def random_rule(channels=12, widths=(96,), filters=None, **more):
     filters = fixed_filters() if filters is None else filters
-    luck, sizes = np.random.default_rng(0), (len(filters) * channels, *widths, channels)
+    rng, sizes = np.random.default_rng(0), (len(filters) * channels, *widths, channels)
     layers = tuple(
-        Layer(*(luck.normal(0, 0.3 / a**0.5, shape).astype("f4") for shape in ((a, b), b)))
+        Layer(*(rng.normal(0, 0.3 / a**0.5, shape).astype("f4") for shape in ((a, b), b)))
         for a, b in zip(sizes, sizes[1:], strict=False)  # noqa: RUF007
     )
     return Rule("Random", filters, layers, steers=len(filters) == 4, **more)
@@ -69,7 +69,7 @@ def streaks():
     st.lists(st.sampled_from([7, 48, 96]), min_size=1, max_size=3),
     st.sampled_from([fixed_filters, single_taps]),
     st.sampled_from([3, 5, 7]),
-    st.sampled_from(UPDATES),
+    st.sampled_from(list(Update)),
     st.sampled_from([0.3, 100]),
 )
 def test_every_variant_steps_as_plain_numpy_does(channels, widths, filters, side, update, limit):

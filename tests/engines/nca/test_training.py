@@ -42,13 +42,13 @@ def test_the_fused_run_and_its_gradient_are_torchs_and_growing_is_the_same(varia
     last[:] = np.random.default_rng(0).normal(0, 0.05, last.shape)
     net = network.Network(rule, settings.perception, CPU)
     torch.manual_seed(0)
-    states, wish = torch.rand(2, 2, 10, 14, rule.channels) - 0.5
+    states, of_end = torch.rand(2, 2, 10, 14, rule.channels) - 0.5
     fused = net.run(states, 5, 3)
     filters, layers = net._folded()
     plain = network.run_in_torch(replace(rule, filters=filters), layers, states, 5, 3)
     assert torch.allclose(fused, plain, atol=1e-5)
     ours, theirs = (
-        torch.autograd.grad((one * wish).sum(), [p for group in net.groups for p in group])
+        torch.autograd.grad((one * of_end).sum(), [p for group in net.groups for p in group])
         for one in (fused, plain)
     )
     assert all((a - b).norm() < 1e-3 * b.norm() for a, b in zip(ours, theirs, strict=True))

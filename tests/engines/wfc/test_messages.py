@@ -22,7 +22,7 @@ from texloom.engines.wfc import container, exact, robust
 from texloom.engines.wfc.layouts import lay_out, measure
 from texloom.engines.wfc.payload import Payload
 from texloom.engines.wfc.pipeline import make_texture, read_texture
-from texloom.engines.wfc.replay import leanings_of
+from texloom.engines.wfc.replay import llrs_of
 from texloom.engines.wfc.rules import Rules
 from texloom.engines.wfc.settings import BuildSettings, WfcReadSettings, WfcSettings
 from texloom.engines.wfc.solver import Unsolved, solve
@@ -59,10 +59,10 @@ def abstract(across, down):
 @settings(max_examples=40)
 @given(st.integers(2, 70), st.integers(1, 9), st.integers(1, 9), st.integers(0, 999))
 def test_any_rules_give_a_faultless_torus_or_a_refusal(count, rows, columns, seed):
-    luck = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     try:
-        rules = Rules(abstract(*(luck.random((2, count, count)) < 0.5)))
-        grid = solve(rules, luck.integers(2**32, size=(rows, columns), dtype=np.uint32))[0]
+        rules = Rules(abstract(*(rng.random((2, count, count)) < 0.5)))
+        grid = solve(rules, rng.integers(2**32, size=(rows, columns), dtype=np.uint32))[0]
     except TexloomError as error:
         assert count < 12 and "Test" in str(error)
     else:
@@ -113,7 +113,7 @@ def test_any_bytes_come_back_from_the_grid(roads, data, correction, seed):
     grid = lay_out(rules, WfcSettings(correction=correction, seed=seed), content, KEY)
     looks = rules.look[grid]
     back = (
-        robust.Channel(KEY).read(leanings_of(rules, looks))
+        robust.Channel(KEY).read(llrs_of(rules, looks))
         if correction
         else exact.read(rules, KEY, looks)
     )

@@ -8,11 +8,12 @@ from PIL import Image
 from tiles import ROADS, road, write_roads
 
 from texloom.engines.errors import TexloomError
-from texloom.engines.maps import Map
+from texloom.engines.maps import File, Map
 from texloom.engines.wfc import container
 from texloom.engines.wfc.layouts import lay_out
+from texloom.engines.wfc.pipeline import make
 from texloom.engines.wfc.rules import Rules
-from texloom.engines.wfc.settings import BuildSettings, WfcSettings
+from texloom.engines.wfc.settings import SOURCE, TILES, BuildSettings, WfcSettings
 from texloom.engines.wfc.tileset import as_values, laid_out
 from texloom.engines.wfc.tilesets import building, storage
 
@@ -135,10 +136,16 @@ def test_a_file_holds_the_whole_set(roads):
     back = storage.from_bytes(container.join(*container.split(data)), "it")
     assert (back.names, back.weights, back.subsets) == (roads.names, roads.weights, roads.subsets)
     assert np.array_equal(back.colour, roads.colour) and np.array_equal(back.down, roads.down)
-    luck = np.random.default_rng(0)
-    for at in luck.integers(len(data), size=60):
-        for bent in data[:at], data[:at] + luck.bytes(3) + data[at + 3 :]:
+    rng = np.random.default_rng(0)
+    for at in rng.integers(len(data), size=60):
+        for bent in data[:at], data[:at] + rng.bytes(3) + data[at + 3 :]:
             try:
                 assert storage.from_bytes(bent, "it").names == roads.names
             except TexloomError as error:
                 assert "damaged" in str(error) or "no tile set" in str(error)
+
+
+@pytest.mark.parametrize("source", [File(b"pipes"), Map(np.frombuffer(b"pipes", np.uint8))])
+def test_a_built_in_set_comes_back_as_its_own_file(source):
+    made = make({SOURCE: source}, WfcSettings(columns=4, rows=4))
+    assert made.files == {TILES: container.built_in("pipes").read_bytes()}
