@@ -85,7 +85,7 @@ def crops(name: str, count: int = 8, key: str = "") -> Iterator[Pixels]:
     """From 55% to 90% of each side, anywhere. One key gives the same crops of any map."""
     whole = load(name)
     for number in range(count):
-        luck = uniforms(4, number, key or name)
-        height, width = (int(whole.shape[a] * (0.55 + 0.35 * luck[a])) for a in (0, 1))
-        top, left = int(luck[2] * (len(whole) - height)), int(luck[3] * (whole.shape[1] - width))
+        draws = uniforms(4, number, key or name)
+        height, width = (int(whole.shape[a] * (0.55 + 0.35 * draws[a])) for a in (0, 1))
+        top, left = int(draws[2] * (len(whole) - height)), int(draws[3] * (whole.shape[1] - width))
         yield whole[top : top + height, left : left + width]

@@ -62,25 +62,25 @@ def _granite() -> Maps:
     return {"basecolor": made["basecolor"].pixels}
 
 
-def _wobble(luck: np.random.Generator, sigma: float) -> Pixels:
-    field = blur(luck.normal(size=(512, 512)).astype(np.float32), sigma)
+def _wobble(rng: np.random.Generator, sigma: float) -> Pixels:
+    field = blur(rng.normal(size=(512, 512)).astype(np.float32), sigma)
     return field / field.std()
 
 
 def _cells(count: int, wobble: float) -> tuple[Pixels, Pixels, Pixels, Pixels]:
-    """For each pixel: how far its centre is, how far its cell's edge, a cell's luck, and grain."""
-    luck = np.random.default_rng(0)
-    places = np.indices((512, 512)) + wobble * np.stack([_wobble(luck, 4), _wobble(luck, 4)])
+    """For each pixel: how far its centre is, how far its cell's edge, a cell's random number, and grain."""
+    rng = np.random.default_rng(0)
+    places = np.indices((512, 512)) + wobble * np.stack([_wobble(rng, 4), _wobble(rng, 4)])
     points = np.moveaxis(places, 0, 2).reshape(-1, 2)
-    centres = luck.uniform(0, 512, (count, 2))
+    centres = rng.uniform(0, 512, (count, 2))
     for _ in range(6):  # Lloyd's method spreads them evenly
         owner = KDTree(centres).query(points)[1]
         sums = np.stack([np.bincount(owner, axis, count) for axis in points.T], axis=1)
         centres = sums / np.bincount(owner, minlength=count)[:, None].clip(1)
     far, owners = KDTree(centres).query(points, 2)
-    planes = far[:, 0], (far[:, 1] - far[:, 0]) / 2, luck.random(count)[owners[:, 0]]
+    planes = far[:, 0], (far[:, 1] - far[:, 0]) / 2, rng.random(count)[owners[:, 0]]
     near, edge, own = (plane.reshape(512, 512) for plane in planes)
-    return near, edge, own, _wobble(luck, 0.9)
+    return near, edge, own, _wobble(rng, 0.9)
 
 
 def _mud() -> Maps:

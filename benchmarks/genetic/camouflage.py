@@ -40,10 +40,10 @@ def main() -> None:
     for name in filter(photos.available, ("gravel", "bark", "onyx", "granite")):
         photo = photos.load(name)[..., :3]
         predator = Predator(np.broadcast_to(photo, (*photo.shape[:2], 3)), 0.14)
-        hunted, control, luck = Population.founded(0), Population.founded(0), Random(0)
+        hunted, control, rng = Population.founded(0), Population.founded(0), Random(0)
         first = strangeness(hunted, predator.ground)
         for _ in predator.hunt(hunted, _ROUNDS):
-            control.end_round(luck.sample(range(10), 5))
+            control.end_round(rng.sample(range(10), 5))
         last = [strangeness(one, predator.ground) for one in (control, hunted)]
         row(name, *(f"{one:.1f}" for one in (first, *last)))
 

@@ -21,38 +21,38 @@ def saved(picture: Picture, kind: str, **options: Any) -> Picture:
     return Image.open(file).convert("RGB")
 
 
-def resized(picture: Picture, factor: float, luck: np.random.Generator) -> Picture:
+def resized(picture: Picture, factor: float, rng: np.random.Generator) -> Picture:
     size = (round(picture.width * factor), round(picture.height * factor))
-    return picture.resize(size, _FILTERS[luck.integers(len(_FILTERS))])
+    return picture.resize(size, _FILTERS[rng.integers(len(_FILTERS))])
 
 
-def shifted(picture: Picture, luck: np.random.Generator) -> Picture:
-    by = tuple(int(luck.integers(side)) for side in picture.size[::-1])
+def shifted(picture: Picture, rng: np.random.Generator) -> Picture:
+    by = tuple(int(rng.integers(side)) for side in picture.size[::-1])
     return Image.fromarray(np.roll(np.asarray(picture), by, (0, 1)))
 
 
-def cropped(picture: Picture, luck: np.random.Generator) -> Picture:
+def cropped(picture: Picture, rng: np.random.Generator) -> Picture:
     """To half the area, in any proportions."""
-    share = luck.uniform(0.5, 1)
+    share = rng.uniform(0.5, 1)
     width, height = int(picture.width * share), int(picture.height * 0.5 / share)
-    left = int(luck.integers(picture.width - width + 1))
-    top = int(luck.integers(picture.height - height + 1))
+    left = int(rng.integers(picture.width - width + 1))
+    top = int(rng.integers(picture.height - height + 1))
     return picture.crop((left, top, left + width, top + height))
 
 
-def hue_shifted(picture: Picture, luck: np.random.Generator) -> Picture:
+def hue_shifted(picture: Picture, rng: np.random.Generator) -> Picture:
     hue, *rest = picture.convert("HSV").split()
-    by = int(luck.integers(20, 236))
+    by = int(rng.integers(20, 236))
     return Image.merge("HSV", [hue.point(lambda value: (value + by) % 256), *rest]).convert("RGB")
 
 
-def noisy(picture: Picture, luck: np.random.Generator) -> Picture:
-    values = np.asarray(picture) + luck.normal(0, 5, np.asarray(picture).shape)
+def noisy(picture: Picture, rng: np.random.Generator) -> Picture:
+    values = np.asarray(picture) + rng.normal(0, 5, np.asarray(picture).shape)
     return Image.fromarray(values.round().clip(0, 255).astype(np.uint8))
 
 
-def gamma(picture: Picture, luck: np.random.Generator) -> Picture:
-    power = luck.choice([2.2, 1 / 2.2])
+def gamma(picture: Picture, rng: np.random.Generator) -> Picture:
+    power = rng.choice([2.2, 1 / 2.2])
     return picture.point(lambda value: round(255 * (value / 255) ** power))
 
 
@@ -60,21 +60,21 @@ REQUIRED: dict[str, Attack] = {
     "JPEG 50": lambda p, _: saved(p, "JPEG", quality=50),
     "WebP 75": lambda p, _: saved(p, "WEBP", quality=75),
     "DXT1": lambda p, _: saved(p, "DDS", pixel_format="DXT1"),
-    "Quarter size": lambda p, luck: resized(p, 0.25, luck),
-    "Any size, 0.25 to 2": lambda p, luck: resized(p, 2 ** luck.uniform(-2, 1), luck),
+    "Quarter size": lambda p, rng: resized(p, 0.25, rng),
+    "Any size, 0.25 to 2": lambda p, rng: resized(p, 2 ** rng.uniform(-2, 1), rng),
     "Cyclic shift": shifted,
     "Crop to half the area": cropped,
-    "Turn or mirror": lambda p, luck: p.transpose(Image.Transpose(int(luck.integers(7)))),
-    "Brightness ×0.6 or ×1.3": lambda p, luck: ImageEnhance.Brightness(p).enhance(
-        float(luck.choice([0.6, 1.3]))
+    "Turn or mirror": lambda p, rng: p.transpose(Image.Transpose(int(rng.integers(7)))),
+    "Brightness ×0.6 or ×1.3": lambda p, rng: ImageEnhance.Brightness(p).enhance(
+        float(rng.choice([0.6, 1.3]))
     ),
     "Gamma 2.2, either way": gamma,
     "Hue shift": hue_shifted,
     "Greyscale": lambda p, _: p.convert("L"),
     "Blur, σ 1": lambda p, _: p.filter(ImageFilter.GaussianBlur(1)),
     "Noise, σ 5/255": noisy,
-    "Shift, half size, JPEG 75": lambda p, luck: saved(
-        resized(shifted(p, luck), 0.5, luck), "JPEG", quality=75
+    "Shift, half size, JPEG 75": lambda p, rng: saved(
+        resized(shifted(p, rng), 0.5, rng), "JPEG", quality=75
     ),
 }
 HARDER: dict[str, Attack] = {
@@ -83,31 +83,31 @@ HARDER: dict[str, Attack] = {
     "Quarter size, unfiltered": lambda p, _: p.resize(
         (p.width // 4, p.height // 4), Image.Resampling.NEAREST
     ),
-    "Crop, then any size from 0.5": lambda p, luck: resized(
-        cropped(p, luck), 2 ** luck.uniform(-1, 1), luck
+    "Crop, then any size from 0.5": lambda p, rng: resized(
+        cropped(p, rng), 2 ** rng.uniform(-1, 1), rng
     ),
     "Crop to a sixteenth": lambda p, _: p.crop((300, 300, 556, 556)),
-    "An eighth of the size": lambda p, luck: resized(p, 0.125, luck),
+    "An eighth of the size": lambda p, rng: resized(p, 0.125, rng),
     "Turned by 5°": lambda p, _: p.rotate(5, Image.Resampling.BICUBIC),
 }
 
 
-def painted(picture: Picture, luck: np.random.Generator, blots: int) -> Picture:
+def painted(picture: Picture, rng: np.random.Generator, blots: int) -> Picture:
     """A twentieth of the area, in so many squares."""
     values = np.array(picture)
     side = round((0.05 * picture.width * picture.height / blots) ** 0.5)
     for _ in range(blots):
-        top, left = (luck.integers(length - side) for length in picture.size[::-1])
-        values[top : top + side, left : left + side] = luck.integers(256, size=3)
+        top, left = (rng.integers(length - side) for length in picture.size[::-1])
+        values[top : top + side, left : left + side] = rng.integers(256, size=3)
     return Image.fromarray(values)
 
 
-def slanted(picture: Picture, luck: np.random.Generator) -> tuple[Picture, tuple[float, ...]]:
+def slanted(picture: Picture, rng: np.random.Generator) -> tuple[Picture, tuple[float, ...]]:
     """As if photographed on a desk, under a lamp; and the corners."""
     side = min(max(picture.width * 1.6, 700), 1400)
     corners = (
         np.array([(0.2, 0.15), (0.8, 0.15), (0.92, 0.85), (0.08, 0.85)])
-        + luck.uniform(-0.05, 0.05, (4, 2))
+        + rng.uniform(-0.05, 0.05, (4, 2))
     ) * side
     back = np.diag([*picture.size, 1]) @ np.linalg.inv(from_unit_square(2 * corners))
     size, kind = (2 * int(side),) * 2, Image.Transform.PERSPECTIVE
@@ -120,32 +120,32 @@ def slanted(picture: Picture, luck: np.random.Generator) -> tuple[Picture, tuple
     )
     lamp = np.linspace(0.6, 1, int(side))[:, None, None] * (1, 0.93, 0.8)
     view = Image.fromarray((np.asarray(view.reduce(2)) * lamp).astype(np.uint8))
-    return saved(noisy(view, luck), "JPEG", quality=80), tuple(corners.ravel())
+    return saved(noisy(view, rng), "JPEG", quality=80), tuple(corners.ravel())
 
 
 OF_TILES: dict[str, Attack] = {
     "JPEG 50": REQUIRED["JPEG 50"],
-    "Half size": lambda p, luck: resized(p, 0.5, luck),
+    "Half size": lambda p, rng: resized(p, 0.5, rng),
     "Hue shift": hue_shifted,
     "Greyscale": REQUIRED["Greyscale"],
-    "Gamma and a tint": lambda p, luck: Image.fromarray(
-        (np.asarray(gamma(p, luck)) * luck.uniform(0.5, 0.9, 3) + 20).astype(np.uint8)
+    "Gamma and a tint": lambda p, rng: Image.fromarray(
+        (np.asarray(gamma(p, rng)) * rng.uniform(0.5, 0.9, 3) + 20).astype(np.uint8)
     ),
     "Negative": lambda p, _: p.point(lambda value: 255 - value),
     "Cyclic shift": shifted,
     "Turn or mirror": REQUIRED["Turn or mirror"],
-    "5% painted, one blot": lambda p, luck: painted(p, luck, 1),
-    "5% painted, 20 blots": lambda p, luck: painted(p, luck, 20),
-    "5% painted, 100 blots": lambda p, luck: painted(p, luck, 100),
-    "Shift, half size, JPEG 50": lambda p, luck: saved(
-        resized(shifted(p, luck), 0.5, luck), "JPEG", quality=50
+    "5% painted, one blot": lambda p, rng: painted(p, rng, 1),
+    "5% painted, 20 blots": lambda p, rng: painted(p, rng, 20),
+    "5% painted, 100 blots": lambda p, rng: painted(p, rng, 100),
+    "Shift, half size, JPEG 50": lambda p, rng: saved(
+        resized(shifted(p, rng), 0.5, rng), "JPEG", quality=50
     ),
 }
 OF_PHOTO_TILES: dict[str, Attack] = {
     "JPEG 30": lambda p, _: saved(p, "JPEG", quality=30),
     "Quarter size": REQUIRED["Quarter size"],
     "Crop to half the area": cropped,
-    "Crop, quarter size, JPEG 30": lambda p, luck: saved(
-        resized(cropped(p, luck), 0.25, luck), "JPEG", quality=30
+    "Crop, quarter size, JPEG 30": lambda p, rng: saved(
+        resized(cropped(p, rng), 0.25, rng), "JPEG", quality=30
     ),
 }

@@ -13,12 +13,12 @@ from texloom.engines.watermark.search import Search
 
 
 def main() -> None:
-    luck, found, tries = np.random.default_rng(0), 0, []
+    rng, found, tries = np.random.default_rng(0), 0, []
     for name, picture in marks.textures():
         marked = photos.picture(marks.mark(marks.as_map(picture)).pixels)
         for number in range(28):
-            copy = attacks.cropped(marked if number % 2 else picture, luck)
-            copy = attacks.resized(copy, luck.uniform(0.3, 0.6), luck)
+            copy = attacks.cropped(marked if number % 2 else picture, rng)
+            copy = attacks.resized(copy, rng.uniform(0.3, 0.6), rng)
             key = marks.KEY.branch(f"{name} {number}") if number % 2 else marks.KEY
             search = Search(Scales(canvas.plane_of(marks.as_map(copy))), Carriers(key))
             found += search.anywhere() is not None

@@ -22,7 +22,7 @@ def is_read(**arguments: Any) -> bool:
 
 def main(folder: Path) -> None:
     texloom.register()
-    results, luck = defaultdict[str, dict[str, bool]](dict), np.random.default_rng(0)
+    results, rng = defaultdict[str, dict[str, bool]](dict), np.random.default_rng(0)
     for name, picture in marks.textures():
         picture.save(folder / f"{name}.png")
         for elevation in (60, 30):
@@ -31,7 +31,7 @@ def main(folder: Path) -> None:
             render, corners = stolen.rendered(plane, folder, elevation, samples=16)
             view = f"Render from {elevation}° above"
             results[view][name] = is_read(image=str(render), corners=corners)
-            clicked = corners + luck.uniform(-2, 2, 8)
+            clicked = corners + rng.uniform(-2, 2, 8)
             results[f"{view}, corners 2 px off"][name] = is_read(image=str(render), corners=clicked)
         results[".glb with JPEG"][name] = is_read(image=stolen.through_glb(folder).name)
     for case, by_name in results.items():

@@ -34,12 +34,12 @@ def trials(tiles: TileSet, seed: int, folder: Path) -> dict[str, bool]:
     made = make_texture(
         tiles, WfcSettings(seed=seed, zoom=-(-16 // tiles.side)), MESSAGE, marks.KEY
     )
-    picture, luck = photos.picture(made.maps["basecolor"].pixels), np.random.default_rng(seed)
+    picture, rng = photos.picture(made.maps["basecolor"].pixels), np.random.default_rng(seed)
     every = attacks.OF_PHOTO_TILES if tiles.is_photo else attacks.OF_TILES
-    results = {name: reads(attack(picture, luck)) for name, attack in every.items()}
-    photo, corners = attacks.slanted(picture, luck)
+    results = {name: reads(attack(picture, rng)) for name, attack in every.items()}
+    photo, corners = attacks.slanted(picture, rng)
     results["Simulated photo, corners 2 px off"] = reads(
-        photo, tuple(corners + luck.uniform(-2, 2, 8))
+        photo, tuple(corners + rng.uniform(-2, 2, 8))
     )
     results["Simulated photo, no corners"] = reads(photo)
     if not seed:

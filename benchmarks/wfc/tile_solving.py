@@ -82,9 +82,9 @@ def capacity() -> None:
 def speed() -> None:
     row("Set", "64²", "128²", "1024²", "Time a cell at 1024², against 128²")
     for tiles in tile_sets():
-        rules, luck = Rules(tiles), np.random.default_rng(0)
+        rules, rng = Rules(tiles), np.random.default_rng(0)
         times = [
-            seconds(partial(solve, rules, luck.integers(2**32, size=(n, n), dtype=np.uint32)), 3)
+            seconds(partial(solve, rules, rng.integers(2**32, size=(n, n), dtype=np.uint32)), 3)
             for n in (64, 128, 1024)
         ]
         row(

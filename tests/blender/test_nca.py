@@ -14,7 +14,7 @@ from texloom.bridge.storage import results, rules
 from texloom.engines.nca import storage
 from texloom.engines.nca.settings import TrainSettings
 from texloom.engines.recipe import Recipe
-from texloom.jobs import icons, job, session
+from texloom.jobs import icons, session
 from texloom.jobs.task import Task
 from texloom.operators.nca import rules as rule_operators
 from texloom.operators.nca.grow import preview
@@ -145,7 +145,7 @@ def test_a_refusal_adds_nothing(given, message):
 def test_training_shows_its_work_outlasts_an_undo_and_stops_with_a_rule(photo_file):
     photo, made = bpy.data.images.load(photo_file), []
     recipe = Recipe("nca_train", TrainSettings(minutes=60, grid=32))
-    running = job.start(Task(recipe, "", {"basecolor": photo}, lambda m: made.append(m) or [""]))
+    running = start(Task(recipe, "", {"basecolor": photo}, lambda m: made.append(m) or [""]))
     deadline = time.monotonic() + 200
     while not running.step():
         assert time.monotonic() < deadline

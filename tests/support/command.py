@@ -9,10 +9,10 @@ import numpy as np
 
 _READ = """
 import sys, numpy, OpenImageIO as oiio
-wishes = oiio.ImageSpec(); wishes["oiio:UnassociatedAlpha"] = 1
+config = oiio.ImageSpec(); config["oiio:UnassociatedAlpha"] = 1
 read = {}
 for number, name in enumerate(sys.argv[2:]):
-    file = oiio.ImageInput.open(name, wishes)
+    file = oiio.ImageInput.open(name, config)
     read[str(number)] = file.read_image(file.spec().format)
 numpy.savez(sys.argv[1], **read)
 """

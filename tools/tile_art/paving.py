@@ -32,7 +32,7 @@ def tile_set() -> TileSet:
 
 
 def _flag(name: str, colour: tuple[float, float, float], columns: int, rows: int) -> Sheet:
-    sheet, luck = Sheet(_SAND, 0.15, columns, rows), uniforms(4, 0, name)
+    sheet, draws = Sheet(_SAND, 0.15, columns, rows), uniforms(4, 0, name)
     grit = sheet.noise(0.012, name, "grit")
     sheet.height += 0.015 * grit
     broad, middle, fine = (sheet.noise(size, name, n) for n, size in enumerate((0.6, 0.15, 0.04)))
@@ -41,7 +41,7 @@ def _flag(name: str, colour: tuple[float, float, float], columns: int, rows: int
     # A riven face: thin beds that have come away in steps.
     beds = 1.1 * broad + 0.22 * middle + 0.06 * fine
     steps = np.floor(beds) + (beds % 1 / 0.12).clip(0, 1)
-    lean = (luck[0] - 0.5) * (sheet.x - columns / 2) + (luck[1] - 0.5) * (sheet.y - rows / 2)
+    lean = (draws[0] - 0.5) * (sheet.x - columns / 2) + (draws[1] - 0.5) * (sheet.y - rows / 2)
     face = 0.3 + 0.035 * steps + 0.1 * lean + 0.008 * middle + 0.005 * fine + 0.003 * grit
     inside = outline < 0
     shoulder = np.sqrt(1 - (1 + outline / 0.05).clip(0, 1) ** 2)
