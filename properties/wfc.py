@@ -11,13 +11,7 @@ from ..engines.wfc.container import BUILT_IN, built_in
 from ..engines.wfc.settings import BuildSettings, WfcSettings
 from ..jobs.session import state
 from .fields import with_properties
-from .pickers import (
-    OWN,
-    file_property,
-    image_picker,
-    source_property,
-    with_thumbnails,
-)
+from .pickers import OWN, file_property, image_picker, source_property, with_thumbnails
 
 
 def _subsets(self: Any, context: Any, typed: str) -> list[str]:

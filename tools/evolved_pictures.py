@@ -5,11 +5,11 @@ from photos import load
 from sheets import ROOT, Cell, sheet
 
 from texloom.engines.genetic import pipeline
-from texloom.engines.genetic.camouflage import Population
+from texloom.engines.genetic.game.camouflage import Population
+from texloom.engines.genetic.game.predator import Predator
 from texloom.engines.genetic.language.notation import parse
 from texloom.engines.genetic.language.operators import OPERATORS
 from texloom.engines.genetic.language.vocabulary import COMPOSITE, FILTER, GENERATOR, WARP
-from texloom.engines.genetic.predator import Predator
 from texloom.engines.genetic.rendering import thumbnail
 from texloom.engines.genetic.settings import PROGRAMS, EvolveSettings
 from texloom.engines.maps import Map

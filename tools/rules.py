@@ -68,7 +68,7 @@ def _wobble(rng: np.random.Generator, sigma: float) -> Pixels:
 
 
 def _cells(count: int, wobble: float) -> tuple[Pixels, Pixels, Pixels, Pixels]:
-    """For each pixel: how far its centre is, how far its cell's edge, a cell's random number, and grain."""
+    """For each pixel: the distances to its cell's centre and edge, a random number, and grain."""
     rng = np.random.default_rng(0)
     places = np.indices((512, 512)) + wobble * np.stack([_wobble(rng, 4), _wobble(rng, 4)])
     points = np.moveaxis(places, 0, 2).reshape(-1, 2)

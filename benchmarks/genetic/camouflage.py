@@ -7,8 +7,8 @@ import photos
 from measures import row
 from numpy.lib.stride_tricks import sliding_window_view
 
-from texloom.engines.genetic.camouflage import Population
-from texloom.engines.genetic.predator import SIDE, Predator
+from texloom.engines.genetic.game.camouflage import Population
+from texloom.engines.genetic.game.predator import SIDE, Predator
 from texloom.engines.genetic.rendering import thumbnail
 from texloom.engines.maps import Pixels
 

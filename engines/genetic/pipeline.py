@@ -12,16 +12,16 @@ from ..maps import Inputs, Map, Result, images_in
 from ..progress import NOBODY, Progress, Watcher, part, silent
 from ..roles import BASE_COLOR
 from . import rendering
-from .camouflage import Population
 from .choosing import next_grid
 from .evolution import generations
+from .game.camouflage import Population
+from .game.predator import Predator
 from .goals import colours_of, weights_of
 from .language.notation import parse, to_line, to_text
 from .language.splitting import baked_parts
 from .language.tracing import taps_for
 from .language.vocabulary import Call
 from .measures import Fitness
-from .predator import Predator
 from .settings import (
     POPULATION,
     PROGRAMS,

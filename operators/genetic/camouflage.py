@@ -17,12 +17,12 @@ from ..base.sources import photo_of
 from .by_eye import show_grid
 
 if TYPE_CHECKING:
-    from ...engines.genetic.camouflage import Population
+    from ...engines.genetic.game.camouflage import Population
 
 
 def population_of(panel: Any, seed: int) -> "Population":
     """The scene's, or else a new one."""
-    from ...engines.genetic.camouflage import Population
+    from ...engines.genetic.game.camouflage import Population
 
     return Population.from_text(panel.population) if panel.population else Population.founded(seed)
 
@@ -44,7 +44,7 @@ class TEXLOOM_OT_gp_hunt(JobOperator, bpy.types.Operator):
         fill_unset(self, context.scene.texloom.game, HuntSettings)
 
     def task(self, context: Any) -> Task:
-        from ...engines.genetic.camouflage import Population
+        from ...engines.genetic.game.camouflage import Population
 
         panel = context.scene.texloom.game
         photo = panel.image if panel.image and not self.image else photo_of(context, self.image)

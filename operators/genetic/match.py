@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 
 from ...bridge.images import image_io, pixels
-from ...engines.genetic import board
-from ...engines.genetic.camouflage import EATEN
+from ...engines.genetic.game import board
+from ...engines.genetic.game.camouflage import EATEN
 from ...engines.genetic.language.notation import to_line
 from ...engines.maps import Pixels
 from ...jobs.call import Call

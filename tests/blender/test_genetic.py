@@ -10,7 +10,7 @@ from scene import census, pixels_of
 import texloom
 from texloom.bridge.storage import results
 from texloom.engines.genetic.breeding import Breeder
-from texloom.engines.genetic.camouflage import Population
+from texloom.engines.genetic.game.camouflage import Population
 from texloom.engines.genetic.language.notation import parse, to_line
 from texloom.engines.genetic.language.operators import OPERATORS
 from texloom.engines.genetic.language.vocabulary import TEXTURE

@@ -15,6 +15,7 @@ from texloom.engines.nca import storage
 from texloom.engines.nca.settings import TrainSettings
 from texloom.engines.recipe import Recipe
 from texloom.jobs import icons, session
+from texloom.jobs.running import start
 from texloom.jobs.task import Task
 from texloom.operators.nca import rules as rule_operators
 from texloom.operators.nca.grow import preview

@@ -8,13 +8,13 @@ from camouflage import strangeness
 from texloom.engines.errors import TexloomError
 from texloom.engines.genetic import measures
 from texloom.engines.genetic.breeding import Breeder
-from texloom.engines.genetic.camouflage import Population
 from texloom.engines.genetic.choosing import next_grid
 from texloom.engines.genetic.evolution import generations
+from texloom.engines.genetic.game.camouflage import Population
+from texloom.engines.genetic.game.predator import Predator
 from texloom.engines.genetic.goals import GOALS, MEASURES, colours_of, weights_of
 from texloom.engines.genetic.language.notation import parse, to_line
 from texloom.engines.genetic.language.operators import size_of, walk
-from texloom.engines.genetic.predator import Predator
 from texloom.engines.genetic.settings import BreedSettings, EvolveSettings
 from texloom.engines.genetic.survey import Survey
 

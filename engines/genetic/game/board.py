@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..maps import Pixels
+from ...maps import Pixels
 
 _MOST_OBLONG = 2
 

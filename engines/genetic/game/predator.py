@@ -8,15 +8,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..compute.jit import parallel_map
-from ..imaging.colour import to_lab
-from ..imaging.filters import resize
-from ..maps import Pixels
+from ...compute.jit import parallel_map
+from ...imaging.colour import to_lab
+from ...imaging.filters import resize
+from ...maps import Pixels
+from ..breeding import DRAFT_TAPS
+from ..language.vocabulary import Call
+from ..rendering import thumbnail
 from .board import board_of, disc, with_prey
-from .breeding import DRAFT_TAPS
 from .camouflage import EATEN, Population
-from .language.vocabulary import Call
-from .rendering import thumbnail
 
 SIDE = 64  # pixels across a prey
 

@@ -6,10 +6,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from .breeding import Breeder
-from .language.notation import parse, to_line
-from .language.vocabulary import Call
-from .stored import read_stored
+from ..breeding import Breeder
+from ..language.notation import parse, to_line
+from ..language.vocabulary import Call
+from ..stored import read_stored
 
 FORMAT = 1
 DEMES, DEME, COHORT, EATEN = 4, 30, 10, 5

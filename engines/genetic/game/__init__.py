@@ -1,0 +1,1 @@
+"""The camouflage game: prey that evolve against a predator."""
