@@ -13,13 +13,13 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import SupportsIndex, TypeAlias, TypeVar, overload
 
-from texloom.api.arrays import Array, Picture, as_floats, as_map, in_type_of
-from texloom.engines.catalog import ENGINES, runner
-from texloom.engines.errors import TexloomError
-from texloom.engines.maps import Map, Result
-from texloom.engines.progress import silent
-from texloom.engines.roles import BASE_COLOR
-from texloom.engines.settings import Settings
+from ..engines.catalog import ENGINES, runner
+from ..engines.errors import TexloomError
+from ..engines.maps import Map, Result
+from ..engines.progress import silent
+from ..engines.roles import BASE_COLOR
+from ..engines.settings import Settings
+from .arrays import Array, Picture, as_floats, as_map, in_type_of
 
 Setting: TypeAlias = bool | int | float | str | Sequence[float]
 Name: TypeAlias = str | os.PathLike[str]
@@ -68,7 +68,7 @@ def granite(
 
     `preset` gives the settings that you do not, and `like` is a photo of a stone to match.
     """
-    from texloom.engines.granite.presets import DEFAULT, from_preset
+    from ..engines.granite.presets import DEFAULT, from_preset
 
     stone = _settings(from_preset(preset or DEFAULT), _with_both_sides(settings))
     photos = {} if like is None else {BASE_COLOR: as_map(like)}
@@ -93,11 +93,11 @@ def wfc(
 
     `tileset` is one of ours, such as "pipes", or the path of a tile set, a folder or Gumin's XML.
     """
-    from texloom.engines.message.keys import key_for
-    from texloom.engines.wfc import pipeline
-    from texloom.engines.wfc.payload import Payload
-    from texloom.engines.wfc.settings import WfcSettings
-    from texloom.engines.wfc.tilesets.storage import open_set
+    from ..engines.message.keys import key_for
+    from ..engines.wfc import pipeline
+    from ..engines.wfc.payload import Payload
+    from ..engines.wfc.settings import WfcSettings
+    from ..engines.wfc.tilesets.storage import open_set
 
     payload, chosen = None if message is None else Payload.of_text(message), WfcSettings()
     chosen, tiles = _settings(chosen, settings), open_set(os.fspath(tileset))
@@ -108,10 +108,10 @@ def wfc_read(
     image: Picture, tileset: Name, *, password: str = "", **settings: Setting
 ) -> str | bytes | None:
     """The message in a layout of these tiles, or None. A hidden file comes as bytes."""
-    from texloom.engines.message.keys import key_for
-    from texloom.engines.wfc.pipeline import read_texture
-    from texloom.engines.wfc.settings import WfcReadSettings
-    from texloom.engines.wfc.tilesets.storage import open_set
+    from ..engines.message.keys import key_for
+    from ..engines.wfc.pipeline import read_texture
+    from ..engines.wfc.settings import WfcReadSettings
+    from ..engines.wfc.tilesets.storage import open_set
 
     chosen, tiles = _settings(WfcReadSettings(), settings), open_set(os.fspath(tileset))
     found = read_texture(as_map(image), tiles, chosen, key_for(password))
@@ -125,9 +125,9 @@ def nca_grow(rule: Name, *, flow: Picture | None = None, **settings: Setting) ->
 
     `rule` is one of ours, such as "lava", or a rule's path. `flow` is a direction map.
     """
-    from texloom.engines.nca import growing, storage
-    from texloom.engines.nca.bundled import rule_file
-    from texloom.engines.nca.settings import DIRECTION, GrowSettings
+    from ..engines.nca import growing, storage
+    from ..engines.nca.bundled import rule_file
+    from ..engines.nca.settings import DIRECTION, GrowSettings
 
     chosen, name = _settings(GrowSettings(), _with_both_sides(settings)), os.fspath(rule)
     if chosen.frames:
@@ -144,7 +144,7 @@ def gp_render(program: str, **settings: Setting) -> dict[str, Array]:
 
 def gp_evolve(goal: str, *, like: Picture | None = None, **settings: Setting) -> str:
     """Evolve a program toward a goal, such as "colorful", by genetic programming: its text."""
-    from texloom.engines.genetic.settings import PROGRAMS
+    from ..engines.genetic.settings import PROGRAMS
 
     photos = {} if like is None else {BASE_COLOR: as_map(like)}
     return _run("gp_evolve", photos, {**settings, "goal": goal}).files[PROGRAMS].decode()

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
-from texloom.engines.errors import TexloomError
-from texloom.engines.imaging.profiles import from_icc, from_inks
-from texloom.engines.limits import check_size
-from texloom.engines.maps import Depth, Map
-from texloom.engines.roles import BASE_COLOR, ROLES
+from ..engines.errors import TexloomError
+from ..engines.imaging.profiles import from_icc, from_inks
+from ..engines.limits import check_size
+from ..engines.maps import Depth, Map
+from ..engines.roles import BASE_COLOR, ROLES
 
 Array: TypeAlias = NDArray[Any]
 Picture: TypeAlias = Array | Image.Image
