@@ -1,13 +1,16 @@
 """Holding on to Blender data while the user goes on working."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic, TypeGuard, TypeVar
 
 import bpy
+from bpy.types import ID
+
+Block = TypeVar("Block", bound=ID)
 
 
 @dataclass(frozen=True)
-class Handle:
+class Handle(Generic[Block]):
     """Finds a datablock again. A Python reference would dangle after undo; a name may change."""
 
     collection: str
@@ -15,19 +18,19 @@ class Handle:
     name: str
 
     @classmethod
-    def of(cls, collection: str, block: Any) -> "Handle":
+    def of(cls, collection: str, block: Block) -> "Handle[Block]":
         return cls(collection, block.session_uid, block.name)
 
-    def get(self) -> Any:
+    def get(self) -> Block | None:
         """The datablock, or None if it is gone."""
         blocks = getattr(bpy.data, self.collection)
         return next((block for block in blocks if block.session_uid == self.uid), None)
 
 
-def is_editable(block: Any) -> bool:
+def is_editable(block: Block | None) -> TypeGuard[Block]:
     return block is not None and block.library is None
 
 
-def is_own(block: Any) -> bool:
+def is_own(block: ID | None) -> bool:
     """Neither linked nor an override, whose data takes only some changes."""
     return is_editable(block) and block.override_library is None

@@ -1,8 +1,7 @@
 """A result's maps as files, some of them repacked for game engines."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Material
 
 from ...engines.errors import TexloomError
 from ...engines.imaging.packing import flip_green, pack_orm
@@ -11,7 +10,7 @@ from ..storage import results
 from . import image_io, pixels
 
 
-def files_of(material: Any, directx: bool, orm: bool) -> dict[str, bytes]:
+def files_of(material: Material, directx: bool, orm: bool) -> dict[str, bytes]:
     """Each file's contents by the end of its name."""
     maps = results.images_of(material)
     files = {}

@@ -3,9 +3,9 @@
 from collections.abc import Container, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Area, Image
 from mathutils import Color
 
 from ...engines.errors import TexloomError
@@ -14,7 +14,7 @@ from ...engines.io.files import reachable
 from ..datablocks import Handle
 
 
-def find_or_open(name: str) -> Any:
+def find_or_open(name: str) -> Image:
     """The image of that name in this file, or else the one at that path."""
     if name in bpy.data.images:
         return bpy.data.images[name]
@@ -27,17 +27,17 @@ def find_or_open(name: str) -> Any:
     raise TexloomError(f'There is no image or file "{name}". Check the name')
 
 
-def file_of(image: Any) -> Path | None:
+def file_of(image: Image) -> Path | None:
     if image.source == "GENERATED" or not image.filepath_raw:
         return None
     return reachable(Path(bpy.path.abspath(image.filepath_raw, library=image.library)))
 
 
-def has_alpha(image: Any) -> bool:
+def has_alpha(image: Image) -> bool:
     return image.depth // (32 if image.is_float else 8) in (2, 4) and image.alpha_mode != "NONE"
 
 
-def files_in_use(but: Container[Any] = ()) -> list[Path]:
+def files_in_use(but: Container[Image] = ()) -> list[Path]:
     return [path for image in bpy.data.images if image not in but and (path := file_of(image))]
 
 
@@ -57,7 +57,7 @@ def interop_id(colorspace: str) -> str:
     return colorspaces.UNKNOWN
 
 
-def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "") -> Any:
+def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "") -> Image:
     """A new image that holds an encoded file. Blender decodes it when it is first shown."""
     image = bpy.data.images.new(name, 1, 1, float_buffer=suffix == ".exr", is_data=is_data)
     # Changing the source makes Blender guess the colour space anew.
@@ -70,7 +70,7 @@ def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "
     return image
 
 
-def encoded(image: Any) -> tuple[bytes, str]:
+def encoded(image: Image) -> tuple[bytes, str]:
     """The image as a file's bytes and suffix, with any paint that is not saved yet."""
     if image.is_dirty:
         image.pack()
@@ -88,20 +88,20 @@ def suffix_of(data: bytes) -> str:
     return {b"\x89PNG": ".png", b"v/1\x01": ".exr"}.get(data[:4], "")
 
 
-def show(image: Any, area_address: int) -> None:
+def show(image: Image, area_address: int) -> None:
     """In the Image Editor that started the job, if it is still there."""
     for area in _image_editors():
         if area.as_pointer() == area_address:
             area.spaces.active.image = image
 
 
-def show_instead(old: Any, new: Any) -> None:
+def show_instead(old: Image, new: Image) -> None:
     for area in _image_editors():
         if area.spaces.active.image == old:
             area.spaces.active.image = new
 
 
-def supersede(old: Any, new: Any) -> None:
+def supersede(old: Image, new: Image) -> None:
     """Show `new` where `old` was. It takes its name too, unless `old` is used or painted on."""
     show_instead(old, new)
     if old.users == 0 and not old.is_dirty:
@@ -110,13 +110,13 @@ def supersede(old: Any, new: Any) -> None:
         new.name = name
 
 
-def _image_editors() -> list[Any]:
+def _image_editors() -> list[Area]:
     areas = [area for screen in bpy.data.screens for area in screen.areas]
     return [area for area in areas if area.type == "IMAGE_EDITOR"]
 
 
 @contextmanager
-def temporary(image: Any) -> Iterator[Any]:
+def temporary(image: Image) -> Iterator[Image]:
     """An image that is removed afterwards, if an undo has not done that."""
     handle = Handle.of("images", image)
     try:
@@ -126,7 +126,7 @@ def temporary(image: Any) -> Iterator[Any]:
             bpy.data.images.remove(image)
 
 
-def borrowed(path: Path) -> AbstractContextManager[Any]:
+def borrowed(path: Path) -> AbstractContextManager[Image]:
     try:
         if (path := reachable(path)).is_file():
             return temporary(bpy.data.images.load(str(path)))

@@ -1,9 +1,8 @@
 """Maps that are being painted: each is shown as a tint on a picture, and kept by itself."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Image
 
 from ...engines.imaging.masks import painted
 from ...engines.maps import Pixels
@@ -19,7 +18,7 @@ _OURS = "texloom_mask"
 class _Painting:
     """Works on a new image, so that the map it starts from is never overwritten."""
 
-    def __init__(self, photo: Any, name: str, is_data: bool = False) -> None:
+    def __init__(self, photo: Image | None, name: str, is_data: bool = False) -> None:
         """With no photo, the ground is grey."""
         blank = np.full((_BLANK, _BLANK, 4), 0.3, np.float32)
         self._photo = blank if photo is None else pixels.as_seen(photo)
@@ -33,7 +32,7 @@ class _Painting:
         self.image.pixels.foreach_set(colours.reshape(-1))
         self.image.update()
 
-    def _keep(self, colours: Pixels, earlier: Any) -> Any:
+    def _keep(self, colours: Pixels, earlier: Image | None) -> Image:
         """Pack it. It replaces an earlier one of ours that only the panel uses."""
         self._show(colours)
         self.image.pack()
@@ -45,7 +44,7 @@ class _Painting:
 
 
 class MaskPainting(_Painting):
-    def __init__(self, photo: Any, start: Any = None) -> None:
+    def __init__(self, photo: Image | None, start: Image | None = None) -> None:
         super().__init__(photo, "Mask")
         self._mask = np.zeros(self._shape, bool)
         if start is not None and start.size[0]:
@@ -69,7 +68,7 @@ class MaskPainting(_Painting):
         self._mask[rows, columns][hit] = not erase
         self._tint()
 
-    def keep(self, earlier: Any) -> Any:
+    def keep(self, earlier: Image | None) -> Image:
         colours = np.array([(0, 0, 0, 1), (1, 1, 1, 1)], np.float32)
         return self._keep(colours[self._mask.view(np.uint8)], earlier)
 
@@ -82,7 +81,9 @@ class MaskPainting(_Painting):
 class FlowPainting(_Painting):
     """Directions, combed on a torus so that the map tiles. They are kept as red and green."""
 
-    def __init__(self, photo: Any, start: Any = None, grain: complex = 1 + 0j) -> None:
+    def __init__(
+        self, photo: Image | None, start: Image | None = None, grain: complex = 1 + 0j
+    ) -> None:
         """`grain` is the way that the pattern runs with no map. It is what follows the comb."""
         super().__init__(photo, "Direction", is_data=True)
         self._grain = grain
@@ -115,7 +116,7 @@ class FlowPainting(_Painting):
             )
         return lines
 
-    def keep(self, earlier: Any) -> Any:
+    def keep(self, earlier: Image | None) -> Image:
         angles, colours = np.angle(self._ways / self._grain), np.ones((*self._shape, 4), np.float32)
         colours[..., 0], colours[..., 1] = 0.5 + np.cos(angles) / 2, 0.5 + np.sin(angles) / 2
         colours[..., 2] = 0
@@ -127,7 +128,7 @@ def _bell(side: int, middle: float, reach: float) -> Pixels:
     return np.exp(-((apart * side / reach) ** 2))
 
 
-def grain_of(image: Any, degrees: float) -> complex:
+def grain_of(image: Image, degrees: float) -> complex:
     """The way in which it changes least, once it is turned so far."""
     up, across = np.gradient(pixels.as_seen(image)[..., 1])
     return complex(

@@ -3,9 +3,9 @@
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Image
 
 from ...engines.io.headers import RAW, RAW_SUFFIXES, Header, header_at, header_of
 from ..scene import usage
@@ -14,7 +14,7 @@ from . import udim
 from .image_io import file_of
 
 
-def header(image: Any) -> Header:
+def header(image: Image) -> Header:
     path = file_of(image)
     if image.packed_file:
         return header_of(BytesIO(image.packed_file.data), path.name if path else "")
@@ -24,7 +24,7 @@ def header(image: Any) -> Header:
     return Header()
 
 
-def is_photo(image: Any) -> bool:
+def is_photo(image: Image) -> bool:
     """One that no material shows yet. Any other must go on looking as Blender shows it."""
     if image.source != "FILE" or results.is_result(image) or udim.is_tile(image):
         return False
@@ -32,7 +32,7 @@ def is_photo(image: Any) -> bool:
     return not any(node.image == image for tree in trees for node in usage.image_nodes(tree))
 
 
-def is_misread(image: Any) -> bool:
+def is_misread(image: Image) -> bool:
     """Blender takes a raw file's preview, and only some releases read the others rightly."""
     if image.source != "FILE" or image.is_dirty or results.is_result(image):
         return False
@@ -41,7 +41,7 @@ def is_misread(image: Any) -> bool:
     return stated.format == RAW or (is_doubtful and is_photo(image))
 
 
-def on_disk(image: Any, spare: Path) -> Path | None:
+def on_disk(image: Image, spare: Path) -> Path | None:
     """A packed file is written beside `spare`. Our own files say nothing more than their pixels."""
     path = file_of(image)
     if image.source != "FILE" or results.is_result(image):

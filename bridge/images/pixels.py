@@ -3,10 +3,10 @@
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Image
 
 from ...engines.errors import TexloomError
 from ...engines.imaging.colour import to_encoded
@@ -33,7 +33,7 @@ class Buffer:
     colorspace: str  # in which these values are to be shown; empty for the scene's linear one
 
 
-def reading(image_now: Callable[[], Any]) -> Generator[bool, None, Buffer]:
+def reading(image_now: Callable[[], Image]) -> Generator[bool, None, Buffer]:
     """Read in steps. `image_now` finds the image again after each pause."""
     image = image_now()
     if image.source == "TILED":
@@ -57,7 +57,7 @@ def reading(image_now: Callable[[], Any]) -> Generator[bool, None, Buffer]:
     return _buffer(image, colorspace, image.alpha_mode)
 
 
-def _buffer(image: Any, colorspace: str, alpha_mode: str) -> Buffer:
+def _buffer(image: Image, colorspace: str, alpha_mode: str) -> Buffer:
     count = image.depth // (32 if image.is_float else 8)
     # Blender reports a grey EXR as RGB, and Blender 4 any grey with alpha as RGBA.
     grey = count <= 2 or ((count == 4 or image.is_float) and originals.header(image).is_grey)
@@ -66,7 +66,7 @@ def _buffer(image: Any, colorspace: str, alpha_mode: str) -> Buffer:
     return Buffer(shown(image), deep if image.is_float else 8, grey, alpha, colorspace)
 
 
-def load(image: Any, name: str) -> None:
+def load(image: Image, name: str) -> None:
     """Have Blender decode the image, and refuse one that cannot be worked on."""
     if image.source in _KINDS or image.type in ("RENDER_RESULT", "COMPOSITING", "MULTILAYER"):
         kind = _KINDS.get(image.source, "a render")
@@ -84,7 +84,7 @@ def load(image: Any, name: str) -> None:
     check_memory((height, width), 48)
 
 
-def shown(image: Any) -> Pixels:
+def shown(image: Image) -> Pixels:
     """Blender's own buffer, as RGBA."""
     width, height = image.size
     pixels = np.empty((height, width, image.channels), np.float32)
@@ -96,7 +96,7 @@ def shown(image: Any) -> Pixels:
     return full
 
 
-def as_seen(image: Any, shape: tuple[int, int] | None = None, longest: int = 1024) -> Pixels:
+def as_seen(image: Image, shape: tuple[int, int] | None = None, longest: int = 1024) -> Pixels:
     """Encoded, for a tool to show. Row 0 is at the bottom."""
     load(image, image.name)
     whole = shown(image)
@@ -112,7 +112,7 @@ def as_seen(image: Any, shape: tuple[int, int] | None = None, longest: int = 102
     return picked
 
 
-def _check_header(image: Any, name: str) -> None:
+def _check_header(image: Image, name: str) -> None:
     """Before Blender decodes it."""
     if image.source == "FILE" and not image.has_data:
         stated = originals.header(image)
@@ -120,12 +120,12 @@ def _check_header(image: Any, name: str) -> None:
         check_memory((stated.height, stated.width), 48)
 
 
-def _may_be_deep(image: Any) -> bool:
+def _may_be_deep(image: Image) -> bool:
     return image.is_float if image.has_data else originals.header(image).may_be_deep
 
 
 @contextmanager
-def _unconverted(image: Any) -> Iterator[Any]:
+def _unconverted(image: Image) -> Iterator[Image]:
     """A copy that Blender loads without making it linear or premultiplying it."""
     copy = image.copy()
     try:

@@ -2,12 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+
+from bpy.types import Image
 
 from ...engines.errors import TexloomError
 from ...engines.imaging import colorspaces
 from ...engines.io import sets
 from ...engines.roles import BASE_COLOR, ROLES
+from ..shader.nodes import Constant
 from . import image_io, udim
 
 
@@ -16,19 +18,19 @@ class Gathered:
     """What a job starts from."""
 
     name: str
-    images: dict[str, Any]  # by role. "metallic:R" is the red channel of an image
+    images: dict[str, Image]  # by role. "metallic:R" is the red channel of an image
     notes: list[str] = field(default_factory=list)
-    values: dict[str, Any] = field(default_factory=dict)  # of the Principled BSDF's other inputs
+    values: dict[str, Constant] = field(default_factory=dict)  # the Principled BSDF's other inputs
 
 
-def found_beside(image: Any) -> sets.Found:
+def found_beside(image: Image) -> sets.Found:
     path = udim.first_file(image)
     if path is None:
         raise TexloomError(f'"{image.name}" is not a file on disk. Open one map of the set')
     return sets.find_beside(path)
 
 
-def from_files(image: Any) -> Gathered:
+def from_files(image: Image) -> Gathered:
     found, own = found_beside(image), image_io.file_of(image)
     sets.check_several(found, image.name)
     assert own
@@ -47,7 +49,7 @@ def from_files(image: Any) -> Gathered:
     return gathered
 
 
-def _in_named_colorspace(image: Any, name: str) -> list[str]:
+def _in_named_colorspace(image: Image, name: str) -> list[str]:
     """Blender takes "Bark_ACEScg.exr" for Rec.709. A space that someone has chosen stays."""
     settings, space = image.colorspace_settings, colorspaces.in_file_name(name)
     if space and settings.name in ("sRGB", "Linear Rec.709") and image.is_float:

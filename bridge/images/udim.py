@@ -5,9 +5,9 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Image
 
 from ...engines.errors import TexloomError
 from . import image_io
@@ -19,23 +19,23 @@ _CAMERAS = re.compile(
 _LAST_FIRST_TILE = 1100  # no layout leaves its first ten rows empty
 
 
-def is_tile(image: Any) -> bool:
+def is_tile(image: Image) -> bool:
     return _TILE in image
 
 
-def numbers(image: Any) -> list[int]:
+def numbers(image: Image) -> list[int]:
     """Of its tiles; a single 0 for any other image."""
     return sorted(tile.number for tile in image.tiles) if image.source == "TILED" else [0]
 
 
-def files_of(image: Any) -> dict[int, bytes]:
+def files_of(image: Image) -> dict[int, bytes]:
     """What is packed, by tile."""
     is_tiled = image.source == "TILED"
     return {file.tile_number * is_tiled: file.packed_file.data for file in image.packed_files}
 
 
 @contextmanager
-def tile_of(image: Any, number: int) -> Iterator[Any]:
+def tile_of(image: Image, number: int) -> Iterator[Image]:
     """One tile as an image of its own, for a while."""
     name = f"{image.name} {number}"
     generated = next((t for t in image.tiles if t.number == number), None)
@@ -57,7 +57,7 @@ def tile_of(image: Any, number: int) -> Iterator[Any]:
         yield tile
 
 
-def pack(name: str, tiles: Mapping[int, bytes], suffix: str) -> Any:
+def pack(name: str, tiles: Mapping[int, bytes], suffix: str) -> Image:
     with tempfile.TemporaryDirectory() as folder:
         for number, data in tiles.items():
             Path(folder, f"tile.{number}{suffix}").write_bytes(data)
@@ -68,7 +68,7 @@ def pack(name: str, tiles: Mapping[int, bytes], suffix: str) -> Any:
     return image
 
 
-def data_of(image: Any, number: int) -> bytes:
+def data_of(image: Image, number: int) -> bytes:
     """A tile's file, which is empty if it is missing."""
     for file in image.packed_files:
         if file.tile_number == number:
@@ -79,27 +79,27 @@ def data_of(image: Any, number: int) -> bytes:
         return b""
 
 
-def first_file(image: Any) -> Path | None:
+def first_file(image: Image) -> Path | None:
     """The first tile's, or any other image's own."""
     path = image_io.file_of(image)
     return _path_of(image, numbers(image)[0]) if path and image.source == "TILED" else path
 
 
-def first_used(image: Any) -> str:
+def first_used(image: Image) -> str:
     return (
         f'"{image.name}" has UDIM tiles, and the first was used. '
         "To pick one file, untick Detect UDIMs when you open it"
     )
 
 
-def is_camera_roll(image: Any) -> bool:
+def is_camera_roll(image: Image) -> bool:
     """Blender takes any files with numbers from 1001 to 2000 for tiles."""
     if image.source != "TILED" or (path := image_io.file_of(image)) is None:
         return False
     return bool(_CAMERAS.match(path.name)) or numbers(image)[0] > _LAST_FIRST_TILE
 
 
-def _path_of(image: Any, number: int) -> Path:
+def _path_of(image: Image, number: int) -> Path:
     row, column = divmod(number - 1001, 10)
     pattern = str(image_io.file_of(image) or "").replace("<UDIM>", str(number))
     return Path(pattern.replace("<UVTILE>", f"u{column + 1}_v{row + 1}"))

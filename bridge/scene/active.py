@@ -1,16 +1,16 @@
 """The image and the result that the user is looking at."""
 
-from typing import Any
+from bpy.types import Context, Image, Material
 
 from ..storage import results
 
 
-def image(context: Any) -> Any:
+def image(context: Context) -> Image | None:
     """The editor's image, or the active material's."""
     return _shown_image(context) or _material_image(active_material(context))
 
 
-def source_image(context: Any) -> Any:
+def source_image(context: Context) -> Image | None:
     """The image at hand, or for a result the photo that it was made from."""
     shown = image(context)
     material = results.material_of(shown)
@@ -19,7 +19,7 @@ def source_image(context: Any) -> Any:
     return shown
 
 
-def result_material(context: Any) -> Any:
+def result_material(context: Context) -> Material | None:
     """The Texloom material of the editor's image or of the active object, or None."""
     for material in (results.material_of(_shown_image(context)), active_material(context)):
         if results.is_result(material):
@@ -27,12 +27,12 @@ def result_material(context: Any) -> Any:
     return None
 
 
-def active_material(context: Any) -> Any:
+def active_material(context: Context) -> Material | None:
     obj = context.view_layer.objects.active
     return obj.active_material if obj else None
 
 
-def _shown_image(context: Any) -> Any:
+def _shown_image(context: Context) -> Image | None:
     space = context.space_data
     image = None
     if space is not None and space.type == "IMAGE_EDITOR":
@@ -42,7 +42,7 @@ def _shown_image(context: Any) -> Any:
     return image if image is not None and image.source != "VIEWER" else None
 
 
-def _material_image(material: Any) -> Any:
+def _material_image(material: Material | None) -> Image | None:
     if material is None or material.node_tree is None:
         return None
     if results.is_result(material):

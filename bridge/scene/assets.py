@@ -2,10 +2,10 @@
 
 import uuid
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Image, Material
 
 from ...engines.errors import TexloomError
 from ...engines.io.files import read_text, write_files
@@ -34,7 +34,7 @@ def catalogue_id(path: str) -> str:
     return str(new)
 
 
-def mark(material: Any, catalogue: str, description: str, look: Any) -> None:
+def mark(material: Material, catalogue: str, description: str, look: Image) -> None:
     """`look` is an image for the preview."""
     material.asset_mark()
     facts = material.asset_data

@@ -3,13 +3,15 @@
 from typing import Any
 
 import numpy as np
+from bpy.types import Context, Material, Object, bpy_prop_collection
+from numpy.typing import NDArray
 
 from ...engines.errors import TexloomError
 from ...engines.maps import Pixels
 from ..storage.placement import rendered_uvs
 
 
-def triangles(context: Any, obj: Any, material: Any, size: float) -> Pixels:
+def triangles(context: Context, obj: Object, material: Material, size: float) -> Pixels:
     """(triangles, 3, 8) after modifiers: position in repeats of `size` metres, normal, UV."""
     final = obj.evaluated_get(context.evaluated_depsgraph_get())
     mesh = final.to_mesh()
@@ -34,7 +36,9 @@ def triangles(context: Any, obj: Any, material: Any, size: float) -> Pixels:
         final.to_mesh_clear()
 
 
-def _read(items: Any, name: str, count: int, kind: type = np.float32) -> Any:
-    values: Any = np.empty((len(items), count), kind)
+def _read(
+    items: "bpy_prop_collection[Any]", name: str, count: int, kind: type = np.float32
+) -> NDArray[Any]:
+    values: NDArray[Any] = np.empty((len(items), count), kind)
     items.foreach_get(name, values.reshape(-1))
     return values

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import bpy
+from bpy.types import Context, Image, Material, Object
 
 from ..datablocks import is_editable, is_own
 from ..shader.materials import make_material
@@ -14,18 +14,18 @@ from ..storage.placement import Placement, UVScale, measure_uvs, scale_of
 _SHADED_TYPES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
 
 
-def selected(context: Any) -> list[Any]:
+def selected(context: Context) -> list[Object]:
     """The selected objects that can wear a material, the active one first."""
     objects = context.view_layer.objects
     wearers = [obj for obj in objects.selected if obj and obj.type in _SHADED_TYPES]
     return sorted(wearers, key=lambda obj: obj != objects.active)
 
 
-def wearers(material: Any) -> list[Any]:
+def wearers(material: Material) -> list[Object]:
     return [t for t in bpy.data.objects if any(s.material == material for s in t.material_slots)]
 
 
-def family(context: Any, material: Any) -> list[Any]:
+def family(context: Context, material: Material) -> list[Material]:
     """The material, and those of the selected objects that show the same images."""
     worn = [slot.material for obj in selected(context) for slot in obj.material_slots]
     shown = results.images_of(material)
@@ -34,8 +34,8 @@ def family(context: Any, material: Any) -> list[Any]:
 
 
 def assign_new_material(
-    things: Sequence[Any], name: str, images: Mapping[str, Any], placement: Placement
-) -> tuple[list[Any], list[str]]:
+    things: Sequence[Object], name: str, images: Mapping[str, Image], placement: Placement
+) -> tuple[list[Material], list[str]]:
     """Make the material and assign it. Returns it, with a box-projected twin if one was needed."""
     notes = []
     editable = [obj for obj in things if is_editable(obj)]
@@ -59,13 +59,13 @@ def assign_new_material(
     return materials, notes
 
 
-def keep_unused(material: Any) -> str:
+def keep_unused(material: Material) -> str:
     """Returns the note that says so."""
     material.use_fake_user = True
     return f'No object was selected. The material is in the list as "{material.name}"'
 
 
-def assign_material(obj: Any, material: Any) -> None:
+def assign_material(obj: Object, material: Material) -> None:
     """In the active slot, as Blender's own material picker does."""
     if not is_own(obj.data) and obj.material_slots:
         obj.material_slots[obj.active_material_index].link = "OBJECT"

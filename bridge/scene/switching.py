@@ -1,32 +1,34 @@
 """Pointing materials at other images. What is linked gets a local stand-in."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import bpy
+from bpy.types import ID, Image, Material, MaterialSlot, NodeTree, Object
 
 from ..datablocks import is_editable, is_own
 from ..storage import results
 from .usage import image_nodes
 
 _LINKED = "texloom_linked"  # on a stand-in: the material or node group that it stands for
+_Owner = TypeVar("_Owner", Material, NodeTree)
 
 
-def can_switch(material: Any) -> bool:
+def can_switch(material: Material) -> bool:
     return is_own(material) or any(_slots(material))
 
 
-def has_stand_in(material: Any) -> bool:
+def has_stand_in(material: Material) -> bool:
     return any(other.get(_LINKED) == material for other in bpy.data.materials)
 
 
-def switch(materials: Iterable[Any], images: Mapping[Any, Any]) -> None:
+def switch(materials: Iterable[Material], images: Mapping[Image, Image]) -> None:
     """`images` maps the old to the new."""
-    done: dict[Any, Any] = {}
+    done: dict[ID, ID] = {}
     for material in materials:
         own = _switched(material, images, done)
         if own != material:
-            _dress(material, own)
+            _assign_stand_in(material, own)
         if results.is_result(own) and is_own(own):
             old = results.images_of(own)
             results.set_images(own, {role: images.get(one, one) for role, one in old.items()})
@@ -48,7 +50,7 @@ def forget_links() -> None:
             block.pop(_LINKED, None)
 
 
-def _switched(block: Any, images: Mapping[Any, Any], done: dict[Any, Any]) -> Any:
+def _switched(block: _Owner, images: Mapping[Image, Image], done: dict[ID, Any]) -> _Owner:
     """A material or a node group, or its stand-in."""
     if block in done or not any(node.image in images for node in image_nodes(_tree(block))):
         return done.get(block, block)
@@ -63,7 +65,7 @@ def _switched(block: Any, images: Mapping[Any, Any], done: dict[Any, Any]) -> An
     return own
 
 
-def _stand_in(block: Any) -> Any:
+def _stand_in(block: _Owner) -> _Owner:
     copy = block.copy()
     if copy.override_library:
         copy = copy.make_local()
@@ -71,19 +73,19 @@ def _stand_in(block: Any) -> Any:
     return copy
 
 
-def _dress(linked: Any, own: Any) -> None:
+def _assign_stand_in(linked: Material, own: Material) -> None:
     for obj, slot in list(_slots(linked)):
         if not is_own(obj.data):
             slot.link = "OBJECT"
         slot.material = own
 
 
-def _slots(material: Any) -> Iterable[tuple[Any, Any]]:
-    things = (obj for obj in bpy.data.objects if is_editable(obj))
-    return ((t, slot) for t in things for slot in t.material_slots if slot.material == material)
+def _slots(material: Material) -> Iterable[tuple[Object, MaterialSlot]]:
+    objs = (obj for obj in bpy.data.objects if is_editable(obj))
+    return ((obj, slot) for obj in objs for slot in obj.material_slots if slot.material == material)
 
 
-def _summary(tree: Any) -> list[Any]:
+def _summary(tree: NodeTree) -> list[object]:
     """Enough to tell that the user has not built on a stand-in."""
     values = [
         str(socket.default_value[:] if socket.type in ("RGBA", "VECTOR") else socket.default_value)
@@ -94,5 +96,5 @@ def _summary(tree: Any) -> list[Any]:
     return [len(tree.links), values, [node.image for node in image_nodes(tree)]]
 
 
-def _tree(block: Any) -> Any:
+def _tree(block: Material | NodeTree) -> NodeTree:
     return block.node_tree if isinstance(block, bpy.types.Material) else block

@@ -1,15 +1,26 @@
 """Which images materials use, through any depth of node groups, and for what."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+
+from bpy.types import (
+    Image,
+    Material,
+    Node,
+    NodeTree,
+    Object,
+    ShaderNodeTexEnvironment,
+    ShaderNodeTexImage,
+)
 
 from ...engines.io.naming import lone_role
 from ...engines.roles import BASE_COLOR
 
+ImageNode = ShaderNodeTexImage | ShaderNodeTexEnvironment
 
-def materials_of(things: Iterable[Any]) -> list[Any]:
+
+def materials_of(things: Iterable[Object]) -> list[Material]:
     """Those of instanced collections too."""
-    waiting, seen, found = list(things), set(), dict[Any, None]()
+    waiting, seen, found = list(things), set(), dict[Material, None]()
     while waiting:
         obj = waiting.pop(0)
         if obj not in seen:
@@ -19,7 +30,7 @@ def materials_of(things: Iterable[Any]) -> list[Any]:
     return list(found)
 
 
-def image_nodes(tree: Any) -> Iterator[Any]:
+def image_nodes(tree: NodeTree | None) -> Iterator[ImageNode]:
     waiting, seen = [tree] if tree else [], {tree}
     while waiting:
         for node in waiting.pop().nodes:
@@ -30,16 +41,16 @@ def image_nodes(tree: Any) -> Iterator[Any]:
                 waiting.append(node.node_tree)
 
 
-def roles_in(materials: Iterable[Any]) -> dict[Any, str]:
+def roles_in(materials: Iterable[Material]) -> dict[Image, str]:
     """Each image once, as colour, as a normal map or as "other" data."""
-    uses: dict[Any, set[str]] = {}
+    uses: dict[Image, set[str]] = {}
     for material in materials:
         for node in image_nodes(material.node_tree):
             uses.setdefault(node.image, set()).update(_uses(node))
     return {image: role_of(image, used) for image, used in uses.items()}
 
 
-def role_of(image: Any, uses: Iterable[str] = ()) -> str:
+def role_of(image: Image, uses: Iterable[str] = ()) -> str:
     """A data map is often left as sRGB by mistake, so what it feeds counts too."""
     uses, named = set(uses), lone_role(image.name)
     if "normal" in uses or (named == "normal" and BASE_COLOR not in uses):
@@ -48,7 +59,7 @@ def role_of(image: Any, uses: Iterable[str] = ()) -> str:
     return "other" if is_data or image.colorspace_settings.is_data else BASE_COLOR
 
 
-def _uses(image_node: Any) -> Iterator[str]:
+def _uses(image_node: Node) -> Iterator[str]:
     """What its links end in, as far as its own tree tells."""
     waiting, seen = [image_node], {image_node}
     while waiting:

@@ -1,6 +1,6 @@
 """Node groups that give texture coordinates in metres."""
 
-from typing import Any
+from bpy.types import NodeSocket
 
 from ..storage.placement import OBJECT_SCALE
 from .nodes import Group, shared_group
@@ -8,7 +8,7 @@ from .nodes import Group, shared_group
 AXES = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 
 
-def object_scale(group: Group) -> Any:
+def object_scale(group: Group) -> NodeSocket:
     lengths = []
     for axis in AXES:
         turned = group.node("VectorTransform", {0: axis}, convert_from="OBJECT", convert_to="WORLD")

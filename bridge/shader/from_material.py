@@ -4,9 +4,9 @@ An image that feeds the shader as it is, is taken as it is. What other nodes mak
 """
 
 from functools import partial
-from typing import Any
 
 import bpy
+from bpy.types import Image, Material
 
 from ...engines.errors import TexloomError
 from ...engines.imaging.colorspaces import REC_709
@@ -16,6 +16,7 @@ from ..images import image_io
 from ..images.sets import Gathered
 from ..scene import usage
 from ..storage import results
+from .nodes import Constant
 from .principled import INPUTS, Surface, strength_of
 from .sampling import OWNED
 from .tracing import (
@@ -35,21 +36,21 @@ _OUR_SHADING = ("SEPARATE_COLOR", "INVERT", "BUMP", "BSDF_PRINCIPLED")
 _FLAT = 1 / 255
 
 
-def from_material(material: Any) -> Gathered:
+def from_material(material: Material) -> Gathered:
     """A result gives what it was made from."""
     if results.is_result(material):
         return _from_result(material)
     return _Reader(material).gathered()
 
 
-def main_image(material: Any) -> Any:
+def main_image(material: Material) -> Image:
     """The one whose pixels the other maps are laid over."""
     if results.is_result(material):
         return next(iter(_from_result(material).images.values()))
     return _Reader(material).lead.node.image
 
 
-def plain_values(material: Any) -> dict[str, Any]:
+def plain_values(material: Material) -> dict[str, Constant]:
     """Those of the Principled BSDF that it shows, such as Metallic or IOR, by name."""
     shader = Surface.of(material).main
     if shader is None or shader.kind != "BSDF_PRINCIPLED":
@@ -58,7 +59,7 @@ def plain_values(material: Any) -> dict[str, Any]:
     return {name: one.value for name, one in sources.items() if one.value is not None}
 
 
-def _from_result(material: Any) -> Gathered:
+def _from_result(material: Material) -> Gathered:
     sources = {key: one for key, one in results.sources_of(material).items() if key != "mask"}
     is_of_photos = results.recipe_of(material).engine in ("tile", "maps")
     found = sources if is_of_photos and sources and all(sources.values()) else None
@@ -76,7 +77,7 @@ def _from_result(material: Any) -> Gathered:
 
 
 class _Reader:
-    def __init__(self, material: Any) -> None:
+    def __init__(self, material: Material) -> None:
         self._material, self._surface = material, Surface.of(material)
         self._sources = {role: self._surface.sources(role) for role in INPUTS}
         self._bumps = [
@@ -96,7 +97,7 @@ class _Reader:
             raise TexloomError("The active material shows no image on its shader. Pick another")
         self.lead = self._best_image(BASE_COLOR) or offers[0]
         self._found = Gathered(material.name, {}, self._surface.notes, plain_values(material))
-        self._used: set[Any] = set()
+        self._used: set[Image] = set()
 
     def gathered(self) -> Gathered:
         baked = [role for role in self._sources if not self._take(role) and self._bake(role)]
@@ -173,7 +174,7 @@ class _Reader:
             self._keep(dict(pick for pick in picks if pick))
         return all(picks)
 
-    def _as_it_is(self, role: str, source: Socket) -> tuple[str, Any] | None:
+    def _as_it_is(self, role: str, source: Socket) -> tuple[str, Image] | None:
         """Its key and its image, if nothing changes the values on their way."""
         key, texture = _key(role, source)
         if texture.kind != "TEX_IMAGE" or not texture.node.image:
@@ -190,7 +191,7 @@ class _Reader:
             self._found.notes.append(f'"{image.name}" was read as Non-Color, as a normal map is')
         return (key, image) if self._coordinates(texture) == self._coordinates(self.lead) else None
 
-    def _keep(self, picks: dict[str, Any]) -> None:
+    def _keep(self, picks: dict[str, Image]) -> None:
         self._found.images |= picks
         self._used |= {*picks.values()}
 

@@ -5,7 +5,8 @@ After Heitz and Neyret (2018) and Mikkelsen (2022).
 
 import math
 from collections.abc import Mapping
-from typing import Any
+
+from bpy.types import Image, Node, NodeSocket
 
 from ...engines.roles import NORMAL_ROLES, ROLES
 from ..images.image_io import in_working_space
@@ -63,8 +64,8 @@ def hex_blend(group: Group) -> None:
 
 
 def scattered(
-    group: Group, images: Mapping[str, Any], vector: Any, aspect: float
-) -> dict[str, Any]:
+    group: Group, images: Mapping[str, Image], vector: NodeSocket, aspect: float
+) -> dict[str, NodeSocket]:
     """Sample each image through the hexagonal grid. Returns the sockets by role."""
     turn = group.input("Turn", "float")
     copies = [
@@ -73,7 +74,7 @@ def scattered(
     ]
     weights = group.join(*(copy.outputs["Weight"] for copy in copies))
 
-    def blended(samples: list[Any], mean: tuple[float, ...]) -> Any:
+    def blended(samples: list[NodeSocket], mean: tuple[float, ...]) -> NodeSocket:
         inputs = {**dict(zip("ABC", samples, strict=True)), "Weights": weights, "Mean": mean}
         return group.group(hex_blend(), inputs).outputs[0]
 
@@ -97,7 +98,7 @@ def scattered(
     return sockets
 
 
-def _turned_back(group: Group, normal: Any, copy: Any) -> Any:
+def _turned_back(group: Group, normal: NodeSocket, copy: Node) -> NodeSocket:
     """Turning the coordinates one way turns the picture, and its slopes, the other."""
     inputs = {"Vector": normal, "Center": (0.5, 0.5, 0), "Angle": copy.outputs["Angle"]}
     return group.node("VectorRotate", inputs, rotation_type="Z_AXIS", invert=True).outputs[0]

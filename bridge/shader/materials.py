@@ -1,9 +1,9 @@
 """From images by role to a Principled material, and changing that material later."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import bpy
+from bpy.types import Image, Material
 
 from ..storage import placement as placing
 from ..storage import results
@@ -12,7 +12,7 @@ from . import sampling
 from .shading import add_shading, set_depths
 
 
-def blank_material(name: str) -> Any:
+def blank_material(name: str) -> Material:
     material = bpy.data.materials.new(name)
     if material.node_tree is None:
         material.use_nodes = True
@@ -21,8 +21,8 @@ def blank_material(name: str) -> Any:
 
 
 def make_material(
-    name: str, images: Mapping[str, Any], placement: Placement, scale: UVScale
-) -> Any:
+    name: str, images: Mapping[str, Image], placement: Placement, scale: UVScale
+) -> Material:
     material = blank_material(name)
     tree = material.node_tree
     results.set_images(material, images)
@@ -36,7 +36,7 @@ def make_material(
     return material
 
 
-def place(material: Any, placement: Placement, scale: UVScale | None = None) -> None:
+def place(material: Material, placement: Placement, scale: UVScale | None = None) -> None:
     """Change the placement. Whatever the maps were linked to, they stay linked to."""
     before = sampling.design(material)
     placing.store(material, placement, scale or placing.stored_scale(material))
@@ -46,7 +46,7 @@ def place(material: Any, placement: Placement, scale: UVScale | None = None) -> 
     set_depths(material, placement)
 
 
-def swap_images(material: Any, images: Mapping[str, Any]) -> None:
+def swap_images(material: Material, images: Mapping[str, Image]) -> None:
     """Put new images wherever the material uses the old ones of the same roles."""
     old, grouped = results.images_of(material), sampling.needs_group(material)
     new_for = {old[role]: image for role, image in images.items() if role in old}
@@ -59,7 +59,7 @@ def swap_images(material: Any, images: Mapping[str, Any]) -> None:
     sampling.set_values(material)
 
 
-def _resample(material: Any) -> None:
+def _resample(material: Material) -> None:
     tree = material.node_tree
     readers = {
         role: [link.to_socket for link in socket.links if sampling.OWNED not in link.to_node]

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 import bpy
+from bpy.types import Image, Material, Node, NodeSocket, NodeTree, ShaderNodeTexImage
 from mathutils import Vector
 
+from ..datablocks import Block
 from ..images import image_io
-from .nodes import Builder, find
+from .nodes import Builder, Input, find
 from .principled import MIXERS, Surface, socket_for, strength_of
 from .tracing import Socket, coordinates_of, default_uv_map, feeding, images_in, output_of
 
@@ -16,7 +17,9 @@ _SQUARE = ((0, 0), (1, 0), (1, 1), (0, 1))
 _BAKE_UVS = "Texloom Bake"
 
 
-def bake(material: Any, role: str, lead: Socket, image: Any, from_bump: bool = False) -> None:
+def bake(
+    material: Material, role: str, lead: Socket, image: Image, from_bump: bool = False
+) -> None:
     """Into `image`, where the image of `lead` would fill it. Raises RuntimeError if Cycles cannot.
 
     Each shader of a copy is made to emit that role's value, so that mixed shaders mix it.
@@ -56,13 +59,13 @@ def bake(material: Any, role: str, lead: Socket, image: Any, from_bump: bool = F
         _run_cycles(copy, {name: corners for name in {"UVMap", *uv_maps} if name}, cleanup)
 
 
-def _all_images(material: Any) -> list[Socket]:
+def _all_images(material: Material) -> list[Socket]:
     return [one for socket in output_of(material).inputs for one in images_in(feeding(socket))]
 
 
-def _private_trees(tree: Any, name: str, cleanup: ExitStack) -> dict[Any, str]:
+def _private_trees(tree: NodeTree, name: str, cleanup: ExitStack) -> dict[NodeTree, str]:
     """The tree and copies of all groups in it, each with its original's name."""
-    trees, copies, waiting = {tree: name}, dict[Any, Any](), [tree]
+    trees, copies, waiting = {tree: name}, dict[NodeTree, NodeTree](), [tree]
     while waiting:
         for node in waiting.pop().nodes:
             if group := node.type == "GROUP" and node.node_tree:
@@ -74,7 +77,7 @@ def _private_trees(tree: Any, name: str, cleanup: ExitStack) -> dict[Any, str]:
     return trees
 
 
-def _keep_straight(tree: Any, node: Any, cleanup: ExitStack) -> None:
+def _keep_straight(tree: NodeTree, node: ShaderNodeTexImage, cleanup: ExitStack) -> None:
     """Cycles multiplies an image's colour by an alpha that nothing reads."""
     image = node.image
     if image.source == "FILE" and image.alpha_mode == "STRAIGHT" and not image.is_dirty:
@@ -87,7 +90,7 @@ def _keep_straight(tree: Any, node: Any, cleanup: ExitStack) -> None:
         tree.links.new(read, socket)
 
 
-def _show_role(tree: Any, role: str, from_bump: bool) -> None:
+def _show_role(tree: NodeTree, role: str, from_bump: bool) -> None:
     build = Builder(tree)
     for link in list(tree.links):  # a colour may stand for a shader
         if link.to_socket.type == "SHADER" and link.from_socket.type != "SHADER":
@@ -122,7 +125,7 @@ def _show_role(tree: Any, role: str, from_bump: bool) -> None:
                 _replace(tree, node, build.node("MixShader", sides).outputs[0])
 
 
-def _emission(build: Builder, shader: Any, role: str, is_height: bool) -> Any:
+def _emission(build: Builder, shader: Node, role: str, is_height: bool) -> NodeSocket:
     socket = socket_for(shader, role) if role != "height" else 0.0
     is_normal = role == "normal" and not is_height
     value = _given(socket, _flat(build) if is_normal else None)
@@ -137,11 +140,11 @@ def _emission(build: Builder, shader: Any, role: str, is_height: bool) -> Any:
     return node.outputs[0]
 
 
-def _flat(build: Builder) -> Any:
+def _flat(build: Builder) -> NodeSocket:
     return build.join(0, 0, 1)
 
 
-def _given(socket: Any, unlinked: Any = None) -> Any:
+def _given(socket: Input, unlinked: Input | None = None) -> Input:
     """The output that feeds an input, or its value."""
     links = [link for link in getattr(socket, "links", ()) if not link.is_muted]
     if links or unlinked is not None:
@@ -150,7 +153,7 @@ def _given(socket: Any, unlinked: Any = None) -> Any:
     return tuple(value) if hasattr(value, "__len__") else value
 
 
-def _set(tree: Any, socket: Any, value: Any) -> None:
+def _set(tree: NodeTree, socket: NodeSocket, value: Input | None) -> None:
     """To a number, to what feeds another input, or to nothing."""
     for link in list(socket.links):
         tree.links.remove(link)
@@ -158,13 +161,13 @@ def _set(tree: Any, socket: Any, value: Any) -> None:
         Builder(tree).feed(socket, _given(value))
 
 
-def _replace(tree: Any, node: Any, output: Any) -> None:
+def _replace(tree: NodeTree, node: Node, output: NodeSocket) -> None:
     for link in list(find(node.outputs, 0).links):
         if not link.is_muted:
             tree.links.new(output, link.to_socket)
 
 
-def _run_cycles(material: Any, uv_maps: dict[str, Any], cleanup: ExitStack) -> None:
+def _run_cycles(material: Material, uv_maps: dict[str, list[Vector]], cleanup: ExitStack) -> None:
     scene = cleanup.enter_context(_temporary(bpy.data.scenes.new(_BAKE_UVS)))
     mesh = cleanup.enter_context(_temporary(bpy.data.meshes.new(_BAKE_UVS)))
     square = cleanup.enter_context(_temporary(bpy.data.objects.new(_BAKE_UVS, mesh)))
@@ -188,7 +191,7 @@ def _run_cycles(material: Any, uv_maps: dict[str, Any], cleanup: ExitStack) -> N
 
 
 @contextmanager
-def _temporary(block: Any) -> Iterator[Any]:
+def _temporary(block: Block) -> Iterator[Block]:
     try:
         yield block
     finally:

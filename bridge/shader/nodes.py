@@ -1,26 +1,30 @@
 """Building shader nodes from code that reads like the formula, and laying them out."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
 
 import bpy
+from bpy.types import Node, NodeSocket, NodeTree
 
 from ..datablocks import is_editable
+
+Constant = float | tuple[float, ...]
+Input = NodeSocket | Constant
 
 _KINDS = {"float": "NodeSocketFloat", "vector": "NodeSocketVector", "color": "NodeSocketColor"}
 _SHARED = "texloom_group"
 _COLUMN = 220
+_Inputs = Mapping[str, Input] | Mapping[int, Input]  # by name or by position
 
 
 class Builder:
     """Adds nodes to a tree. An input is given either a socket to link or a value."""
 
-    def __init__(self, tree: Any) -> None:
+    def __init__(self, tree: NodeTree) -> None:
         self.tree = tree
-        self.added: list[Any] = []
+        self.added: list[Node] = []
 
-    def node(self, kind: str, inputs: Mapping[Any, Any] | None = None, **options: Any) -> Any:
+    def node(self, kind: str, inputs: _Inputs | None = None, **options: object) -> Node:
         node = self.tree.nodes.new(kind if kind.startswith("Node") else f"ShaderNode{kind}")
         node.select = False
         for option, value in options.items():
@@ -30,27 +34,27 @@ class Builder:
         self.added.append(node)
         return node
 
-    def feed(self, socket: Any, value: Any) -> None:
-        if isinstance(value, bpy.types.NodeSocket):
+    def feed(self, socket: NodeSocket, value: Input) -> None:
+        if isinstance(value, NodeSocket):
             self.tree.links.new(value, socket)
         else:
             socket.default_value = value
 
-    def math(self, operation: str, *operands: Any) -> Any:
+    def math(self, operation: str, *operands: Input) -> NodeSocket:
         return self.node("Math", dict(enumerate(operands)), operation=operation).outputs[0]
 
-    def vector(self, operation: str, *operands: Any) -> Any:
+    def vector(self, operation: str, *operands: Input) -> NodeSocket:
         """Vector Math. SCALE takes its factor second."""
         node = self.node("VectorMath", dict(enumerate(operands)), operation=operation)
         return find(node.outputs, 0)
 
-    def split(self, vector: Any) -> list[Any]:
+    def split(self, vector: Input) -> list[NodeSocket]:
         return list(self.node("SeparateXYZ", {0: vector}).outputs)
 
-    def join(self, *parts: Any) -> Any:
+    def join(self, *parts: Input) -> NodeSocket:
         return self.node("CombineXYZ", dict(enumerate(parts))).outputs[0]
 
-    def group(self, tree: Any, inputs: Mapping[Any, Any] | None = None) -> Any:
+    def group(self, tree: NodeTree, inputs: _Inputs | None = None) -> Node:
         return self.node("Group", inputs, node_tree=tree, width=180)
 
 
@@ -60,30 +64,30 @@ class Group(Builder):
     def __init__(self, name: str) -> None:
         super().__init__(bpy.data.node_groups.new(name, "ShaderNodeTree"))
         self._inputs = self.node("NodeGroupInput")
-        self._outputs: dict[str | int, Any] = {}
+        self._outputs: dict[str, Input] = {}
 
-    def input(self, label: str, kind: str = "vector") -> Any:
+    def input(self, label: str, kind: str = "vector") -> NodeSocket:
         self.tree.interface.new_socket(label, in_out="INPUT", socket_type=_KINDS[kind])
         return self._inputs.outputs[label]
 
-    def output(self, label: str, socket: Any, kind: str = "vector") -> None:
+    def output(self, label: str, socket: Input, kind: str = "vector") -> None:
         self.tree.interface.new_socket(label, in_out="OUTPUT", socket_type=_KINDS[kind])
         self._outputs[label] = socket
 
-    def finish(self) -> Any:
+    def finish(self) -> NodeTree:
         self.node("NodeGroupOutput", self._outputs)
         _arrange(self.tree, self.added)
         return self.tree
 
 
-def shared_group(name: str) -> Callable[[Callable[[Group], None]], Callable[[], Any]]:
+def shared_group(name: str) -> Callable[[Callable[[Group], None]], Callable[[], NodeTree]]:
     """Turn a function that fills a group into one that returns the file's one copy of it.
 
     Saved files keep their copy, so a group whose design changes needs a new name.
     """
 
-    def decorate(fill: Callable[[Group], None]) -> Callable[[], Any]:
-        def get() -> Any:
+    def decorate(fill: Callable[[Group], None]) -> Callable[[], NodeTree]:
+        def get() -> NodeTree:
             for tree in bpy.data.node_groups:
                 if tree.get(_SHARED) == name and is_editable(tree):
                     return tree
@@ -97,13 +101,13 @@ def shared_group(name: str) -> Callable[[Callable[[Group], None]], Callable[[], 
     return decorate
 
 
-def find(sockets: Any, name: str | int) -> Any:
+def find(sockets: Iterable[NodeSocket], name: str | int) -> NodeSocket:
     """A socket by name or place, among those that the node's mode uses."""
     live = [socket for socket in sockets if socket.enabled]
     return live[name] if isinstance(name, int) else next(s for s in live if s.name == name)
 
 
-def _arrange(tree: Any, nodes: list[Any]) -> None:
+def _arrange(tree: NodeTree, nodes: list[Node]) -> None:
     """Columns from left to right, each node just before the first that needs it."""
     readers = defaultdict(list)
     for link in tree.links:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
+from bpy.types import Material, Node, NodeSocket
+
+from .nodes import Input
 from .tracing import Socket, feeding, images_in, name_of, needs_the_scene, output_of, upstream
 
 INPUTS = {
@@ -22,7 +24,7 @@ _PLAIN = {"basecolor": _BLACK, "roughness": 1.0, "alpha": 1.0, "emission": _BLAC
 _METALS = ("BSDF_GLOSSY", "BSDF_ANISOTROPIC", "BSDF_METALLIC")
 
 
-def socket_for(shader: Any, role: str) -> Any:
+def socket_for(shader: Node, role: str) -> Input:
     """The input of a shader node that stands for a role, or else the role's value there."""
     names: tuple[str, ...] = (INPUTS[role],)
     if shader.type == "BSDF_TRANSPARENT":
@@ -37,7 +39,7 @@ def socket_for(shader: Any, role: str) -> Any:
     return next(found, _PLAIN.get(role, 0.0))
 
 
-def strength_of(shader: Any) -> Any:
+def strength_of(shader: Node) -> NodeSocket | None:
     """The input that multiplies its emission, or None."""
     return shader.inputs.get("Strength" if shader.type == "EMISSION" else "Emission Strength")
 
@@ -52,7 +54,7 @@ class Surface:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, material: Any) -> "Surface":
+    def of(cls, material: Material) -> "Surface":
         surface, output = cls(), output_of(material)
         if output:
             surface.shaders = list(dict.fromkeys(surface._walk(feeding(output.inputs["Surface"]))))

@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from bpy.types import Image, NodeSocket, NodeTree
+
 from ...engines.genetic.language import noises
 from ...engines.genetic.language.filters import each
 from ...engines.genetic.language.formulas import clip
@@ -12,7 +14,7 @@ from ...engines.genetic.language.values import Colour, Maker, Number, Point, Val
 from ...engines.genetic.language.vocabulary import Call
 from ...engines.genetic.settings import RenderSettings
 from ..images.image_io import in_working_space
-from .nodes import Group, find, shared_group
+from .nodes import Group, Input, find, shared_group
 
 _KINDS: dict[object, str] = {Number: "float", Point: "vector", Colour: "vector"}
 _SIZES: dict[object, int] = {Point: 2, Colour: 3}
@@ -22,8 +24,12 @@ _LABELS = {"p": "Vector"}
 
 
 def program_group(
-    name: str, program: Call, taps: int, settings: RenderSettings, baked: Sequence[tuple[Call, Any]]
-) -> Any:
+    name: str,
+    program: Call,
+    taps: int,
+    settings: RenderSettings,
+    baked: Sequence[tuple[Call, Image]],
+) -> NodeTree:
     """From UVs to a linear colour. `baked` are parts, with the images that stand in for them."""
     group = Group(name)
     maker, uv = (
@@ -52,7 +58,7 @@ def for_shader(source: Colour) -> Colour:
     return each(linear, source)
 
 
-def _for_scene(group: Group, linear: Any) -> Any:
+def _for_scene(group: Group, linear: NodeSocket) -> NodeSocket:
     primaries = [in_working_space(one) for one in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
     if all(abs(one[axis] - 1) < 1e-3 for axis, one in enumerate(primaries)):
         return linear
@@ -81,12 +87,12 @@ class _Nodes(Maker):
         node = self._group.group(_part(formula), dict(enumerate(map(self.packed, arguments))))
         return self.unpacked(node.outputs[0], formula.__annotations__["return"])
 
-    def unpacked(self, socket: Any, kind: object) -> Any:
+    def unpacked(self, socket: NodeSocket, kind: object) -> Any:
         if kind not in _SIZES:
             return Value(self, (socket, None))
         return tuple(Value(self, (socket, axis)) for axis in range(_SIZES[kind]))
 
-    def packed(self, value: Any) -> Any:
+    def packed(self, value: object) -> Input:
         """A socket, or a constant for one."""
         if isinstance(value, Value):
             socket, axis = value.source
@@ -102,7 +108,7 @@ class _Nodes(Maker):
             return whole
         return self._once(self._group.join, *map(self.packed, value))
 
-    def _once(self, make: Callable[..., Any], *inputs: Any) -> Any:
+    def _once(self, make: Callable[..., Any], *inputs: Input) -> Any:
         if (make, inputs) not in self._made:
             self._made[make, inputs] = make(*inputs)
         return self._made[make, inputs]
@@ -111,7 +117,7 @@ class _Nodes(Maker):
 class _InTurn(_Nodes):
     """Cycles starts every branch at once, and runs out of stack. Here each waits for the last."""
 
-    _last: Any = None
+    _last: Input | None = None
 
     def part(self, formula: Callable[..., Any], *arguments: Any) -> Any:
         if "p" in formula.__annotations__ and self._last is not None:
@@ -125,7 +131,7 @@ class _InTurn(_Nodes):
         return result
 
 
-def _whole_vector(values: tuple[Any, ...]) -> Any:
+def _whole_vector(values: tuple[object, ...]) -> NodeSocket | None:
     """The socket whose axes these are, if there is one."""
     plain = [
         one.source for one in values if isinstance(one, Value) and (one.scale, one.offset) == (1, 0)
@@ -134,7 +140,7 @@ def _whole_vector(values: tuple[Any, ...]) -> Any:
     return socket if plain == [(socket, axis) for axis in range(len(values))] else None
 
 
-def _part(formula: Callable[..., Any]) -> Any:
+def _part(formula: Callable[..., Any]) -> NodeTree:
     @shared_group(f"Texloom {formula.__name__.replace('_', ' ').title().strip()}")
     def fill(group: Group) -> None:
         maker, signature = _Nodes(group), inspect.signature(formula)
@@ -149,16 +155,16 @@ def _part(formula: Callable[..., Any]) -> Any:
     return fill()
 
 
-def _noise(group: Group, vector: Any) -> Any:
+def _noise(group: Group, vector: NodeSocket) -> NodeSocket:
     inputs = {"Vector": vector, "Scale": 1, "Detail": 0}
     return find(group.node("TexNoise", inputs, noise_dimensions="2D", normalize=False).outputs, 0)
 
 
-def _fractal(kind: str) -> Any:
+def _fractal(kind: str) -> NodeTree:
     @shared_group(f"Texloom {kind.title()} Octaves")
     def fill(group: Group) -> None:
         maker, vector = _Nodes(group), group.input("Vector")
-        total: Any = 0.0
+        total: Input = 0.0
         for octave in range(noises.OCTAVES):
             if octave:
                 turn = {"Vector": vector, "Rotation": (0, 0, noises.TURN), "Scale": (2, 2, 2)}

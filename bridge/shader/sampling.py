@@ -4,9 +4,9 @@ These nodes are made anew when the placement changes, so they are marked. All ot
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import bpy
+from bpy.types import Image, Material, Node, NodeSocket, NodeTree
 
 from ...engines.roles import NORMAL_ROLES, ROLES
 from ..storage import placement as placing
@@ -26,13 +26,13 @@ _LEFT = -1500
 _BOX_BLEND = 0.2
 
 
-def design(material: Any) -> tuple[object, ...]:
+def design(material: Material) -> tuple[object, ...]:
     """All that the choice of nodes depends on."""
     placement = placing.stored(material)
     return placement.projection, placement.hide_repeats, placing.stored_scale(material).per_object
 
 
-def add_sampling(material: Any) -> dict[str, Any]:
+def add_sampling(material: Material) -> dict[str, NodeSocket]:
     """Add the nodes, and return their sockets by role. A normal comes ready for the shader."""
     images, placement = results.images_of(material), placing.stored(material)
     boxed = placement.projection == "box"
@@ -69,7 +69,7 @@ def add_sampling(material: Any) -> dict[str, Any]:
     return sampled_sockets(build.tree)
 
 
-def remove_sampling(tree: Any) -> None:
+def remove_sampling(tree: NodeTree) -> None:
     for node in [node for node in tree.nodes if OWNED in node]:
         inner = getattr(node, "node_tree", None)
         tree.nodes.remove(node)
@@ -79,14 +79,14 @@ def remove_sampling(tree: Any) -> None:
             inner = next((part for part in parts if part and _PRIVATE in part), None)
 
 
-def needs_group(material: Any) -> bool:
+def needs_group(material: Material) -> bool:
     """Plain Image Texture nodes are used wherever they can do the job."""
     placement = placing.stored(material)
     beyond_box = "normal" in results.images_of(material) or abs(_aspect(material) - 1) > 0.01
     return placement.hide_repeats or (placement.projection == "box" and beyond_box)
 
 
-def set_values(material: Any) -> None:
+def set_values(material: Material) -> None:
     nodes, placement = material.node_tree.nodes, placing.stored(material)
     if _MAPS in nodes and "Turn" in nodes[_MAPS].inputs:
         nodes[_MAPS].inputs["Turn"].default_value = placement.turn
@@ -99,13 +99,13 @@ def set_values(material: Any) -> None:
         find(nodes[_MAPPING].inputs, "Scale").default_value = scale
 
 
-def sampled_sockets(tree: Any) -> dict[str, Any]:
+def sampled_sockets(tree: NodeTree) -> dict[str, NodeSocket]:
     owned = [node for node in tree.nodes if OWNED in node]
     named = [(role, node.outputs.get(name)) for node in owned for role, name in node[OWNED].items()]
     return {role: socket for role, socket in named if socket}
 
 
-def _add_mapping(build: Builder, boxed: bool, scale: placing.UVScale) -> Any:
+def _add_mapping(build: Builder, boxed: bool, scale: placing.UVScale) -> NodeSocket:
     frame = build.node("NodeFrame", label="Mapping")
     if boxed:
         vector = build.group(true_scale()).outputs[0]
@@ -119,7 +119,7 @@ def _add_mapping(build: Builder, boxed: bool, scale: placing.UVScale) -> Any:
     return mapping.outputs[0]
 
 
-def _sampler(name: str, images: Mapping[str, Any], aspect: float, hide_repeats: bool) -> Any:
+def _sampler(name: str, images: Mapping[str, Image], aspect: float, hide_repeats: bool) -> NodeTree:
     """A group from a point in the texture to every map's value there."""
     group = Group(f"{name} {'Hex Tiles' if hide_repeats else 'Maps'}")
     vector = group.input("Vector")
@@ -138,7 +138,7 @@ def _sampler(name: str, images: Mapping[str, Any], aspect: float, hide_repeats: 
     return group.finish()
 
 
-def _boxed(name: str, sampler: Any, aspect: float) -> Any:
+def _boxed(name: str, sampler: NodeTree, aspect: float) -> NodeTree:
     group = Group(f"{name} Box")
     sides = group.group(box_sides(), {"Vector": group.input("Vector"), "Aspect": aspect}).outputs
     extra = {"Turn": group.input("Turn", "float")} if "Turn" in sampler.interface.items_tree else {}
@@ -158,11 +158,11 @@ def _label(role: str) -> str:
     return ROLES[role].label if role in ROLES else "Cut-out"
 
 
-def _aspect(material: Any) -> float:
+def _aspect(material: Material) -> float:
     width, height = results.pixel_size(material)
     return height / width
 
 
-def _put(node: Any, frame: Any, x: float, y: float) -> None:
+def _put(node: Node, frame: Node, x: float, y: float) -> None:
     node.parent = frame
     node.location = (x, y)

@@ -1,16 +1,17 @@
 """Maps that are image sequences."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Image, Node
 
 from ..storage import results
 
 _LENGTH = "texloom_frames"  # on an image
 
 
-def in_place_of(still: Any, first: Path, length: int) -> Any:
+def in_place_of(still: Image, first: Path, length: int) -> Image:
     """The sequence that starts with this file. It takes the still's name and facts."""
     image, name = bpy.data.images.load(str(first)), still.name
     image.source = "SEQUENCE"
@@ -24,7 +25,7 @@ def in_place_of(still: Any, first: Path, length: int) -> Any:
     return image
 
 
-def play(nodes: Any) -> None:
+def play(nodes: Iterable[Node]) -> None:
     """Each node keeps its own range of frames, in groups too."""
     for node in nodes:
         if node.type == "GROUP" and node.node_tree:

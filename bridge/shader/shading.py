@@ -1,10 +1,11 @@
 """The right half of a material: from one socket a map to the Principled BSDF and the output."""
 
 from collections.abc import Mapping
-from typing import Any
+
+from bpy.types import Material, NodeSocket, NodeTree
 
 from ..storage.placement import Placement
-from .nodes import Builder, Group, find, shared_group
+from .nodes import Builder, Constant, Group, find, shared_group
 from .principled import INPUTS
 
 _ROUGHNESS = 0.7  # with no map: most photographed surfaces are duller than Blender's 0.5
@@ -25,7 +26,7 @@ def _gltf_output(group: Group) -> None:
     group.input("Occlusion", "float")
 
 
-def add_shading(tree: Any, sampled: Mapping[str, Any], cut_out: bool) -> None:
+def add_shading(tree: NodeTree, sampled: Mapping[str, NodeSocket], cut_out: bool) -> None:
     build, maps = Builder(tree), dict(sampled)
     if not cut_out:
         maps.pop("alpha", None)
@@ -72,7 +73,7 @@ def add_shading(tree: Any, sampled: Mapping[str, Any], cut_out: bool) -> None:
         build.feed(find(output.inputs, "Displacement"), node.outputs[0])
 
 
-def set_depths(material: Any, placement: Placement) -> None:
+def set_depths(material: Material, placement: Placement) -> None:
     nodes = material.node_tree.nodes
     if _BUMP_NODE in nodes:
         find(nodes[_BUMP_NODE].inputs, "Distance").default_value = _BUMP * placement.size
@@ -85,7 +86,7 @@ def set_depths(material: Any, placement: Placement) -> None:
         material.displacement_method = "DISPLACEMENT" if placement.displacement else "BUMP"
 
 
-def set_values(material: Any, values: Mapping[str, Any]) -> None:
+def set_values(material: Material, values: Mapping[str, Constant]) -> None:
     """Those of the Principled BSDF's inputs that have no map, by name."""
     shader = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
     for socket in shader.inputs:

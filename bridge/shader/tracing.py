@@ -1,11 +1,14 @@
 """Following a material's links as a renderer does: through reroutes, muted nodes and groups."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
+from bpy.types import Material, Node, NodeSocket
 from mathutils import Euler, Matrix
+
+from .nodes import Constant
 
 # What a flat square cannot show, since it depends on the mesh, the object or the view.
 _OF_THE_SCENE = (
@@ -21,11 +24,11 @@ _MOST_STEPS = 10_000  # links may form a loop
 class Socket:
     """A socket, with the group nodes that lead into its tree."""
 
-    socket: Any
-    groups: tuple[Any, ...] = ()
+    socket: NodeSocket
+    groups: tuple[Node, ...] = ()
 
     @property
-    def node(self) -> Any:
+    def node(self) -> Node:
         return self.socket.node
 
     @property
@@ -34,7 +37,7 @@ class Socket:
         return self.node.type if self.socket.is_output else ""
 
     @property
-    def value(self) -> Any:
+    def value(self) -> Constant | None:
         """Of a plain value or colour. None for anything else."""
         if self.kind not in ("", "VALUE", "RGB"):
             return None
@@ -54,12 +57,12 @@ class Socket:
         return [feeding(one, self.groups) for one in self.node.inputs if one.enabled and self.kind]
 
 
-def output_of(material: Any) -> Any:
+def output_of(material: Material | None) -> Node | None:
     tree = material and material.node_tree
     return tree and (tree.get_output_node("CYCLES") or tree.get_output_node("EEVEE"))
 
 
-def feeding(socket: Any, groups: tuple[Any, ...] = ()) -> Socket:
+def feeding(socket: NodeSocket, groups: tuple[Node, ...] = ()) -> Socket:
     """The output that an input gets its value from, or the input that holds that value."""
     for _ in range(_MOST_STEPS):
         link = next((one for one in socket.links if one.is_valid and not one.is_muted), None)
@@ -112,14 +115,16 @@ def name_of(one: Socket) -> str:
     return f'"{one.node.image.name if is_image else one.node.label or one.node.name}"'
 
 
-def default_uv_map(material: Any) -> str:
+def default_uv_map(material: Material) -> str:
     """The name of the UV map that a node with no name gets, if its objects agree on it."""
     meshes = [mesh for mesh in bpy.data.meshes if material in mesh.materials.values()]
     names = {layer.name for mesh in meshes for layer in mesh.uv_layers if layer.active_render}
     return names.pop() if len(names) == 1 else ""
 
 
-def coordinates_of(image: Socket, default_uvs: str) -> tuple[Any, Matrix]:
+def coordinates_of(
+    image: Socket, default_uvs: str
+) -> tuple[str | tuple[str, str] | Socket, Matrix]:
     """Where an image's coordinates start, and what Mapping nodes do to them on the way.
 
     The start is a UV map's name, or else a socket.
@@ -139,6 +144,8 @@ def coordinates_of(image: Socket, default_uvs: str) -> tuple[Any, Matrix]:
     return (source.node.uv_map or default_uvs) if source.kind == "UVMAP" else source, matrix
 
 
-def _mapping(vector_type: str, location: Any, rotation: Any, scale: Any) -> Matrix:
+def _mapping(
+    vector_type: str, location: Sequence[float], rotation: Sequence[float], scale: Sequence[float]
+) -> Matrix:
     matrix = Matrix.LocRotScale(location[:3], Euler(rotation[:3]), scale[:3])
     return matrix.inverted_safe() if vector_type == "TEXTURE" else matrix

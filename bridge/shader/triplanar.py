@@ -3,16 +3,16 @@
 The Image Texture node's own cannot carry a normal map, and it stretches an oblong image on top.
 """
 
-from typing import Any
+from bpy.types import NodeSocket
 
 from ...engines.layout.settings import RIGHT, UP
 from .coordinates import AXES, object_scale
-from .nodes import Group, shared_group
+from .nodes import Group, Input, shared_group
 
 _SHARPNESS = 10.0
 
 
-def _facing(group: Group) -> tuple[Any, Any, list[Any]]:
+def _facing(group: Group) -> tuple[NodeSocket, NodeSocket, list[NodeSocket]]:
     """The world normal, the object's scale, and the normal along each of the object's axes."""
     normal, scale = group.node("NewGeometry").outputs["Normal"], object_scale(group)
     local = group.node("VectorTransform", {0: normal}, convert_from="WORLD", convert_to="OBJECT")
@@ -39,7 +39,7 @@ def box_sides(group: Group) -> None:
 @shared_group("Texloom Box Blend")
 def box_blend(group: Group) -> None:
     sides = [group.input(name, "color") for name in "XYZ"]
-    total: Any = (0, 0, 0)
+    total: Input = (0, 0, 0)
     for side, weight in zip(sides, group.split(group.input("Weights")), strict=True):
         total = group.vector("MULTIPLY_ADD", side, weight, total)
     group.output("Color", total, "color")
@@ -51,7 +51,7 @@ def box_normal(group: Group) -> None:
     sides = [group.input(name, "color") for name in "XYZ"]
     weights = group.split(group.input("Weights"))
     normal, scale, facing = _facing(group)
-    lean: Any = (0, 0, 0)
+    lean: Input = (0, 0, 0)
     for axis in range(len(AXES)):
         x, y, z = group.split(group.vector("SUBTRACT", sides[axis], (0.5, 0.5, 0.5)))
         x = group.math("MULTIPLY", x, group.math("SIGN", facing[axis]))

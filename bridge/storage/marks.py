@@ -3,9 +3,9 @@
 import re
 import zlib
 from collections.abc import Mapping
-from typing import Any
 
 import bpy
+from bpy.types import Image
 
 from ...engines.io.files import safe_name
 from ...engines.io.naming import stem_of
@@ -17,31 +17,31 @@ from . import results
 _MARK = "texloom_mark"
 
 
-def is_marked(image: Any) -> bool:
+def is_marked(image: Image) -> bool:
     return _MARK in image
 
 
-def original_of(image: Any) -> Any:
+def original_of(image: Image) -> Image | None:
     """None if it has been removed, or if the image is no marked copy."""
     return image.get(_MARK, {}).get("original")
 
 
-def is_untouched(copy: Any) -> bool:
+def is_untouched(copy: Image) -> bool:
     """Whether a marked copy holds no work of the user's."""
     return not copy.is_dirty and copy[_MARK].get("checksum") == _checksum(udim.files_of(copy))
 
 
-def copies() -> list[Any]:
+def copies() -> list[Image]:
     return [image for image in bpy.data.images if is_marked(image) and is_editable(image)]
 
 
-def plain_name(image: Any) -> str:
+def plain_name(image: Image) -> str:
     """Without a file's ending, or a tile's number."""
     stem = stem_of(image.name)
     return re.sub(r"[._](<UDIM>|<UVTILE>|1\d{3})$", "", stem) if image.source == "TILED" else stem
 
 
-def make_copy(original: Any, tiles: Mapping[int, bytes], suffix: str, colorspace: str) -> Any:
+def make_copy(original: Image, tiles: Mapping[int, bytes], suffix: str, colorspace: str) -> Image:
     """From the marked files by tile, or the copy that holds just these already."""
     checksum = _checksum(tiles)
     for copy in copies():
@@ -67,7 +67,7 @@ def make_copy(original: Any, tiles: Mapping[int, bytes], suffix: str, colorspace
     return copy
 
 
-def discard_if_unused(copy: Any, heir: Any = None) -> None:
+def discard_if_unused(copy: Image, heir: Image | None = None) -> None:
     if copy.users == 0 and is_untouched(copy):
         name = copy.name
         bpy.data.images.remove(copy)

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import bpy
+from bpy.types import Material, Mesh, MeshUVLoopLayer, Object
+from mathutils import Matrix
 
 from ...engines.settings import Settings, setting
 from ..datablocks import is_editable
@@ -62,7 +63,7 @@ class Placement(Settings):
     )
 
 
-def stored(material: Any) -> Placement:
+def stored(material: Material) -> Placement:
     values = material.get(_KEY, {})
     return Placement(**{n: type(d)(values[n]) for n, d, _ in Placement.describe() if n in values})
 
@@ -73,17 +74,17 @@ class UVScale:
     per_object: bool = False  # the material's objects differ in that, and each carries its own
 
 
-def stored_scale(material: Any) -> UVScale:
+def stored_scale(material: Material) -> UVScale:
     values = material.get(_KEY, {})
     return UVScale(float(values.get("uv_metres", 1.0)), bool(values.get("per_object")))
 
 
-def store(material: Any, placement: Placement, scale: UVScale) -> None:
+def store(material: Material, placement: Placement, scale: UVScale) -> None:
     own = {"format": _FORMAT, "uv_metres": scale.metres, "per_object": scale.per_object}
     material[_KEY] = {**own, **asdict(placement)}
 
 
-def scale_of(things: Iterable[Any]) -> UVScale | None:
+def scale_of(things: Iterable[Object]) -> UVScale | None:
     """Measure the objects that share a material. None if none has a UV map."""
     spans = {obj: metres for obj in things if (metres := measure_uvs(obj))}
     if not spans:
@@ -96,7 +97,7 @@ def scale_of(things: Iterable[Any]) -> UVScale | None:
     return UVScale(next(iter(spans.values())), differ)
 
 
-def measure_uvs(obj: Any) -> float | None:
+def measure_uvs(obj: Object) -> float | None:
     """The metres that one unit of an object's UV map spans, or None if it has no usable map."""
     if obj.type != "MESH":
         return None
@@ -111,11 +112,11 @@ def measure_uvs(obj: Any) -> float | None:
     return _measure(obj.data, obj.matrix_world)
 
 
-def rendered_uvs(mesh: Any) -> Any:
+def rendered_uvs(mesh: Mesh) -> MeshUVLoopLayer | None:
     return next((layer for layer in mesh.uv_layers if layer.active_render), None)
 
 
-def _measure(mesh: Any, matrix: Any) -> float | None:
+def _measure(mesh: Mesh, matrix: Matrix) -> float | None:
     layer = rendered_uvs(mesh)
     if layer is None:
         return None

@@ -1,9 +1,9 @@
 """Programs in a .blend: as text blocks, and as live materials."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import bpy
+from bpy.types import Material, NodeTree, Object, Text
 
 from ...engines.recipe import Recipe
 from ..datablocks import is_editable
@@ -14,7 +14,7 @@ from . import results
 from .placement import measure_uvs
 
 
-def store(name: str, text: str) -> Any:
+def store(name: str, text: str) -> Text:
     """The text block that holds this program, which may be there already."""
     for block in bpy.data.texts:
         if block.as_string() == text:
@@ -27,8 +27,8 @@ def store(name: str, text: str) -> Any:
 
 
 def assign_new_material(
-    things: Sequence[Any], name: str, group: Any, recipe: Recipe
-) -> tuple[Any, list[str]]:
+    things: Sequence[Object], name: str, group: NodeTree, recipe: Recipe
+) -> tuple[Material, list[str]]:
     """A material of the group. Without UVs on all, it is laid from above."""
     things = [obj for obj in things if is_editable(obj)]
     material = blank_material(name)

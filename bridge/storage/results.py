@@ -4,13 +4,15 @@ These are plain custom properties, so the file opens and renders without the add
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TypeGuard
 
 import bpy
+from bpy.types import ID, Image, Material
 
 from ...engines.errors import TexloomError
 from ...engines.recipe import Recipe
 from ...engines.roles import ROLES
+from ..datablocks import Block
 
 _RECIPE = "texloom_recipe"  # on materials and images: JSON, with its format's version
 _SOURCES = "texloom_sources"  # on materials: {name: image}, which also keeps them in the file
@@ -20,76 +22,76 @@ _BAKED = "texloom_baked"  # on materials that belong to one object's UV layout
 _FACTS = "texloom_map"  # on images, so that they need not be decoded: width, height, alpha, mean
 
 
-def is_result(block: Any) -> bool:
+def is_result(block: Block | None) -> TypeGuard[Block]:
     return block is not None and _RECIPE in block
 
 
-def recipe_of(block: Any) -> Recipe:
+def recipe_of(block: ID) -> Recipe:
     if not is_result(block):
         raise TexloomError(f'"{block.name}" was not made by Texloom. Pick a material that was')
     return Recipe.from_text(block[_RECIPE])
 
 
-def set_recipe(block: Any, recipe: Recipe) -> None:
+def set_recipe(block: ID, recipe: Recipe) -> None:
     block[_RECIPE] = recipe.to_text()
 
 
-def is_baked(material: Any) -> bool:
+def is_baked(material: Material) -> bool:
     return _BAKED in material
 
 
-def is_animated(material: Any) -> bool:
+def is_animated(material: Material) -> bool:
     return any(image.source == "SEQUENCE" for image in images_of(material).values())
 
 
-def set_baked(material: Any) -> None:
+def set_baked(material: Material) -> None:
     material[_BAKED] = True
 
 
-def sources_of(material: Any) -> dict[str, Any]:
+def sources_of(material: Material) -> dict[str, Image | None]:
     """By name. A source that was deleted is None."""
     return dict(material.get(_SOURCES, {}).items())
 
 
-def set_sources(material: Any, sources: Mapping[str, Any]) -> None:
+def set_sources(material: Material, sources: Mapping[str, Image | None]) -> None:
     material[_SOURCES] = dict(sources)
 
 
-def files_of(material: Any) -> dict[str, bytes]:
+def files_of(material: Material) -> dict[str, bytes]:
     return dict(material.get(_FILES, {}).items())
 
 
-def set_files(material: Any, files: Mapping[str, bytes]) -> None:
+def set_files(material: Material, files: Mapping[str, bytes]) -> None:
     material[_FILES] = dict(files)
 
 
-def images_of(material: Any) -> dict[str, Any]:
+def images_of(material: Material) -> dict[str, Image]:
     """By role, in the order of the shader's inputs."""
     images = material.get(_IMAGES, {})
     return {role: images[role] for role in ROLES if images.get(role) is not None}
 
 
-def set_images(material: Any, images: Mapping[str, Any]) -> None:
+def set_images(material: Material, images: Mapping[str, Image]) -> None:
     material[_IMAGES] = dict(images)
 
 
-def material_of(image: Any) -> Any:
+def material_of(image: Image | None) -> Material | None:
     """A material that this image is a result of, or None."""
     if not is_result(image):
         return None
     return next((m for m in bpy.data.materials if image in images_of(m).values()), None)
 
 
-def set_facts(image: Any, width: int, height: int, alpha: bool, mean: list[float]) -> None:
+def set_facts(image: Image, width: int, height: int, alpha: bool, mean: list[float]) -> None:
     image[_FACTS] = {"width": width, "height": height, "alpha": alpha, "mean": mean}
 
 
-def mean_of(image: Any) -> tuple[float, ...]:
+def mean_of(image: Image) -> tuple[float, ...]:
     """Linear RGBA."""
     return tuple(image.get(_FACTS, {}).get("mean", (0.5, 0.5, 0.5, 1.0)))
 
 
-def pixel_size(material: Any) -> tuple[int, int]:
+def pixel_size(material: Material) -> tuple[int, int]:
     """The width and height of a result's first map."""
     for image in images_of(material).values():
         if _FACTS in image:
@@ -97,11 +99,11 @@ def pixel_size(material: Any) -> tuple[int, int]:
     return 1, 1
 
 
-def has_alpha(image: Any) -> bool:
+def has_alpha(image: Image) -> bool:
     return bool(image.get(_FACTS, {}).get("alpha"))
 
 
-def copy_facts(image: Any, copy: Any) -> None:
+def copy_facts(image: Image, copy: Image) -> None:
     """So that the copy can serve in a result's material."""
     for name in (_RECIPE, _FACTS):
         if name in image:

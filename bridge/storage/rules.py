@@ -1,20 +1,20 @@
 """Automata's rules in a .blend: a packed thumbnail, which carries the rule's file."""
 
 import json
-from typing import Any
 
 import bpy
+from bpy.types import Image
 
 from ..images import image_io
 
 _RULE = "texloom_rule"  # on an image: format (1), and the file
 
 
-def is_rule(image: Any) -> bool:
+def is_rule(image: Image | None) -> bool:
     return image is not None and _RULE in image
 
 
-def store(data: bytes, thumbnail: bytes) -> Any:
+def store(data: bytes, thumbnail: bytes) -> Image:
     """The image that holds this rule, which may be there already."""
     for image in filter(is_rule, bpy.data.images):
         if bytes_of(image) == data:
@@ -26,5 +26,5 @@ def store(data: bytes, thumbnail: bytes) -> Any:
     return image
 
 
-def bytes_of(image: Any) -> bytes:
+def bytes_of(image: Image) -> bytes:
     return image[_RULE]["file"]

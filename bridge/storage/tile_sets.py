@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import bpy
+from bpy.types import Image, Material
 
 from ...engines.errors import TexloomError
 from ...engines.wfc import container
@@ -15,11 +16,11 @@ _SET = "texloom_tile_set"  # on an image: format (1), the file's own chunks, and
 _LAID = "texloom_tiles"  # on a material: its tile set, and whether it carries a message
 
 
-def is_tile_set(image: Any) -> bool:
+def is_tile_set(image: Image | None) -> bool:
     return image is not None and _SET in image
 
 
-def store(data: bytes, name: str = "") -> Any:
+def store(data: bytes, name: str = "") -> Image:
     """The image that holds this file, which may be there already."""
     checksum = f"{zlib.crc32(data):08x}"
     for image in filter(is_tile_set, bpy.data.images):
@@ -32,24 +33,24 @@ def store(data: bytes, name: str = "") -> Any:
     return image
 
 
-def bytes_of(image: Any) -> bytes:
+def bytes_of(image: Image) -> bytes:
     """Its file, with any paint on the colours."""
     data = image_io.encoded(image)[0]
     return container.join(data, image[_SET]["rest"]) if is_tile_set(image) else data
 
 
-def summary(tile_set: Any) -> dict[str, Any]:
+def summary(tile_set: Image | str | None) -> dict[str, Any]:
     """The name, side and rates of an image's set, or of one of ours by name."""
     if isinstance(tile_set, str):
         return _built_in_summary(tile_set)
     return json.loads(tile_set[_SET]["summary"]) if is_tile_set(tile_set) else {}
 
 
-def set_laid(material: Any, tile_set: Any, has_message: bool) -> None:
+def set_laid(material: Material, tile_set: Image | None, has_message: bool) -> None:
     material[_LAID] = {"set": tile_set, "has_message": has_message}
 
 
-def to_regenerate(material: Any) -> bytes:
+def to_regenerate(material: Material) -> bytes:
     laid = material.get(_LAID, {})
     if laid.get("has_message"):
         raise TexloomError(
