@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeGuard, TypeVar
 
 import bpy
-from bpy.types import ID
+from bpy.types import ID, Node
 
 Block = TypeVar("Block", bound=ID)
 
@@ -25,6 +25,11 @@ class Handle(Generic[Block]):
         """The datablock, or None if it is gone."""
         blocks = getattr(bpy.data, self.collection)
         return next((block for block in blocks if block.session_uid == self.uid), None)
+
+
+def has_property(owner: ID | Node, key: str) -> bool:
+    """Whether it has that custom property."""
+    return key in owner  # type: ignore[operator]  # the stubs lack __contains__
 
 
 def is_editable(block: Block | None) -> TypeGuard[Block]:

@@ -31,7 +31,7 @@ def rendered(plane: Any, folder: Path, elevation: float, samples: int) -> tuple[
     camera = studio.camera((0.2, -4 * math.cos(up), 4 * math.sin(up)), (0, 0, 0))
     studio.render(folder / "render.png", (1024, 1024), samples)
     seen = [world_to_camera_view(bpy.context.scene, camera, v.co) for v in plane.data.vertices]
-    return folder / "render.png", [1024 * value for x, y, _ in seen for value in (x, 1 - y)]
+    return folder / "render.png", [1024 * value for at in seen for value in (at.x, 1 - at.y)]
 
 
 def through_glb(folder: Path) -> Any:

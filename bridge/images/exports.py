@@ -25,9 +25,8 @@ def files_of(material: Material, directx: bool, orm: bool) -> dict[str, bytes]:
         if "roughness" not in maps:
             raise TexloomError(f'"{material.name}" has no roughness map to pack. Turn ORM off')
         ao, metallic = (pixels.shown(maps[r]) if r in maps else None for r in ("ao", "metallic"))
-        files["orm.png"] = _encoded(pack_orm(ao, pixels.shown(maps["roughness"]), metallic), False)[
-            0
-        ]
+        packed = pack_orm(ao, pixels.shown(maps["roughness"]), metallic)
+        files["orm.png"] = _encoded(packed, False)[0]
     return files
 
 
@@ -39,7 +38,7 @@ def _encoded(values: Pixels, is_float: bool) -> tuple[bytes, str]:
     try:
         buffer = pixels.shown(image)
         buffer[..., :3] = values[..., :3]
-        image.pixels.foreach_set(buffer.reshape(-1))
+        pixels.write(image, buffer)
         image.pack()
         return image_io.encoded(image)
     finally:

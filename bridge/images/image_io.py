@@ -122,8 +122,8 @@ def temporary(image: Image) -> Iterator[Image]:
     try:
         yield image
     finally:
-        if (image := handle.get()) is not None:
-            bpy.data.images.remove(image)
+        if (found := handle.get()) is not None:
+            bpy.data.images.remove(found)
 
 
 def borrowed(path: Path) -> AbstractContextManager[Image]:
@@ -137,4 +137,4 @@ def borrowed(path: Path) -> AbstractContextManager[Image]:
 
 def in_working_space(linear: Iterable[float]) -> tuple[float, ...]:
     """From linear sRGB. The scene's may be Rec.2020 or ACEScg."""
-    return tuple(Color(tuple(linear)).from_rec709_linear_to_scene_linear())
+    return Color(tuple(linear)).from_rec709_linear_to_scene_linear()[:]

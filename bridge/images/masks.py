@@ -6,6 +6,7 @@ from bpy.types import Image
 
 from ...engines.imaging.masks import painted
 from ...engines.maps import Pixels
+from ..datablocks import has_property
 from . import pixels
 
 Point = tuple[float, float]  # shares of the image, from the bottom left
@@ -29,14 +30,14 @@ class _Painting:
         self.image[_OURS] = True
 
     def _show(self, colours: Pixels) -> None:
-        self.image.pixels.foreach_set(colours.reshape(-1))
+        pixels.write(self.image, colours)
         self.image.update()
 
     def _keep(self, colours: Pixels, earlier: Image | None) -> Image:
         """Pack it. It replaces an earlier one of ours that only the panel uses."""
         self._show(colours)
         self.image.pack()
-        if earlier is not None and _OURS in earlier and earlier.users <= 1:
+        if earlier is not None and has_property(earlier, _OURS) and earlier.users <= 1:
             name = earlier.name
             bpy.data.images.remove(earlier)
             self.image.name = name

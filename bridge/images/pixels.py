@@ -40,7 +40,7 @@ def reading(image_now: Callable[[], Image]) -> Generator[bool, None, Buffer]:
         with udim.tile_of(image, udim.numbers(image)[0]) as tile:
             held = Handle.of("images", tile)
             del image, tile
-            return (yield from reading(held.get))
+            return (yield from reading(held.get))  # type: ignore[arg-type]
     _check_header(image, image.name)
     colorspace = image.colorspace_settings.name
     # Blender makes a deep image linear as it loads it, which is slow and cannot be undone exactly.
@@ -88,12 +88,17 @@ def shown(image: Image) -> Pixels:
     """Blender's own buffer, as RGBA."""
     width, height = image.size
     pixels = np.empty((height, width, image.channels), np.float32)
-    image.pixels.foreach_get(pixels.reshape(-1))
+    image.pixels.foreach_get(pixels.reshape(-1))  # type: ignore[attr-defined]
     if image.channels == 4:
         return pixels
     full = np.ones((height, width, 4), np.float32)
     full[..., :3] = pixels[..., :3] if image.channels == 3 else pixels[..., :1]
     return full
+
+
+def write(image: Image, rgba: Pixels) -> None:
+    """Replace Blender's own buffer."""
+    image.pixels.foreach_set(rgba.reshape(-1))  # type: ignore[attr-defined]
 
 
 def as_seen(image: Image, shape: tuple[int, int] | None = None, longest: int = 1024) -> Pixels:

@@ -10,6 +10,7 @@ import bpy
 from bpy.types import Image
 
 from ...engines.errors import TexloomError
+from ..datablocks import has_property
 from . import image_io
 
 _TILE = "texloom_tile"
@@ -20,7 +21,7 @@ _LAST_FIRST_TILE = 1100  # no layout leaves its first ten rows empty
 
 
 def is_tile(image: Image) -> bool:
-    return _TILE in image
+    return has_property(image, _TILE)
 
 
 def numbers(image: Image) -> list[int]:
@@ -36,7 +37,7 @@ def files_of(image: Image) -> dict[int, bytes]:
 
 @contextmanager
 def tile_of(image: Image, number: int) -> Iterator[Image]:
-    """One tile as an image of its own, for a while."""
+    """One tile as a temporary image."""
     name = f"{image.name} {number}"
     generated = next((t for t in image.tiles if t.number == number), None)
     if image.is_dirty or getattr(generated, "is_generated_tile", not image.filepath_raw):

@@ -1,6 +1,6 @@
 """The image and the result that the user is looking at."""
 
-from bpy.types import Context, Image, Material
+from bpy.types import Context, Image, Material, SpaceImageEditor, SpaceNodeEditor
 
 from ..storage import results
 
@@ -11,7 +11,7 @@ def image(context: Context) -> Image | None:
 
 
 def source_image(context: Context) -> Image | None:
-    """The image at hand, or for a result the photo that it was made from."""
+    """The active image, or for a result the photo that it was made from."""
     shown = image(context)
     material = results.material_of(shown)
     if material is not None:
@@ -35,9 +35,9 @@ def active_material(context: Context) -> Material | None:
 def _shown_image(context: Context) -> Image | None:
     space = context.space_data
     image = None
-    if space is not None and space.type == "IMAGE_EDITOR":
+    if isinstance(space, SpaceImageEditor):
         image = space.image
-    elif space is not None and space.type == "NODE_EDITOR" and space.edit_tree:
+    elif isinstance(space, SpaceNodeEditor) and space.edit_tree:
         image = getattr(space.edit_tree.nodes.active, "image", None)
     return image if image is not None and image.source != "VIEWER" else None
 

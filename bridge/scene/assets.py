@@ -43,7 +43,8 @@ def mark(material: Material, catalogue: str, description: str, look: Image) -> N
         facts.tags.new("Texloom")
     preview = material.preview_ensure()
     preview.image_size = SIDE, SIDE
-    preview.image_pixels_float.foreach_set(_ball(pixels.as_seen(look)).reshape(-1))
+    ball = _ball(pixels.as_seen(look))
+    preview.image_pixels_float.foreach_set(ball.reshape(-1))  # type: ignore[attr-defined]
 
 
 def _ball(texture: Pixels) -> Pixels:

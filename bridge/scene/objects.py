@@ -15,28 +15,28 @@ _SHADED_TYPES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
 
 
 def selected(context: Context) -> list[Object]:
-    """The selected objects that can wear a material, the active one first."""
+    """The selected objects that can have a material, the active one first."""
     objects = context.view_layer.objects
-    wearers = [obj for obj in objects.selected if obj and obj.type in _SHADED_TYPES]
-    return sorted(wearers, key=lambda obj: obj != objects.active)
+    shaded = [obj for obj in objects.selected if obj and obj.type in _SHADED_TYPES]
+    return sorted(shaded, key=lambda obj: obj != objects.active)
 
 
 def wearers(material: Material) -> list[Object]:
-    return [t for t in bpy.data.objects if any(s.material == material for s in t.material_slots)]
+    return [o for o in bpy.data.objects if any(s.material == material for s in o.material_slots)]
 
 
 def family(context: Context, material: Material) -> list[Material]:
     """The material, and those of the selected objects that show the same images."""
-    worn = [slot.material for obj in selected(context) for slot in obj.material_slots]
+    assigned = [slot.material for obj in selected(context) for slot in obj.material_slots]
     shown = results.images_of(material)
-    twins = [m for m in worn if is_editable(m) and results.images_of(m) == shown]
+    twins = [m for m in assigned if is_editable(m) and results.images_of(m) == shown]
     return list(dict.fromkeys([material, *twins]))
 
 
 def assign_new_material(
     things: Sequence[Object], name: str, images: Mapping[str, Image], placement: Placement
 ) -> tuple[list[Material], list[str]]:
-    """Make the material and assign it. Returns it, with a box-projected twin if one was needed."""
+    """Make the material and assign it. Returns it, with a triplanar twin if one was needed."""
     notes = []
     editable = [obj for obj in things if is_editable(obj)]
     if len(editable) < len(things):
@@ -50,8 +50,10 @@ def assign_new_material(
         for obj in mapped:
             assign_material(obj, materials[-1])
     if unmapped:
-        boxed = replace(placement, projection="box")
-        materials.append(make_material(f"{name} Box" if mapped else name, images, boxed, UVScale()))
+        triplanar = replace(placement, projection="box")
+        materials.append(
+            make_material(f"{name} Box" if mapped else name, images, triplanar, UVScale())
+        )
         for obj in unmapped:
             assign_material(obj, materials[-1])
     if not editable:
@@ -68,5 +70,5 @@ def keep_unused(material: Material) -> str:
 def assign_material(obj: Object, material: Material) -> None:
     """In the active slot, as Blender's own material picker does."""
     if not is_own(obj.data) and obj.material_slots:
-        obj.material_slots[obj.active_material_index].link = "OBJECT"
+        obj.material_slots[obj.active_material_index or 0].link = "OBJECT"
     obj.active_material = material

@@ -7,6 +7,7 @@ import bpy
 from bpy.types import ID, Image, Material, MaterialSlot, NodeTree, Object
 
 from ..datablocks import is_editable, is_own
+from ..shader.nodes import tree_of
 from ..storage import results
 from .usage import image_nodes
 
@@ -41,7 +42,7 @@ def restore_links() -> None:
             linked = block[_LINKED]
             if _summary(_tree(block)) == _summary(_tree(linked)):
                 block.user_remap(linked)
-                blocks.remove(block)
+                blocks.remove(block)  # type: ignore[arg-type]
 
 
 def forget_links() -> None:
@@ -56,12 +57,12 @@ def _switched(block: _Owner, images: Mapping[Image, Image], done: dict[ID, Any])
         return done.get(block, block)
     own = done[block] = block if is_own(block) else _stand_in(block)
     for node in _tree(own).nodes:
-        if getattr(node, "image", None) in images:
-            node.image = images[node.image]
-        elif getattr(node, "node_tree", None) is not None:
-            group = _switched(node.node_tree, images, done)
-            if group != node.node_tree:
-                node.node_tree = group
+        if (image := getattr(node, "image", None)) is not None and image in images:
+            node.image = images[image]  # type: ignore[attr-defined]
+        elif (old := getattr(node, "node_tree", None)) is not None:
+            group = _switched(old, images, done)
+            if group != old:
+                node.node_tree = group  # type: ignore[attr-defined]
     return own
 
 
@@ -97,4 +98,4 @@ def _summary(tree: NodeTree) -> list[object]:
 
 
 def _tree(block: Material | NodeTree) -> NodeTree:
-    return block.node_tree if isinstance(block, bpy.types.Material) else block
+    return tree_of(block) if isinstance(block, Material) else block

@@ -1,6 +1,7 @@
 """Which images materials use, through any depth of node groups, and for what."""
 
 from collections.abc import Iterable, Iterator
+from typing import Protocol, cast
 
 from bpy.types import (
     Image,
@@ -8,14 +9,16 @@ from bpy.types import (
     Node,
     NodeTree,
     Object,
-    ShaderNodeTexEnvironment,
-    ShaderNodeTexImage,
 )
 
 from ...engines.io.naming import lone_role
 from ...engines.roles import BASE_COLOR
 
-ImageNode = ShaderNodeTexImage | ShaderNodeTexEnvironment
+
+class ImageNode(Protocol):
+    """A node of any type that holds an image."""
+
+    image: Image
 
 
 def materials_of(things: Iterable[Object]) -> list[Material]:
@@ -35,10 +38,10 @@ def image_nodes(tree: NodeTree | None) -> Iterator[ImageNode]:
     while waiting:
         for node in waiting.pop().nodes:
             if getattr(node, "image", None) is not None:
-                yield node
-            elif getattr(node, "node_tree", None) is not None and node.node_tree not in seen:
-                seen.add(node.node_tree)
-                waiting.append(node.node_tree)
+                yield cast(ImageNode, node)
+            elif (group := getattr(node, "node_tree", None)) is not None and group not in seen:
+                seen.add(group)
+                waiting.append(group)
 
 
 def roles_in(materials: Iterable[Material]) -> dict[Image, str]:
@@ -46,7 +49,7 @@ def roles_in(materials: Iterable[Material]) -> dict[Image, str]:
     uses: dict[Image, set[str]] = {}
     for material in materials:
         for node in image_nodes(material.node_tree):
-            uses.setdefault(node.image, set()).update(_uses(node))
+            uses.setdefault(node.image, set()).update(_uses(cast(Node, node)))
     return {image: role_of(image, used) for image, used in uses.items()}
 
 
@@ -73,6 +76,6 @@ def _uses(image_node: Node) -> Iterator[str]:
                 output.type == "SHADER" for output in node.outputs
             ):
                 yield BASE_COLOR if link.to_socket.type in ("RGBA", "SHADER") else "other"
-            elif node not in seen:
+            elif node and node not in seen:
                 seen.add(node)
                 waiting.append(node)

@@ -12,6 +12,7 @@ from ...engines.errors import TexloomError
 from ...engines.imaging.colorspaces import REC_709
 from ...engines.io.naming import parse
 from ...engines.roles import BASE_COLOR, ROLES
+from ..datablocks import has_property
 from ..images import image_io
 from ..images.sets import Gathered
 from ..scene import usage
@@ -47,7 +48,7 @@ def main_image(material: Material) -> Image:
     """The one whose pixels the other maps are laid over."""
     if results.is_result(material):
         return next(iter(_from_result(material).images.values()))
-    return _Reader(material).lead.node.image
+    return _Reader(material).lead.image
 
 
 def plain_values(material: Material) -> dict[str, Constant]:
@@ -62,14 +63,15 @@ def plain_values(material: Material) -> dict[str, Constant]:
 def _from_result(material: Material) -> Gathered:
     sources = {key: one for key, one in results.sources_of(material).items() if key != "mask"}
     is_of_photos = results.recipe_of(material).engine in ("tile", "maps")
-    found = sources if is_of_photos and sources and all(sources.values()) else None
-    found = found or results.images_of(material)
+    left = {key: image for key, image in sources.items() if image}
+    found = left if is_of_photos and left and left == sources else results.images_of(material)
     if not found:
         raise TexloomError(f'"{material.name}" has no images. Pick another material')
     output, added = output_of(material), list[str]()
     for one in upstream(feeding(output.inputs["Surface"])) if output else ():
         node = one.groups[0] if one.groups else one.node
-        if not (OWNED in node or node.type in _OUR_SHADING or node.label == "Occlusion"):
+        is_shading = node.type in _OUR_SHADING or node.label == "Occlusion"
+        if not (is_shading or has_property(node, OWNED)):
             added.append(name_of(one))
     notes = [f"Nodes that were added were left out: {', '.join(dict.fromkeys(added))}"]
     name = material.name.partition(" Seamless")[0]
@@ -116,12 +118,12 @@ class _Reader:
         ]
 
     def _images(self, role: str) -> list[Socket]:
-        return [one for one in self._upstream(role) if one.kind == "TEX_IMAGE" and one.node.image]
+        return [one for one in self._upstream(role) if one.has_image]
 
     def _best_image(self, role: str) -> Socket | None:
         def fit(one: Socket) -> tuple[bool, bool]:
-            is_data = one.node.image.colorspace_settings.is_data
-            return parse(one.node.image.name).role == role, is_data == ROLES[role].is_data
+            is_data = one.image.colorspace_settings.is_data
+            return parse(one.image.name).role == role, is_data == ROLES[role].is_data
 
         return max(self._images(role), key=fit, default=None)
 
@@ -152,7 +154,7 @@ class _Reader:
             return bool(sources[0].kind) and role != "emission" and self._take_map(role, sources[0])
         if role == "emission" and "Emission Strength" not in self._found.values:
             return False
-        if role == "height" and self._is_bumped and self._bumps[0].node.invert:
+        if role == "height" and self._is_bumped and self._bumps[0].option("invert"):
             return False
         is_plain = isinstance(sources[0].value, float if ROLES[role].is_data else tuple)
         return is_plain or self._take_map(role, sources[0])
@@ -177,9 +179,9 @@ class _Reader:
     def _as_it_is(self, role: str, source: Socket) -> tuple[str, Image] | None:
         """Its key and its image, if nothing changes the values on their way."""
         key, texture = _key(role, source)
-        if texture.kind != "TEX_IMAGE" or not texture.node.image:
+        if not texture.has_image:
             return None
-        image, is_colour = texture.node.image, not ROLES[role].is_data
+        image, is_colour = texture.image, not ROLES[role].is_data
         space = image_io.interop_id(image.colorspace_settings.name)
         is_raw = image.colorspace_settings.is_data or space.startswith("lin_") or key[-2:] == ":A"
         if is_colour and key[-2:-1] == ":":
@@ -202,7 +204,7 @@ class _Reader:
 
         factors = [one for factor in self._surface.factors for one in upstream(factor)]
         nodes = self._upstream(role)
-        textures = [one for one in nodes + factors if one.kind == "TEX_IMAGE" and one.node.image]
+        textures = [one for one in nodes + factors if one.has_image]
         start = self._coordinates(self.lead)[0]
         strangers = [one for one in textures if self._coordinates(one)[0] != start]
         if cause := next(filter(needs_the_scene, nodes), None):
@@ -211,16 +213,16 @@ class _Reader:
             why = f"{name_of(strangers[0])} has other coordinates than {name_of(self.lead)}"
             return self._fall_back(role, nodes, why)
 
-        lead = self.lead.node.image
+        lead = self.lead.image
         for one in (self.lead, *textures):  # Cycles would bake a missing file as pink
-            pixels.load(one.node.image, one.node.image.name)
+            pixels.load(one.image, one.image.name)
         is_textured = any(one.kind.startswith("TEX_") for one in nodes + factors)
         image = bpy.data.images.new(
             f"{self._material.name} {ROLES[role].label} Baked",
             *(lead.size if is_textured else (1, 1)),
             float_buffer=not is_textured
             or role in ("height", "emission")
-            or any(one.node.image.is_float for one in textures)
+            or any(one.image.is_float for one in textures)
             or (role == BASE_COLOR and image_io.interop_id("") != REC_709),
             is_data=ROLES[role].is_data,
         )
@@ -230,7 +232,7 @@ class _Reader:
         except RuntimeError as error:
             bpy.data.images.remove(image)
             return self._fall_back(role, nodes, f"they could not be baked ({str(error).strip()})")
-        self._used |= {one.node.image for one in textures}
+        self._used |= {one.image for one in textures}
         if role == "emission":
             self._found.values["Emission Strength"] = 1.0
         values = pixels.shown(image)[..., :3]
@@ -252,11 +254,11 @@ class _Reader:
             splits = [one for one in nodes if one.kind in _SPLITTERS and one.input(0) == texture]
             source = splits[0] if splits and ROLES[role].is_data and role != "normal" else texture
             is_gloss = role == "roughness" and any(_inverted(one) == source for one in nodes)
-            self._keep({_key("gloss" if is_gloss else role, source)[0]: texture.node.image})
+            self._keep({_key("gloss" if is_gloss else role, source)[0]: texture.image})
             nodes = [one for one in nodes if one not in (texture, source)]
         names = ", ".join(dict.fromkeys(map(name_of, nodes)))
         self._found.notes.append(f"Left out of {ROLES[role].label}, since {why}: {names}")
-        self._used |= {one.node.image for one in nodes if one.kind == "TEX_IMAGE"}
+        self._used |= {one.image for one in nodes if one.has_image}
         return False
 
     def _note_the_rest(self) -> None:
@@ -297,8 +299,7 @@ def _key(role: str, source: Socket) -> tuple[str, Socket]:
     if source.socket.name == "Alpha":
         return f"{role}:A", source
     # An alpha that the shader is not given is no transparency.
-    has_alpha = source.kind == "TEX_IMAGE" and source.node.image
-    return role + ":RGB" * bool(has_alpha and image_io.has_alpha(source.node.image)), source
+    return role + ":RGB" * (source.has_image and image_io.has_alpha(source.image)), source
 
 
 def _behind_bumps(source: Socket) -> Socket:
@@ -309,7 +310,7 @@ def _behind_bumps(source: Socket) -> Socket:
 
 def _inverted(source: Socket) -> Socket | None:
     """x, if this is 1 - x."""
-    is_minus = source.kind == "MATH" and source.node.operation == "SUBTRACT"
+    is_minus = source.kind == "MATH" and source.option("operation") == "SUBTRACT"
     return (
         source.input(1)
         if (is_minus or source.kind == "INVERT") and source.input(0).value == 1
@@ -318,14 +319,12 @@ def _inverted(source: Socket) -> Socket | None:
 
 
 def _multiplied(source: Socket) -> list[Socket]:
-    is_mix = source.kind == "MIX_RGB" or (source.kind == "MIX" and source.node.data_type == "RGBA")
-    if is_mix and source.node.blend_type == "MULTIPLY" and source.input(0).value == 1:
+    kind = source.kind
+    is_mix = kind == "MIX_RGB" or (kind == "MIX" and source.option("data_type") == "RGBA")
+    if is_mix and source.option("blend_type") == "MULTIPLY" and source.input(0).value == 1:
         return [source.input(1), source.input(2)]
     return []
 
 
 def _is_occlusion(source: Socket) -> bool:
-    is_image = source.kind == "TEX_IMAGE" and source.node.image
-    return source.kind in _SPLITTERS or bool(
-        is_image and parse(source.node.image.name).role == "ao"
-    )
+    return source.kind in _SPLITTERS or (source.has_image and parse(source.image.name).role == "ao")

@@ -1,4 +1,4 @@
-"""Node groups that hide a repeat: three shifted and turned copies, blended on a hexagonal grid.
+"""Hex tiling, which hides a repeat: three shifted and turned copies, blended on a hexagonal grid.
 
 After Heitz and Neyret (2018) and Mikkelsen (2022).
 """
@@ -11,7 +11,7 @@ from bpy.types import Image, Node, NodeSocket
 from ...engines.roles import NORMAL_ROLES, ROLES
 from ..images.image_io import in_working_space
 from ..storage import results
-from .nodes import Group, find, shared_group
+from .nodes import Group, Input, find, shared_group
 
 _CELLS = 1.6  # hexagons across one repeat
 _STEP = (3, math.sqrt(3))  # of a layer's grid, in hexagon radii
@@ -40,13 +40,13 @@ def hex_copy(group: Group) -> None:
     nearness = group.math("MAXIMUM", group.math("SUBTRACT", 1, group.math("MINIMUM", *far)), 0)
     weight = group.math("POWER", nearness, _SHARPNESS)
 
-    name = group.vector("MULTIPLY_ADD", layer, (0, 0, 1), cell)
-    luck = group.node("TexWhiteNoise", {"Vector": name}).outputs["Color"]
-    share = group.math("MULTIPLY_ADD", group.split(luck)[2], 2 * math.pi, -math.pi)
+    seed = group.vector("MULTIPLY_ADD", layer, (0, 0, 1), cell)
+    noise = group.node("TexWhiteNoise", {"Vector": seed}).outputs["Color"]
+    share = group.math("MULTIPLY_ADD", group.split(noise)[2], 2 * math.pi, -math.pi)
     angle = group.math("MULTIPLY", share, turn)
     turned = group.node("VectorRotate", {"Vector": point, "Angle": angle}, rotation_type="Z_AXIS")
     group.output(
-        "Vector", group.vector("ADD", group.vector("DIVIDE", turned.outputs[0], stretch), luck)
+        "Vector", group.vector("ADD", group.vector("DIVIDE", turned.outputs[0], stretch), noise)
     )
     group.output("Weight", weight, "float")
     group.output("Angle", angle, "float")
@@ -66,7 +66,7 @@ def hex_blend(group: Group) -> None:
 def scattered(
     group: Group, images: Mapping[str, Image], vector: NodeSocket, aspect: float
 ) -> dict[str, NodeSocket]:
-    """Sample each image through the hexagonal grid. Returns the sockets by role."""
+    """Sample each image with hex tiling. Returns the sockets by role."""
     turn = group.input("Turn", "float")
     copies = [
         group.group(hex_copy(), {"Vector": vector, "Layer": layer, "Aspect": aspect, "Turn": turn})
@@ -75,7 +75,11 @@ def scattered(
     weights = group.join(*(copy.outputs["Weight"] for copy in copies))
 
     def blended(samples: list[NodeSocket], mean: tuple[float, ...]) -> NodeSocket:
-        inputs = {**dict(zip("ABC", samples, strict=True)), "Weights": weights, "Mean": mean}
+        inputs: dict[str, Input] = {
+            **dict(zip("ABC", samples, strict=True)),
+            "Weights": weights,
+            "Mean": mean,
+        }
         return group.group(hex_blend(), inputs).outputs[0]
 
     sockets = {}
@@ -100,5 +104,9 @@ def scattered(
 
 def _turned_back(group: Group, normal: NodeSocket, copy: Node) -> NodeSocket:
     """Turning the coordinates one way turns the picture, and its slopes, the other."""
-    inputs = {"Vector": normal, "Center": (0.5, 0.5, 0), "Angle": copy.outputs["Angle"]}
+    inputs: dict[str, Input] = {
+        "Vector": normal,
+        "Center": (0.5, 0.5, 0),
+        "Angle": copy.outputs["Angle"],
+    }
     return group.node("VectorRotate", inputs, rotation_type="Z_AXIS", invert=True).outputs[0]

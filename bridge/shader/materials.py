@@ -5,10 +5,12 @@ from collections.abc import Mapping
 import bpy
 from bpy.types import Image, Material
 
+from ..datablocks import has_property
 from ..storage import placement as placing
 from ..storage import results
 from ..storage.placement import Placement, UVScale
 from . import sampling
+from .nodes import node_of, targets_of, tree_of
 from .shading import add_shading, set_depths
 
 
@@ -24,7 +26,7 @@ def make_material(
     name: str, images: Mapping[str, Image], placement: Placement, scale: UVScale
 ) -> Material:
     material = blank_material(name)
-    tree = material.node_tree
+    tree = tree_of(material)
     results.set_images(material, images)
     placing.store(material, placement, scale)
     sockets = sampling.add_sampling(material)
@@ -60,9 +62,9 @@ def swap_images(material: Material, images: Mapping[str, Image]) -> None:
 
 
 def _resample(material: Material) -> None:
-    tree = material.node_tree
+    tree = tree_of(material)
     readers = {
-        role: [link.to_socket for link in socket.links if sampling.OWNED not in link.to_node]
+        role: [to for to in targets_of(socket) if not has_property(node_of(to), sampling.OWNED)]
         for role, socket in sampling.sampled_sockets(tree).items()
     }
     sampling.remove_sampling(tree)

@@ -2,14 +2,26 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any, cast
 
 import bpy
-from bpy.types import Image, Material, Node, NodeSocket, NodeTree, ShaderNodeTexImage
+from bpy.types import (
+    Image,
+    Material,
+    Node,
+    NodeSocket,
+    NodeTree,
+    ShaderNodeGroup,
+    ShaderNodeNormalMap,
+    ShaderNodeTexImage,
+    ShaderNodeTree,
+    ShaderNodeUVMap,
+)
 from mathutils import Vector
 
 from ..datablocks import Block
 from ..images import image_io
-from .nodes import Builder, Input, find
+from .nodes import Builder, Input, find, targets_of, tree_of
 from .principled import MIXERS, Surface, socket_for, strength_of
 from .tracing import Socket, coordinates_of, default_uv_map, feeding, images_in, output_of
 
@@ -27,8 +39,8 @@ def bake(
     surface = Surface.of(material)
     with ExitStack() as cleanup:
         copy = cleanup.enter_context(_temporary(material.copy()))
-        trees = _private_trees(copy.node_tree, material.node_tree.name, cleanup)
-        uv_maps = {node.uv_map for tree in trees for node in tree.nodes if node.type == "UVMAP"}
+        trees = _private_trees(tree_of(copy), material.node_tree.name, cleanup)
+        uv_maps = {n.uv_map for tree in trees for n in tree.nodes if isinstance(n, ShaderNodeUVMap)}
         default_uvs = default_uv_map(material)
         start, matrix = coordinates_of(lead, default_uvs)
         aligned = {
@@ -38,21 +50,21 @@ def bake(
         }
         for tree, name in trees.items():
             for node in list(tree.nodes):
-                if node.type == "TEX_IMAGE" and node.image and image_io.has_alpha(node.image):
+                if isinstance(node, ShaderNodeTexImage):
                     _keep_straight(tree, node, cleanup)
                 if (name, node.name) in surface.forced:
                     _set(tree, node.inputs[0], surface.forced[name, node.name])
-                elif (name, node.name) in aligned:
+                elif (name, node.name) in aligned and isinstance(node, ShaderNodeTexImage):
                     node.projection, own = "FLAT", node.texture_mapping
                     own.translation, own.rotation, own.scale = (0, 0, 0), (0, 0, 0), (1, 1, 1)
                     uvs = Builder(tree).node("UVMap", uv_map=_BAKE_UVS)
-                    tree.links.new(uvs.outputs[0], node.inputs["Vector"])
+                    tree.links.new(uvs.outputs[0], cast(Node, node).inputs["Vector"])
             _show_role(tree, role, from_bump)
         if role == "height" and not from_bump:
             output = output_of(copy)
-            _set(copy.node_tree, output.inputs["Surface"], output.inputs["Displacement"])
-        _set(copy.node_tree, output_of(copy).inputs["Displacement"], None)
-        target = Builder(copy.node_tree).node("TexImage", image=image)
+            _set(tree_of(copy), output.inputs["Surface"], output.inputs["Displacement"])
+        _set(tree_of(copy), output_of(copy).inputs["Displacement"], None)
+        target = Builder(tree_of(copy)).node("TexImage", image=image)
         target.select, copy.node_tree.nodes.active = True, target
         # Other textures keep their size against the main image.
         corners = [matrix.inverted_safe() @ Vector((*corner, 0)) for corner in _SQUARE]
@@ -65,10 +77,10 @@ def _all_images(material: Material) -> list[Socket]:
 
 def _private_trees(tree: NodeTree, name: str, cleanup: ExitStack) -> dict[NodeTree, str]:
     """The tree and copies of all groups in it, each with its original's name."""
-    trees, copies, waiting = {tree: name}, dict[NodeTree, NodeTree](), [tree]
+    trees, copies, waiting = {tree: name}, dict[NodeTree, ShaderNodeTree](), [tree]
     while waiting:
         for node in waiting.pop().nodes:
-            if group := node.type == "GROUP" and node.node_tree:
+            if isinstance(node, ShaderNodeGroup) and (group := node.node_tree):
                 if group not in copies:
                     copies[group] = cleanup.enter_context(_temporary(group.copy()))
                     trees[copies[group]] = group.name
@@ -80,37 +92,40 @@ def _private_trees(tree: NodeTree, name: str, cleanup: ExitStack) -> dict[NodeTr
 def _keep_straight(tree: NodeTree, node: ShaderNodeTexImage, cleanup: ExitStack) -> None:
     """Cycles multiplies an image's colour by an alpha that nothing reads."""
     image = node.image
+    if image is None or not image_io.has_alpha(image):
+        return
     if image.source == "FILE" and image.alpha_mode == "STRAIGHT" and not image.is_dirty:
         node.image = cleanup.enter_context(_temporary(image.copy()))
         node.image.alpha_mode = "CHANNEL_PACKED"  # which also keeps the colour under clear pixels
         return
-    links = [link.to_socket for link in node.outputs["Color"].links if not link.is_muted]
-    read = Builder(tree).vector("MULTIPLY_ADD", node.outputs["Alpha"], (1e-9,) * 3, node.outputs[0])
-    for socket in links:
+    colour, alpha = (cast(Node, node).outputs[name] for name in ("Color", "Alpha"))
+    targets = targets_of(colour, muted=False)
+    read = Builder(tree).vector("MULTIPLY_ADD", alpha, (1e-9,) * 3, colour)
+    for socket in targets:
         tree.links.new(read, socket)
 
 
 def _show_role(tree: NodeTree, role: str, from_bump: bool) -> None:
     build = Builder(tree)
     for link in list(tree.links):  # a colour may stand for a shader
-        if link.to_socket.type == "SHADER" and link.from_socket.type != "SHADER":
-            matte = build.node("BsdfDiffuse", {"Color": link.from_socket})
-            tree.links.new(matte.outputs[0], link.to_socket)
+        source, target = link.from_socket, link.to_socket
+        if source and target and target.type == "SHADER" and source.type != "SHADER":
+            tree.links.new(build.node("BsdfDiffuse", {"Color": source}).outputs[0], target)
     nodes = [node for node in tree.nodes if not node.mute]
     for node in nodes:
-        if node.type == "NORMAL_MAP":
+        if isinstance(node, ShaderNodeNormalMap):
             node.uv_map = _BAKE_UVS
         elif node.type == "BUMP" and role == "normal":
-            _replace(tree, node, _given(node.inputs["Normal"], _flat(build)))
+            _replace(tree, node, cast(NodeSocket, _given(node.inputs["Normal"], _flat(build))))
         elif node.type in ("BUMP", "DISPLACEMENT") and role == "height":
             sign = -1 if getattr(node, "invert", False) else 1
             level = build.math("MULTIPLY_ADD", _given(node.inputs["Height"]), sign, sign < 0)
             _replace(tree, node, level)
         elif node.type == "MIX_SHADER" and role != "alpha":
             # What is clear has no colour to mix in.
-            for side in (1, 2):
-                if any(k.from_node.type == "BSDF_TRANSPARENT" for k in node.inputs[side].links):
-                    _set(tree, node.inputs[0], float(side == 1))
+            for index in (1, 2):
+                if any(k.from_node.type == "BSDF_TRANSPARENT" for k in node.inputs[index].links):
+                    _set(tree, node.inputs[0], float(index == 1))
     for node in nodes:
         is_shader = node.outputs and node.outputs[0].type == "SHADER"
         if is_shader and node.type not in (*MIXERS, "GROUP", "GROUP_INPUT", "REROUTE"):
@@ -121,7 +136,8 @@ def _show_role(tree: NodeTree, role: str, from_bump: bool) -> None:
                 if any(link.from_node.get("glow") for link in side.links):
                     _set(tree, side, None)
             if all(side.is_linked for side in node.inputs) and role != "basecolor":
-                sides = {n + 1: side.links[0].from_socket for n, side in enumerate(node.inputs)}
+                links = [next(iter(side.links or ())) for side in node.inputs]
+                sides = {n + 1: cast(NodeSocket, k.from_socket) for n, k in enumerate(links)}
                 _replace(tree, node, build.node("MixShader", sides).outputs[0])
 
 
@@ -147,24 +163,25 @@ def _flat(build: Builder) -> NodeSocket:
 def _given(socket: Input, unlinked: Input | None = None) -> Input:
     """The output that feeds an input, or its value."""
     links = [link for link in getattr(socket, "links", ()) if not link.is_muted]
-    if links or unlinked is not None:
-        return links[0].from_socket if links else unlinked
-    value = getattr(socket, "default_value", socket)
+    if links:
+        return links[0].from_socket
+    if unlinked is not None:
+        return unlinked
+    value: Any = getattr(socket, "default_value", socket)
     return tuple(value) if hasattr(value, "__len__") else value
 
 
 def _set(tree: NodeTree, socket: NodeSocket, value: Input | None) -> None:
     """To a number, to what feeds another input, or to nothing."""
-    for link in list(socket.links):
+    for link in list(socket.links or ()):
         tree.links.remove(link)
     if value is not None:
         Builder(tree).feed(socket, _given(value))
 
 
 def _replace(tree: NodeTree, node: Node, output: NodeSocket) -> None:
-    for link in list(find(node.outputs, 0).links):
-        if not link.is_muted:
-            tree.links.new(output, link.to_socket)
+    for socket in targets_of(find(node.outputs, 0), muted=False):
+        tree.links.new(output, socket)
 
 
 def _run_cycles(material: Material, uv_maps: dict[str, list[Vector]], cleanup: ExitStack) -> None:
@@ -173,12 +190,12 @@ def _run_cycles(material: Material, uv_maps: dict[str, list[Vector]], cleanup: E
     square = cleanup.enter_context(_temporary(bpy.data.objects.new(_BAKE_UVS, mesh)))
     mesh.from_pydata([(*corner, 0) for corner in _SQUARE], [], [(0, 1, 2, 3)])
     mesh.materials.append(material)
-    for name, corners in {**uv_maps, _BAKE_UVS: _SQUARE}.items():
-        if layer := mesh.uv_layers.new(name=name):
-            layer.data.foreach_set("uv", [value for corner in corners for value in corner[:2]])
+    for name, corners in {**uv_maps, _BAKE_UVS: [*map(Vector, _SQUARE)]}.items():
+        if uvs := mesh.uv_layers.new(name=name):
+            uvs.data.foreach_set("uv", [value for corner in corners for value in corner[:2]])
     scene.collection.objects.link(square)
     try:
-        scene.render.engine = "CYCLES"
+        scene.render.engine = "CYCLES"  # type: ignore[assignment]  # an add-on, unknown to the stubs
     except TypeError:
         raise RuntimeError("Cycles is turned off") from None
     scene.cycles.samples, scene.cycles.use_denoising = 1, False
@@ -186,7 +203,7 @@ def _run_cycles(material: Material, uv_maps: dict[str, list[Vector]], cleanup: E
     layer.update()
     square.select_set(True, view_layer=layer)
     chosen = {"active_object": square, "object": square, "selected_objects": [square]}
-    with bpy.context.temp_override(scene=scene, view_layer=layer, **chosen):
+    with bpy.context.temp_override(scene=scene, view_layer=layer, **chosen):  # type: ignore[arg-type]
         bpy.ops.object.bake(type="EMIT", margin=0, uv_layer=_BAKE_UVS)
 
 

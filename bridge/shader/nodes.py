@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar, cast
 
 import bpy
-from bpy.types import Node, NodeSocket, NodeTree
+from bpy.types import Material, Node, NodeSocket, NodeTree
 
 from ..datablocks import is_editable
 
@@ -14,7 +15,7 @@ Input = NodeSocket | Constant
 _KINDS = {"float": "NodeSocketFloat", "vector": "NodeSocketVector", "color": "NodeSocketColor"}
 _SHARED = "texloom_group"
 _COLUMN = 220
-_Inputs = Mapping[str, Input] | Mapping[int, Input]  # by name or by position
+_Key = TypeVar("_Key", bound=str | int)  # a socket's name or position
 
 
 class Builder:
@@ -24,7 +25,9 @@ class Builder:
         self.tree = tree
         self.added: list[Node] = []
 
-    def node(self, kind: str, inputs: _Inputs | None = None, **options: object) -> Node:
+    def node(
+        self, kind: str, inputs: Mapping[_Key, Input] | None = None, **options: object
+    ) -> Node:
         node = self.tree.nodes.new(kind if kind.startswith("Node") else f"ShaderNode{kind}")
         node.select = False
         for option, value in options.items():
@@ -38,7 +41,7 @@ class Builder:
         if isinstance(value, NodeSocket):
             self.tree.links.new(value, socket)
         else:
-            socket.default_value = value
+            set_value(socket, value)
 
     def math(self, operation: str, *operands: Input) -> NodeSocket:
         return self.node("Math", dict(enumerate(operands)), operation=operation).outputs[0]
@@ -54,7 +57,7 @@ class Builder:
     def join(self, *parts: Input) -> NodeSocket:
         return self.node("CombineXYZ", dict(enumerate(parts))).outputs[0]
 
-    def group(self, tree: NodeTree, inputs: _Inputs | None = None) -> Node:
+    def group(self, tree: NodeTree, inputs: Mapping[_Key, Input] | None = None) -> Node:
         return self.node("Group", inputs, node_tree=tree, width=180)
 
 
@@ -99,6 +102,24 @@ def shared_group(name: str) -> Callable[[Callable[[Group], None]], Callable[[], 
         return get
 
     return decorate
+
+
+def tree_of(material: Material) -> NodeTree:
+    """Of a material that is known to use nodes."""
+    return cast(NodeTree, material.node_tree)
+
+
+def node_of(socket: NodeSocket) -> Node:
+    return cast(Node, socket.node)
+
+
+def targets_of(output: NodeSocket, muted: bool = True) -> list[NodeSocket]:
+    """The inputs that it is linked to, with or without those behind muted links."""
+    return [cast(NodeSocket, k.to_socket) for k in output.links if muted or not k.is_muted]
+
+
+def set_value(socket: NodeSocket, value: Constant) -> None:
+    socket.default_value = value  # type: ignore[attr-defined]  # only its subclasses have one
 
 
 def find(sockets: Iterable[NodeSocket], name: str | int) -> NodeSocket:

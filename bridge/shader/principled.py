@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from bpy.types import Material, Node, NodeSocket
 
-from .nodes import Input
+from .nodes import Constant, Input
 from .tracing import Socket, feeding, images_in, name_of, needs_the_scene, output_of, upstream
 
 INPUTS = {
@@ -20,7 +20,13 @@ INPUTS = {
 MIXERS = ("MIX_SHADER", "ADD_SHADER")
 
 _BLACK = (0.0, 0.0, 0.0, 1.0)
-_PLAIN = {"basecolor": _BLACK, "roughness": 1.0, "alpha": 1.0, "emission": _BLACK, "specular": 0.5}
+_PLAIN: dict[str, Constant] = {
+    "basecolor": _BLACK,
+    "roughness": 1.0,
+    "alpha": 1.0,
+    "emission": _BLACK,
+    "specular": 0.5,
+}
 _METALS = ("BSDF_GLOSSY", "BSDF_ANISOTROPIC", "BSDF_METALLIC")
 
 
@@ -68,8 +74,8 @@ class Surface:
     def sources(self, role: str) -> list[Socket]:
         """What feeds a role, in each shader that has an input for it."""
         unlit = [one for one in self.shaders if one.socket.type != "SHADER"]
-        sockets = [(socket_for(s.node, role), s.groups) for s in self.shaders if s not in unlit]
-        found = [feeding(socket, groups) for socket, groups in sockets if hasattr(socket, "links")]
+        inputs = [(socket_for(s.node, role), s.groups) for s in self.shaders if s not in unlit]
+        found = [feeding(one, groups) for one, groups in inputs if isinstance(one, NodeSocket)]
         return found + unlit * (role == "basecolor")
 
     def _walk(self, start: Socket) -> Iterator[Socket]:

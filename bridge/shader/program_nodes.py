@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from bpy.types import Image, NodeSocket, NodeTree
 
@@ -14,7 +14,7 @@ from ...engines.genetic.language.values import Colour, Maker, Number, Point, Val
 from ...engines.genetic.language.vocabulary import Call
 from ...engines.genetic.settings import RenderSettings
 from ..images.image_io import in_working_space
-from .nodes import Group, Input, find, shared_group
+from .nodes import Constant, Group, Input, find, shared_group
 
 _KINDS: dict[object, str] = {Number: "float", Point: "vector", Colour: "vector"}
 _SIZES: dict[object, int] = {Point: 2, Colour: 3}
@@ -38,8 +38,9 @@ def program_group(
     )
     given = {}
     for part, image in baked:
-        node = group.node("TexImage", {"Vector": uv}, image=image, label=part.name)
-        node.extension = "MIRROR"
+        node = group.node(
+            "TexImage", {"Vector": uv}, image=image, label=part.name, extension="MIRROR"
+        )
         given[id(part)] = maker.unpacked(node.outputs["Color"], Colour)
     span = (settings.span, settings.span * settings.height / settings.width)
     corner = [middle - side / 2 for middle, side in zip(settings.centre, span, strict=True)]
@@ -58,7 +59,7 @@ def for_shader(source: Colour) -> Colour:
     return each(linear, source)
 
 
-def _for_scene(group: Group, linear: NodeSocket) -> NodeSocket:
+def _for_scene(group: Group, linear: Input) -> Input:
     primaries = [in_working_space(one) for one in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
     if all(abs(one[axis] - 1) < 1e-3 for axis, one in enumerate(primaries)):
         return linear
@@ -92,7 +93,7 @@ class _Nodes(Maker):
             return Value(self, (socket, None))
         return tuple(Value(self, (socket, axis)) for axis in range(_SIZES[kind]))
 
-    def packed(self, value: object) -> Input:
+    def packed(self, value: Value | float | tuple[Number, ...]) -> Input:
         """A socket, or a constant for one."""
         if isinstance(value, Value):
             socket, axis = value.source
@@ -103,12 +104,12 @@ class _Nodes(Maker):
         if not isinstance(value, tuple):
             return value
         if not any(isinstance(one, Value) for one in value):
-            return (*value, 0)[:3]
+            return cast(Constant, (*value, 0)[:3])
         if (whole := _whole_vector(value)) is not None:
             return whole
         return self._once(self._group.join, *map(self.packed, value))
 
-    def _once(self, make: Callable[..., Any], *inputs: Input) -> Any:
+    def _once(self, make: Callable[..., Any], *inputs: Input | str) -> Any:
         if (make, inputs) not in self._made:
             self._made[make, inputs] = make(*inputs)
         return self._made[make, inputs]
@@ -155,8 +156,8 @@ def _part(formula: Callable[..., Any]) -> NodeTree:
     return fill()
 
 
-def _noise(group: Group, vector: NodeSocket) -> NodeSocket:
-    inputs = {"Vector": vector, "Scale": 1, "Detail": 0}
+def _noise(group: Group, vector: Input) -> NodeSocket:
+    inputs: dict[str, Input] = {"Vector": vector, "Scale": 1, "Detail": 0}
     return find(group.node("TexNoise", inputs, noise_dimensions="2D", normalize=False).outputs, 0)
 
 
@@ -167,7 +168,11 @@ def _fractal(kind: str) -> NodeTree:
         total: Input = 0.0
         for octave in range(noises.OCTAVES):
             if octave:
-                turn = {"Vector": vector, "Rotation": (0, 0, noises.TURN), "Scale": (2, 2, 2)}
+                turn: dict[str, Input] = {
+                    "Vector": vector,
+                    "Rotation": (0, 0, noises.TURN),
+                    "Scale": (2, 2, 2),
+                }
                 vector = group.node("Mapping", turn).outputs[0]
             folded = noises.FOLDS[kind](noises.signed_noise(maker.unpacked(vector, Point)))
             total = group.math("MULTIPLY_ADD", maker.packed(folded), 0.5**octave, total)

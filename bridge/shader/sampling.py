@@ -6,15 +6,16 @@ These nodes are made anew when the placement changes, so they are marked. All ot
 from collections.abc import Mapping
 
 import bpy
-from bpy.types import Image, Material, Node, NodeSocket, NodeTree
+from bpy.types import Image, Material, Node, NodeSocket, NodeTree, ShaderNodeTexImage
 
 from ...engines.roles import NORMAL_ROLES, ROLES
+from ..datablocks import has_property
 from ..storage import placement as placing
 from ..storage import results
 from . import sequences
 from .coordinates import true_scale, uv_scale
 from .hex_tiling import scattered
-from .nodes import Builder, Group, find
+from .nodes import Builder, Group, find, node_of, set_value, tree_of
 from .triplanar import box_blend, box_normal, box_sides
 
 OWNED = "texloom_sampling"  # on a node: the maps that its outputs carry, as {role: output's name}
@@ -35,14 +36,14 @@ def design(material: Material) -> tuple[object, ...]:
 def add_sampling(material: Material) -> dict[str, NodeSocket]:
     """Add the nodes, and return their sockets by role. A normal comes ready for the shader."""
     images, placement = results.images_of(material), placing.stored(material)
-    boxed = placement.projection == "box"
-    build = Builder(material.node_tree)
-    vector = _add_mapping(build, boxed, placing.stored_scale(material))
+    is_triplanar = placement.projection == "box"
+    build = Builder(tree_of(material))
+    vector = _add_mapping(build, is_triplanar, placing.stored_scale(material))
 
     frame = build.node("NodeFrame", label="Textures")
     if needs_group(material):
         tree = _sampler(material.name, images, _aspect(material), placement.hide_repeats)
-        tree = _boxed(material.name, tree, _aspect(material)) if boxed else tree
+        tree = _triplanar(material.name, tree, _aspect(material)) if is_triplanar else tree
         node = build.group(tree, {"Vector": vector})
         node.name, node.width = _MAPS, 240
         node[OWNED] = {r: _label(r) for r in (*ROLES, "cutout") if _label(r) in node.outputs}
@@ -50,71 +51,71 @@ def add_sampling(material: Material) -> dict[str, NodeSocket]:
     else:
         for row, (role, image) in enumerate(images.items()):
             node = build.node("TexImage", {"Vector": vector}, image=image, label=_label(role))
-            if boxed:
+            if is_triplanar and isinstance(node, ShaderNodeTexImage):
                 node.projection, node.projection_blend = "BOX", _BOX_BLEND
             node[OWNED] = {role: "Color", **({"cutout": "Alpha"} if role == "basecolor" else {})}
             _put(node, frame, _LEFT + 260, ROW * (1 - row))
 
-    for row, role in enumerate(role for role in NORMAL_ROLES if role in images and not boxed):
+    for row, role in enumerate(r for r in NORMAL_ROLES if r in images and not is_triplanar):
         colour = sampled_sockets(build.tree)[role]
-        del colour.node[OWNED][role]
+        del node_of(colour)[OWNED][role]
         node = build.node(
             "NormalMap", {"Color": colour}, location=(_LEFT + 620, -ROW * (1 + 0.7 * row))
         )
         node[OWNED] = {role: "Normal"}
     for node in build.added:
-        if OWNED not in node:
+        if not has_property(node, OWNED):
             node[OWNED] = {}
     sequences.play(build.added)
     return sampled_sockets(build.tree)
 
 
 def remove_sampling(tree: NodeTree) -> None:
-    for node in [node for node in tree.nodes if OWNED in node]:
+    for node in [node for node in tree.nodes if has_property(node, OWNED)]:
         inner = getattr(node, "node_tree", None)
         tree.nodes.remove(node)
-        while inner is not None and _PRIVATE in inner and inner.users == 0:
+        while inner is not None and has_property(inner, _PRIVATE) and inner.users == 0:
             parts = [getattr(part, "node_tree", None) for part in inner.nodes]
             bpy.data.node_groups.remove(inner)
-            inner = next((part for part in parts if part and _PRIVATE in part), None)
+            inner = next((part for part in parts if part and has_property(part, _PRIVATE)), None)
 
 
 def needs_group(material: Material) -> bool:
     """Plain Image Texture nodes are used wherever they can do the job."""
     placement = placing.stored(material)
-    beyond_box = "normal" in results.images_of(material) or abs(_aspect(material) - 1) > 0.01
-    return placement.hide_repeats or (placement.projection == "box" and beyond_box)
+    beyond_builtin = "normal" in results.images_of(material) or abs(_aspect(material) - 1) > 0.01
+    return placement.hide_repeats or (placement.projection == "box" and beyond_builtin)
 
 
 def set_values(material: Material) -> None:
     nodes, placement = material.node_tree.nodes, placing.stored(material)
     if _MAPS in nodes and "Turn" in nodes[_MAPS].inputs:
-        nodes[_MAPS].inputs["Turn"].default_value = placement.turn
+        set_value(nodes[_MAPS].inputs["Turn"], placement.turn)
     if _MAPPING in nodes:
         uvs, across = placing.stored_scale(material), 1 / placement.size
         scale = (across, across, across)
         if placement.projection == "uv":
             across *= 1 if uvs.per_object else uvs.metres
             scale = (across, across / _aspect(material), 1.0)
-        find(nodes[_MAPPING].inputs, "Scale").default_value = scale
+        set_value(find(nodes[_MAPPING].inputs, "Scale"), scale)
 
 
 def sampled_sockets(tree: NodeTree) -> dict[str, NodeSocket]:
-    owned = [node for node in tree.nodes if OWNED in node]
-    named = [(role, node.outputs.get(name)) for node in owned for role, name in node[OWNED].items()]
-    return {role: socket for role, socket in named if socket}
+    owned = [node for node in tree.nodes if has_property(node, OWNED)]
+    named = [(role, node.outputs, name) for node in owned for role, name in node[OWNED].items()]
+    return {role: outputs[name] for role, outputs, name in named if name in outputs}
 
 
-def _add_mapping(build: Builder, boxed: bool, scale: placing.UVScale) -> NodeSocket:
+def _add_mapping(build: Builder, is_triplanar: bool, scale: placing.UVScale) -> NodeSocket:
     frame = build.node("NodeFrame", label="Mapping")
-    if boxed:
+    if is_triplanar:
         vector = build.group(true_scale()).outputs[0]
     elif scale.per_object:
         vector = build.group(uv_scale(), {"Default": scale.metres}).outputs[0]
     else:
         vector = build.node("TexCoord").outputs["UV"]
     mapping = build.node("Mapping", {"Vector": vector}, name=_MAPPING)
-    _put(vector.node, frame, _LEFT - 220, ROW)
+    _put(node_of(vector), frame, _LEFT - 220, ROW)
     _put(mapping, frame, _LEFT, ROW)
     return mapping.outputs[0]
 
@@ -138,7 +139,7 @@ def _sampler(name: str, images: Mapping[str, Image], aspect: float, hide_repeats
     return group.finish()
 
 
-def _boxed(name: str, sampler: NodeTree, aspect: float) -> NodeTree:
+def _triplanar(name: str, sampler: NodeTree, aspect: float) -> NodeTree:
     group = Group(f"{name} Box")
     sides = group.group(box_sides(), {"Vector": group.input("Vector"), "Aspect": aspect}).outputs
     extra = {"Turn": group.input("Turn", "float")} if "Turn" in sampler.interface.items_tree else {}

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import bpy
-from bpy.types import Image, Node
+from bpy.types import Image, Node, ShaderNodeGroup, ShaderNodeTexImage
 
+from ..datablocks import has_property
 from ..storage import results
 
 _LENGTH = "texloom_frames"  # on an image
@@ -28,9 +29,13 @@ def in_place_of(still: Image, first: Path, length: int) -> Image:
 def play(nodes: Iterable[Node]) -> None:
     """Each node keeps its own range of frames, in groups too."""
     for node in nodes:
-        if node.type == "GROUP" and node.node_tree:
+        if isinstance(node, ShaderNodeGroup) and node.node_tree:
             play(node.node_tree.nodes)
-        elif node.type == "TEX_IMAGE" and node.image and _LENGTH in node.image:
+        elif (
+            isinstance(node, ShaderNodeTexImage)
+            and node.image
+            and has_property(node.image, _LENGTH)
+        ):
             user = node.image_user
             user.frame_duration = node.image[_LENGTH]
             user.use_auto_refresh = user.use_cyclic = True

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from bpy.types import Material, NodeSocket, NodeTree
 
 from ..storage.placement import Placement
-from .nodes import Builder, Constant, Group, find, shared_group
+from .nodes import Builder, Constant, Group, Input, find, set_value, shared_group
 from .principled import INPUTS
 
 _ROUGHNESS = 0.7  # with no map: most photographed surfaces are duller than Blender's 0.5
@@ -40,7 +40,7 @@ def add_shading(tree: NodeTree, sampled: Mapping[str, NodeSocket], cut_out: bool
             "Invert", {"Color": maps["gloss"]}, location=(-620, 60)
         ).outputs[0]
     if "ao" in maps and "basecolor" in maps:
-        inputs = {"Factor": 1, "A": maps["basecolor"], "B": maps["ao"]}
+        inputs: dict[str, Input] = {"Factor": 1, "A": maps["basecolor"], "B": maps["ao"]}
         options = {"data_type": "RGBA", "blend_type": "MULTIPLY", "label": "Occlusion"}
         maps["basecolor"] = find(
             build.node("Mix", inputs, location=(-620, 400), **options).outputs, 0
@@ -53,7 +53,8 @@ def add_shading(tree: NodeTree, sampled: Mapping[str, NodeSocket], cut_out: bool
 
     if "cleavage" in maps:
         # The polish is flat, and the crystals beneath it each lie their own way.
-        maps["coat"], maps["normal"] = maps.get("normal"), maps["cleavage"]
+        maps["coat"] = maps.get("normal")  # type: ignore[assignment]
+        maps["normal"] = maps["cleavage"]
 
     shader = build.node("BsdfPrincipled", {"Roughness": _ROUGHNESS}, location=(-360, 300))
     for role in _INPUTS.keys() & maps.keys():
@@ -68,17 +69,19 @@ def add_shading(tree: NodeTree, sampled: Mapping[str, NodeSocket], cut_out: bool
     output = build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))
     if "height" in maps:
         inputs = {"Height": maps["height"]}
-        node = build.node("Displacement", inputs, name=_DISPLACEMENT_NODE, location=(-280, -460))
-        node.space, node.label, node.width = "WORLD", "Displacement (muted at 0)", 200
+        node = build.node(
+            "Displacement", inputs, name=_DISPLACEMENT_NODE, space="WORLD", location=(-280, -460)
+        )
+        node.label, node.width = "Displacement (muted at 0)", 200
         build.feed(find(output.inputs, "Displacement"), node.outputs[0])
 
 
 def set_depths(material: Material, placement: Placement) -> None:
     nodes = material.node_tree.nodes
     if _BUMP_NODE in nodes:
-        find(nodes[_BUMP_NODE].inputs, "Distance").default_value = _BUMP * placement.size
+        set_value(find(nodes[_BUMP_NODE].inputs, "Distance"), _BUMP * placement.size)
     if _DISPLACEMENT_NODE in nodes:
-        find(nodes[_DISPLACEMENT_NODE].inputs, "Scale").default_value = placement.displacement
+        set_value(find(nodes[_DISPLACEMENT_NODE].inputs, "Scale"), placement.displacement)
         # Cycles would work out the maps three more times for a displacement of nothing.
         for link in nodes[_DISPLACEMENT_NODE].outputs[0].links:
             link.is_muted = not placement.displacement

@@ -2,13 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import bpy
-from bpy.types import Material, Node, NodeSocket
+from bpy.types import (
+    Image,
+    Material,
+    Node,
+    NodeGroupOutput,
+    NodeSocket,
+    ShaderNodeGroup,
+    ShaderNodeMapping,
+    ShaderNodeNormalMap,
+    ShaderNodeTexImage,
+    ShaderNodeUVMap,
+)
 from mathutils import Euler, Matrix
 
-from .nodes import Constant
+from .nodes import Constant, node_of
 
 # What a flat square cannot show, since it depends on the mesh, the object or the view.
 _OF_THE_SCENE = (
@@ -29,7 +40,16 @@ class Socket:
 
     @property
     def node(self) -> Node:
-        return self.socket.node
+        return node_of(self.socket)
+
+    @property
+    def has_image(self) -> bool:
+        return self.kind == "TEX_IMAGE" and self.image is not None
+
+    @property
+    def image(self) -> Image:
+        """Its node's, where `has_image` is true."""
+        return self.node.image  # type: ignore[attr-defined]
 
     @property
     def kind(self) -> str:
@@ -50,6 +70,10 @@ class Socket:
         found = live[name] if isinstance(name, int) else next(s for s in live if s.name == name)
         return feeding(found, self.groups)
 
+    def option(self, name: str) -> object:
+        """One of its node's settings that are not sockets, such as a Math node's operation."""
+        return getattr(self.node, name)
+
     def has(self, name: str) -> bool:
         return any(one.enabled and one.name == name for one in self.node.inputs)
 
@@ -58,8 +82,8 @@ class Socket:
 
 
 def output_of(material: Material | None) -> Node | None:
-    tree = material and material.node_tree
-    return tree and (tree.get_output_node("CYCLES") or tree.get_output_node("EEVEE"))
+    tree = material.node_tree if material else None
+    return (tree.get_output_node("CYCLES") or tree.get_output_node("EEVEE")) if tree else None
 
 
 def feeding(socket: NodeSocket, groups: tuple[Node, ...] = ()) -> Socket:
@@ -68,14 +92,14 @@ def feeding(socket: NodeSocket, groups: tuple[Node, ...] = ()) -> Socket:
         link = next((one for one in socket.links if one.is_valid and not one.is_muted), None)
         if link is None:
             break
-        output, node = link.from_socket, link.from_node
+        output, node = cast(NodeSocket, link.from_socket), cast(Node, link.from_node)
         if node.mute:
             inner = [one.from_socket for one in node.internal_links if one.to_socket == output]
         elif node.type == "REROUTE":
             inner = list(node.inputs)
-        elif node.type == "GROUP":
+        elif isinstance(node, ShaderNodeGroup):
             nodes = node.node_tree.nodes if node.node_tree else ()
-            ends = [one for one in nodes if one.type == "GROUP_OUTPUT" and one.is_active_output]
+            ends = [n for n in nodes if isinstance(n, NodeGroupOutput) and n.is_active_output]
             inner = [s for end in ends for s in end.inputs if s.identifier == output.identifier]
             groups += (node,) * bool(inner)
         elif node.type == "GROUP_INPUT" and groups:
@@ -85,7 +109,7 @@ def feeding(socket: NodeSocket, groups: tuple[Node, ...] = ()) -> Socket:
             return Socket(output, groups)
         if not inner:
             break
-        socket = inner[0]
+        socket = cast(NodeSocket, inner[0])
     return Socket(socket, groups)
 
 
@@ -101,18 +125,19 @@ def upstream(start: Socket) -> Iterator[Socket]:
 
 
 def images_in(start: Socket) -> list[Socket]:
-    return [one for one in upstream(start) if one.kind == "TEX_IMAGE" and one.node.image]
+    return [one for one in upstream(start) if one.has_image]
 
 
 def needs_the_scene(one: Socket) -> bool:
     if one.kind == "TEX_COORD":
         return one.socket.name not in _FLAT_COORDINATES
-    return one.kind in _OF_THE_SCENE or (one.kind == "NORMAL_MAP" and one.node.space != "TANGENT")
+    if one.kind and isinstance(one.node, ShaderNodeNormalMap):
+        return one.node.space != "TANGENT"
+    return one.kind in _OF_THE_SCENE
 
 
 def name_of(one: Socket) -> str:
-    is_image = one.kind == "TEX_IMAGE" and one.node.image
-    return f'"{one.node.image.name if is_image else one.node.label or one.node.name}"'
+    return f'"{one.image.name if one.has_image else one.node.label or one.node.name}"'
 
 
 def default_uv_map(material: Material) -> str:
@@ -129,11 +154,14 @@ def coordinates_of(
 
     The start is a UV map's name, or else a socket.
     """
-    source, own = image.input("Vector"), image.node.texture_mapping
-    matrix = _mapping(own.vector_type, own.translation, own.rotation, own.scale)
-    while source.kind == "MAPPING" and source.node.vector_type in ("POINT", "TEXTURE"):
-        parts = [source.input(name).value for name in ("Location", "Rotation", "Scale")]
-        if not all(isinstance(part, tuple) for part in parts):
+    source, own = image.input("Vector"), cast(ShaderNodeTexImage, image.node).texture_mapping
+    matrix = _mapping(own.vector_type, own.translation[:], own.rotation[:], own.scale[:])
+    while source.kind and isinstance(source.node, ShaderNodeMapping):
+        if source.node.vector_type not in ("POINT", "TEXTURE"):
+            break
+        values = [source.input(name).value for name in ("Location", "Rotation", "Scale")]
+        parts = [value for value in values if isinstance(value, tuple)]
+        if len(parts) < len(values):
             break
         matrix @= _mapping(source.node.vector_type, *parts)
         source = source.input("Vector")
@@ -141,7 +169,9 @@ def coordinates_of(
         return default_uvs, matrix
     if source.kind == "TEX_COORD":
         return ("TEX_COORD", source.socket.name), matrix
-    return (source.node.uv_map or default_uvs) if source.kind == "UVMAP" else source, matrix
+    if isinstance(source.node, ShaderNodeUVMap):
+        return source.node.uv_map or default_uvs, matrix
+    return source, matrix
 
 
 def _mapping(

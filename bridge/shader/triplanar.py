@@ -1,4 +1,4 @@
-"""Box projection from three samples.
+"""Triplanar projection, which Blender calls Box, from three samples.
 
 The Image Texture node's own cannot carry a normal map, and it stretches an oblong image on top.
 """

@@ -9,7 +9,7 @@ from bpy.types import Image
 
 from ...engines.io.files import safe_name
 from ...engines.io.naming import stem_of
-from ..datablocks import is_editable
+from ..datablocks import has_property, is_editable
 from ..images import image_io, udim
 from . import results
 
@@ -18,7 +18,7 @@ _MARK = "texloom_mark"
 
 
 def is_marked(image: Image) -> bool:
-    return _MARK in image
+    return has_property(image, _MARK)
 
 
 def original_of(image: Image) -> Image | None:
@@ -79,8 +79,8 @@ def discard_if_unused(copy: Image, heir: Image | None = None) -> None:
 
 def drop_originals() -> int:
     """Copies take their places everywhere, and their names. Returns how many there were."""
-    heirs = {original_of(copy): copy for copy in sorted(copies(), key=lambda copy: copy.users)}
-    heirs.pop(None, None)
+    by_use = sorted(copies(), key=lambda copy: copy.users)
+    heirs = {original: copy for copy in by_use if (original := original_of(copy))}
     for copy in copies():
         del copy[_MARK]
     for original, copy in heirs.items():

@@ -9,7 +9,7 @@ from bpy.types import Material, Mesh, MeshUVLoopLayer, Object
 from mathutils import Matrix
 
 from ...engines.settings import Settings, setting
-from ..datablocks import is_editable
+from ..datablocks import has_property, is_editable
 
 LEAST_SIZE, MOST_SIZE = 0.001, 10_000.0
 
@@ -91,7 +91,7 @@ def scale_of(things: Iterable[Object]) -> UVScale | None:
         return None
     differ = max(spans.values()) > _SAME_SCALE * min(spans.values())
     for obj, metres in spans.items():
-        if is_editable(obj) and (differ or OBJECT_SCALE in obj):
+        if is_editable(obj) and (differ or has_property(obj, OBJECT_SCALE)):
             obj[OBJECT_SCALE] = metres
             obj.update_tag()
     return UVScale(next(iter(spans.values())), differ)
@@ -99,7 +99,7 @@ def scale_of(things: Iterable[Object]) -> UVScale | None:
 
 def measure_uvs(obj: Object) -> float | None:
     """The metres that one unit of an object's UV map spans, or None if it has no usable map."""
-    if obj.type != "MESH":
+    if not isinstance(obj.data, Mesh):
         return None
     if obj.mode == "EDIT":
         # The mesh hides its UVs while it is edited, so a copy is measured.

@@ -9,7 +9,7 @@ from ...engines.recipe import Recipe
 from ..datablocks import is_editable
 from ..scene import objects
 from ..shader.materials import blank_material
-from ..shader.nodes import Builder
+from ..shader.nodes import Builder, Input, tree_of
 from . import results
 from .placement import measure_uvs
 
@@ -32,12 +32,12 @@ def assign_new_material(
     """A material of the group. Without UVs on all, it is laid from above."""
     things = [obj for obj in things if is_editable(obj)]
     material = blank_material(name)
-    build, has_uvs = Builder(material.node_tree), all(map(measure_uvs, things))
+    build, has_uvs = Builder(tree_of(material)), all(map(measure_uvs, things))
     places = build.node("TexCoord", location=(-1000, 300)).outputs["UV" if has_uvs else "Generated"]
     mapped = build.node("Mapping", {"Vector": places}, location=(-800, 300)).outputs[0]
     texture = build.group(group, {"Vector": mapped})
     texture.location = (-600, 300)
-    inputs = {"Base Color": texture.outputs[0], "Roughness": 0.7}
+    inputs: dict[str, Input] = {"Base Color": texture.outputs[0], "Roughness": 0.7}
     shader = build.node("BsdfPrincipled", inputs, location=(-360, 300))
     build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))
     results.set_recipe(material, recipe)

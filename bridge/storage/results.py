@@ -12,7 +12,7 @@ from bpy.types import ID, Image, Material
 from ...engines.errors import TexloomError
 from ...engines.recipe import Recipe
 from ...engines.roles import ROLES
-from ..datablocks import Block
+from ..datablocks import Block, has_property
 
 _RECIPE = "texloom_recipe"  # on materials and images: JSON, with its format's version
 _SOURCES = "texloom_sources"  # on materials: {name: image}, which also keeps them in the file
@@ -23,7 +23,7 @@ _FACTS = "texloom_map"  # on images, so that they need not be decoded: width, he
 
 
 def is_result(block: Block | None) -> TypeGuard[Block]:
-    return block is not None and _RECIPE in block
+    return block is not None and has_property(block, _RECIPE)
 
 
 def recipe_of(block: ID) -> Recipe:
@@ -37,7 +37,7 @@ def set_recipe(block: ID, recipe: Recipe) -> None:
 
 
 def is_baked(material: Material) -> bool:
-    return _BAKED in material
+    return has_property(material, _BAKED)
 
 
 def is_animated(material: Material) -> bool:
@@ -94,7 +94,7 @@ def mean_of(image: Image) -> tuple[float, ...]:
 def pixel_size(material: Material) -> tuple[int, int]:
     """The width and height of a result's first map."""
     for image in images_of(material).values():
-        if _FACTS in image:
+        if has_property(image, _FACTS):
             return image[_FACTS]["width"], image[_FACTS]["height"]
     return 1, 1
 
@@ -106,5 +106,5 @@ def has_alpha(image: Image) -> bool:
 def copy_facts(image: Image, copy: Image) -> None:
     """So that the copy can serve in a result's material."""
     for name in (_RECIPE, _FACTS):
-        if name in image:
+        if has_property(image, name):
             copy[name] = image[name]

@@ -5,13 +5,14 @@ import json
 import bpy
 from bpy.types import Image
 
+from ..datablocks import has_property
 from ..images import image_io
 
 _RULE = "texloom_rule"  # on an image: format (1), and the file
 
 
 def is_rule(image: Image | None) -> bool:
-    return image is not None and _RULE in image
+    return image is not None and has_property(image, _RULE)
 
 
 def store(data: bytes, thumbnail: bytes) -> Image:

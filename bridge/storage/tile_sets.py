@@ -3,21 +3,22 @@
 import json
 import zlib
 from functools import cache
-from typing import Any
+from typing import Any, TypeGuard
 
 import bpy
 from bpy.types import Image, Material
 
 from ...engines.errors import TexloomError
 from ...engines.wfc import container
+from ..datablocks import has_property
 from ..images import image_io
 
 _SET = "texloom_tile_set"  # on an image: format (1), the file's own chunks, and a summary
 _LAID = "texloom_tiles"  # on a material: its tile set, and whether it carries a message
 
 
-def is_tile_set(image: Image | None) -> bool:
-    return image is not None and _SET in image
+def is_tile_set(image: Image | None) -> TypeGuard[Image]:
+    return image is not None and has_property(image, _SET)
 
 
 def store(data: bytes, name: str = "") -> Image:
