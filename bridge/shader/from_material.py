@@ -35,16 +35,17 @@ _SPLITTERS = ("SEPARATE_COLOR", "SEPXYZ", "SEPRGB")
 # The nodes between the maps and the shader of a material of ours.
 _OUR_SHADING = ("SEPARATE_COLOR", "INVERT", "BUMP", "BSDF_PRINCIPLED")
 _FLAT = 1 / 255
+_NO_IMAGE = "The active material shows no image on its shader. Pick another"
 
 
-def from_material(material: Material) -> Gathered:
+def from_material(material: Material | None) -> Gathered:
     """A result gives what it was made from."""
     if results.is_result(material):
         return _from_result(material)
     return _Reader(material).gathered()
 
 
-def main_image(material: Material) -> Image:
+def main_image(material: Material | None) -> Image:
     """The one whose pixels the other maps are laid over."""
     if results.is_result(material):
         return next(iter(_from_result(material).images.values()))
@@ -79,7 +80,9 @@ def _from_result(material: Material) -> Gathered:
 
 
 class _Reader:
-    def __init__(self, material: Material) -> None:
+    def __init__(self, material: Material | None) -> None:
+        if material is None:
+            raise TexloomError(_NO_IMAGE)
         self._material, self._surface = material, Surface.of(material)
         self._sources = {role: self._surface.sources(role) for role in INPUTS}
         self._bumps = [
@@ -96,7 +99,7 @@ class _Reader:
         self._coordinates = partial(coordinates_of, default_uvs=default_uv_map(material))
         offers = [one for role in self._sources for one in self._images(role)]
         if not offers:
-            raise TexloomError("The active material shows no image on its shader. Pick another")
+            raise TexloomError(_NO_IMAGE)
         self.lead = self._best_image(BASE_COLOR) or offers[0]
         self._found = Gathered(material.name, {}, self._surface.notes, plain_values(material))
         self._used: set[Image] = set()
