@@ -5,7 +5,8 @@ from collections.abc import Generator, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+
+from bpy.types import Image
 
 from ..bridge.datablocks import Handle
 from ..bridge.images import image_io, udim
@@ -14,15 +15,15 @@ from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
 from ..worker.protocol import Input
 from . import session
-from .task import Stopped
+from .task import Arrays, Stopped, live
 
 
 class Call:
     def __init__(
         self,
         recipe: Recipe,
-        sources: Mapping[str, Any],
-        arrays: Mapping[str, Any],
+        sources: Mapping[str, Image],
+        arrays: Arrays,
         password: str,
         title: str = "",
         python: str = "",
@@ -67,16 +68,10 @@ class Call:
             self._worker.stop()
         self._worker.end(self.run)
 
-    def live_sources(self) -> dict[str, Any]:
-        found = {role: handle.get() for role, handle in self._sources.items()}
-        for role, image in found.items():
-            if image is None:
-                raise Stopped(f'"{self._sources[role].name}" was deleted, which stopped the job')
-        return found
+    def live_sources(self) -> dict[str, Image]:
+        return {role: live(handle) for role, handle in self._sources.items()}
 
-    def _send(
-        self, recipe: Recipe, arrays: Mapping[str, Any], password: str, title: str
-    ) -> Iterator[bool]:
+    def _send(self, recipe: Recipe, arrays: Arrays, password: str, title: str) -> Iterator[bool]:
         """Hand over one image a step, so that the window is redrawn in between."""
         # numpy takes longer to import than enabling the add-on may.
         import numpy as np
@@ -84,8 +79,8 @@ class Call:
         inputs: dict[str, Input] = {}
         for role, array in arrays.items():
             inputs[role] = Input(str(self.run.folder / f"in-{len(inputs)}.npy"), role, role)
-            is_bytes = isinstance(array, bytes)
-            np.save(inputs[role].file, np.frombuffer(array, np.uint8) if is_bytes else array)
+            data = np.frombuffer(array, np.uint8) if isinstance(array, bytes) else array
+            np.save(inputs[role].file, data)
         for role, handle in self._sources.items():
             self.run.stage = f"Reading {title or handle.name}"
             yield True
@@ -97,7 +92,7 @@ class Call:
             self._sources = {}
 
     def _hand_over(
-        self, handle: Handle, role: str, title: str, path: Path
+        self, handle: Handle[Image], role: str, title: str, path: Path
     ) -> Generator[bool, None, Input]:
         """Blender's pixels, in the file at `path`. The worker decodes what Blender cannot."""
         import numpy as np
@@ -105,11 +100,11 @@ class Call:
         from ..bridge.images import originals, pixels
 
         buffer = None
-        if not originals.is_misread(handle.get()):
+        if not originals.is_misread(live(handle)):
             with suppress(pixels.Undecoded):
-                buffer = yield from pixels.reading(handle.get)
+                buffer = yield from pixels.reading(lambda: live(handle))
         yield True
-        image = handle.get()
+        image = live(handle)
         original, is_photo = originals.on_disk(image, path), originals.is_photo(image)
         if image.source == "TILED":
             self.notes.append(udim.first_used(image))

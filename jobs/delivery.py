@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import bpy
+from bpy.types import Context, Image, Material, Object
 
 from ..bridge.datablocks import Handle
 from ..bridge.images import image_io
 from ..bridge.scene import objects
 from ..bridge.shader import materials, shading
 from ..bridge.shader.from_material import plain_values
+from ..bridge.shader.nodes import Constant
 from ..bridge.storage import marks, placement, results
 from ..bridge.storage.placement import Placement
 from ..engines.recipe import Recipe
@@ -18,35 +19,35 @@ from .task import Deliver, Made, Stopped
 
 
 def as_new_material(
-    context: Any,
+    context: Context,
     name: str,
     placed: Placement,
-    values: Mapping[str, Any] | None = None,
-    finish: Callable[[Any, Made], None] | None = None,
+    values: Mapping[str, Constant] | None = None,
+    finish: Callable[[Material, Made], None] | None = None,
 ) -> Deliver:
     """For the objects that are selected now, whatever is selected when the job ends."""
     targets = [Handle.of("objects", obj) for obj in objects.selected(context)]
     area = context.area.as_pointer() if context.area else 0
 
     def deliver(made: Made) -> list[str]:
-        things = [obj for handle in targets if (obj := handle.get())]
-        dressed, notes = objects.assign_new_material(things, name, made.images, placed)
-        for material in dressed:
+        objs = [obj for handle in targets if (obj := handle.get())]
+        assigned, notes = objects.assign_new_material(objs, name, made.images, placed)
+        for material in assigned:
             results.set_recipe(material, made.recipe)
             results.set_sources(material, made.sources)
             if finish:
                 finish(material, made)
             if values:
                 shading.set_values(material, values)
-        bpy.context.scene.texloom.last_result = dressed[0].name
-        first = next(iter(results.images_of(dressed[0]).values()))
+        bpy.context.scene.texloom.last_result = assigned[0].name
+        first = next(iter(results.images_of(assigned[0]).values()))
         image_io.show(first, area)
-        return [headline(dressed[0]), *notes]
+        return [headline(assigned[0]), *notes]
 
     return deliver
 
 
-def as_new_maps(context: Any, material: Any) -> Deliver:
+def as_new_maps(context: Context, material: Material) -> Deliver:
     """In place of a result's old maps."""
     family = [Handle.of("materials", member) for member in objects.family(context, material)]
 
@@ -66,12 +67,12 @@ def as_new_maps(context: Any, material: Any) -> Deliver:
     return deliver
 
 
-def as_baked_material(obj: Any, material: Any, name: str) -> Deliver:
+def as_baked_material(obj: Object, material: Material, name: str) -> Deliver:
     """In place of `material` on one object, through the object's UVs as they are."""
-    wearer, model = Handle.of("objects", obj), Handle.of("materials", material)
+    held_obj, held_material = Handle.of("objects", obj), Handle.of("materials", material)
 
     def deliver(made: Made) -> list[str]:
-        obj, material = wearer.get(), model.get()
+        obj, material = held_obj.get(), held_material.get()
         if obj is None or material is None:
             bpy.data.batch_remove(made.images.values())
             raise Stopped("The object or its material was deleted, which stopped the job")
@@ -88,12 +89,12 @@ def as_baked_material(obj: Any, material: Any, name: str) -> Deliver:
     return deliver
 
 
-def headline(material: Any) -> str:
+def headline(material: Material) -> str:
     width, height = results.pixel_size(material)
     return f'Made "{material.name}", {width}×{height}'
 
 
-def _renew(material: Any, made: dict[str, Any], recipe: Recipe) -> None:
+def _renew(material: Material, made: dict[str, Image], recipe: Recipe) -> None:
     before = results.pixel_size(material)[0]
     materials.swap_images(material, made)
     results.set_recipe(material, recipe)

@@ -2,26 +2,31 @@
 
 import contextlib
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
+from bpy.types import Context, Image
 
 from ..bridge.datablocks import Handle
 from ..engines.recipe import Recipe
 from ..engines.roles import BASE_COLOR
 from . import icons, session
+from .task import live
 
-Order = tuple[Recipe, Mapping[str, bytes | Handle]]  # with its files and images
+if TYPE_CHECKING:
+    from .call import Call
+
+Order = tuple[Recipe, Mapping[str, bytes | Handle[Image]]]  # with its files and images
 
 _TICK = 0.02  # seconds
 _previews: list["Preview"] = []
 
 
 class Preview:
-    def __init__(self, name: str, order: Callable[[Any], Order]) -> None:
+    def __init__(self, name: str, order: Callable[[Context], Order]) -> None:
         """`order` says what to show, for a context."""
         self._name, self._order = name, order
-        self._call: Any = None
+        self._call: Call | None = None
         self._asked: Order | None = None
         self.error = ""
         # Timers are known by identity, and each `self.step` is a new object.
@@ -47,7 +52,7 @@ class Preview:
             if self._call is not None:
                 if not self._call.step():
                     return _TICK
-                for name, output in self._call.run.outputs.items():
+                for name, output in (self._call.run.outputs or {}).items():
                     icons.show_file(f"{self._name} {name}", output.file)
                 self._call.close(kill=False)
                 self._call = None
@@ -56,7 +61,7 @@ class Preview:
             if order == self._asked or session.state.job:
                 return None
             files = {name: one for name, one in order[1].items() if isinstance(one, bytes)}
-            sources = {name: one.get() for name, one in order[1].items() if isinstance(one, Handle)}
+            sources = {name: live(one) for name, one in order[1].items() if isinstance(one, Handle)}
             self._asked, self._call = order, Call(order[0], sources, files, "")
         except Exception as cause:
             error = session.reported(cause)

@@ -2,7 +2,8 @@
 
 from collections.abc import Generator
 from pathlib import Path
-from typing import Any
+
+from bpy.types import Image
 
 from ..bridge.images import image_io
 from ..bridge.storage import results
@@ -52,7 +53,7 @@ class _Single(Job):
     def _close(self, kill: bool) -> None:
         self._call.close(kill)
 
-    def _pack(self, name: str, output: Output, recipe: Recipe) -> Any:
+    def _pack(self, name: str, output: Output, recipe: Recipe) -> Image:
         role = ROLES[output.role]
         title = self._name if output.role == BASE_COLOR else f"{self._name} {role.label}"
         colorspace = "" if role.is_data else self._call.colorspaces.get(name, "")

@@ -1,8 +1,9 @@
 """What lasts between jobs: the warm worker, the running job, and the last report."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 import bpy
 
@@ -11,6 +12,8 @@ from .job import Job
 
 if TYPE_CHECKING:
     from ..worker.client import Worker
+
+Level = Literal["INFO", "WARNING", "ERROR"]
 
 PACKAGE = __package__.rpartition(".")[0]
 _HOST = f"Blender {bpy.app.version_string}"
@@ -21,7 +24,7 @@ class State:
     worker: "Worker | None" = None
     job: Job | None = None
     report: list[str] = field(default_factory=list)
-    report_level: str = "INFO"
+    report_level: Level = "INFO"
     reporter: str = ""  # the operator that ran last, whose panel shows progress and report
     password: str = field(default="", repr=False)  # the panels'; as a property it would be saved
     tile_message: str = field(default="", repr=False)  # likewise
@@ -52,10 +55,10 @@ def reported(error: Exception) -> TexloomError:
     return failures.reported(error, _HOST)
 
 
-def preferences() -> Any:
+def preferences() -> bpy.types.AddonPreferences | None:
     """None if Texloom was registered by a script, and not enabled as an add-on."""
     add_on = bpy.context.preferences.addons.get(PACKAGE)
-    return add_on and add_on.preferences
+    return add_on.preferences if add_on else None
 
 
 def job_ended(reason: str) -> None:
@@ -64,7 +67,7 @@ def job_ended(reason: str) -> None:
         remember("WARNING", [reason])
 
 
-def remember(level: str, lines: list[str]) -> None:
+def remember(level: Level, lines: list[str]) -> None:
     """Keep a report for the panel; the status bar forgets it in seconds."""
     state.report_level, state.report = level, lines
     redraw()
@@ -87,19 +90,19 @@ def _user_folder() -> Path | None:
 
 
 @bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _before_undo(*_: Any) -> None:
+def _before_undo(*_: object) -> None:
     if state.job and not state.job.ends_early:  # minutes of work must outlast a Ctrl+Z
         state.job.stop("Undo stopped the job. Nothing was added")
 
 
 @bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _before_load(*_: Any) -> None:
+def _before_load(*_: object) -> None:
     state.report = []
     if state.job:
         state.job.stop("Opening another file stopped the job. Nothing was added")
 
 
-def _handlers() -> list[tuple[list[Any], Any]]:
+def _handlers() -> list[tuple[list[Callable[..., None]], Callable[..., None]]]:
     lists = bpy.app.handlers
     return [
         (lists.undo_pre, _before_undo),

@@ -3,16 +3,25 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from bpy.types import Image
+
+from ..bridge.datablocks import Handle
 from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
+
+if TYPE_CHECKING:
+    from numpy import generic
+    from numpy.typing import NDArray
+
+Arrays = Mapping[str, "bytes | NDArray[generic]"]  # the inputs that are not images
 
 
 @dataclass(frozen=True)
 class Made:
-    images: dict[str, Any]  # by role
-    sources: dict[str, Any]
+    images: dict[str, Image]  # by role
+    sources: dict[str, Image]
     recipe: Recipe
     files: Mapping[str, bytes] = field(default_factory=dict)
     frames: Mapping[str, Sequence[str]] = field(default_factory=dict)  # temporary files, by role
@@ -25,14 +34,22 @@ class Stopped(TexloomError):
     """The job was ended by something that the user did."""
 
 
+def live(handle: Handle[Image]) -> Image:
+    """The image. Deleting it stops the job."""
+    image = handle.get()
+    if image is None:
+        raise Stopped(f'"{handle.name}" was deleted, which stopped the job')
+    return image
+
+
 @dataclass(frozen=True)
 class Task:
     recipe: Recipe
     name: str  # of the new images
-    sources: Mapping[str, Any]  # images, by role
+    sources: Mapping[str, Image]  # by role
     deliver: Deliver
     notes: Sequence[str] = ()
-    arrays: Mapping[str, Any] = field(default_factory=dict)  # or bytes: inputs that are no images
+    arrays: Arrays = field(default_factory=dict)
     password: str = field(default="", repr=False)
     python: str = ""  # to run it in, if not Blender's
 
@@ -43,7 +60,7 @@ class Picture:
 
     title: str
     role: str
-    opened: Callable[[], AbstractContextManager[Any]]  # gives an image, for as long as it is read
+    opened: Callable[[], AbstractContextManager[Image]]  # for as long as it is read
 
 
 @dataclass(frozen=True)

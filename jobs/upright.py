@@ -1,7 +1,8 @@
 """A photo as the engines see it, for the tools that work on it with the mouse."""
 
 from pathlib import Path
-from typing import Any
+
+from bpy.types import Image
 
 from ..bridge.images import image_io
 from ..engines.io.naming import stem_of
@@ -12,7 +13,7 @@ from ..engines.settings import Settings
 _SIZE = "texloom_size"
 
 
-def stand_in(photo: Any) -> Any:
+def stand_in(photo: Image | None) -> Image | None:
     """A new, small image, upright and in sRGB. None where Blender's own will do."""
     from ..bridge.images import originals
     from .call import Call
@@ -30,7 +31,7 @@ def stand_in(photo: Any) -> Any:
     return image
 
 
-def size_of(image: Any) -> tuple[int, int]:
+def size_of(image: Image) -> tuple[int, int]:
     """The photo's width and height, also from its stand-in."""
     width, height = image.get(_SIZE, image.size)
     return width, height

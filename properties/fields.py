@@ -1,41 +1,56 @@
 """Blender properties from a settings class, and settings back from them."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
-from bpy import props
+from bpy.types import Operator
 
 from ..engines.settings import About, Settings
+from . import props
+from .props import Group, Property
 
 Class = TypeVar("Class", bound=type)
 Kind = TypeVar("Kind", bound=Settings)
 
+_Subtype = Literal["PIXEL", "DISTANCE", "FACTOR", "NONE"]
+_SUBTYPES: dict[str, _Subtype] = {
+    "pixels": "PIXEL",
+    "metres": "DISTANCE",
+    "share": "FACTOR",
+}
 
-def as_property(default: Any, about: About, **extra: Any) -> Any:
+
+def as_property(default: object, about: About, **extra: object) -> Property:
     # SKIP_SAVE: a script's call must not inherit the values of the call before it.
-    common = {"name": about.label, "description": about.help, "options": {"SKIP_SAVE"}, **extra}
+    common: dict[str, Any] = {
+        "name": about.label,
+        "description": about.help,
+        "options": {"SKIP_SAVE"},
+        **extra,
+    }
     if about.choices:
         items = [(value.upper(), label, text) for value, label, text in about.choices]
-        return props.EnumProperty(items=items, default=default.upper(), **common)
+        return props.EnumProperty(items=items, default=str(default).upper(), **common)
     if isinstance(default, bool):
         return props.BoolProperty(default=default, **common)
     if isinstance(default, str):
         return props.StringProperty(default=default, **common)
     common |= {"default": default, "min": about.low, "max": about.high}
-    subtype = {"pixels": "PIXEL", "metres": "DISTANCE", "share": "FACTOR"}.get(about.unit, "NONE")
+    subtype: _Subtype = _SUBTYPES.get(about.unit, "NONE")
     if isinstance(default, int):
         return props.IntProperty(subtype=subtype, **common)
     if isinstance(default, tuple) and isinstance(default[0], int):
         return props.IntVectorProperty(size=len(default), **common)
     if isinstance(default, tuple):
-        subtype = "COLOR_GAMMA" if about.unit == "color" else "NONE"
-        return props.FloatVectorProperty(size=len(default), subtype=subtype, **common)
+        return props.FloatVectorProperty(
+            size=len(default), subtype="COLOR_GAMMA" if about.unit == "color" else "NONE", **common
+        )
     return props.FloatProperty(
         subtype=subtype, precision=3 if about.unit == "metres" else 2, **common
     )
 
 
-def switch(kind: type[Settings], name: str) -> Any:
+def switch(kind: type[Settings], name: str) -> Property:
     """A setting that is on in Blender, though the command leaves it off."""
     return as_property(True, next(about for own, _, about in kind.describe() if own == name))
 
@@ -51,7 +66,7 @@ def with_properties(*kinds: type[Settings]) -> Callable[[Class], Class]:
     return decorate
 
 
-def values_of(holder: Any, kind: type[Settings]) -> dict[str, Any]:
+def values_of(holder: object, kind: type[Settings]) -> dict[str, Any]:
     values = {}
     for name, default, about in kind.describe():
         value = getattr(holder, name)
@@ -66,17 +81,17 @@ def _as_typed(value: float) -> float:
     return float(f"{value:.7g}")
 
 
-def assign(holder: Any, settings: Settings) -> None:
+def assign(holder: object, settings: Settings) -> None:
     for name, _, about in settings.describe():
         value = getattr(settings, name)
         setattr(holder, name, value.upper() if about.choices else value)
 
 
-def settings_from(holder: Any, kind: type[Kind]) -> Kind:
+def settings_from(holder: object, kind: type[Kind]) -> Kind:
     return kind(**values_of(holder, kind))
 
 
-def fill_image(operator: Any, panel: Any, name: str = "image") -> bool:
+def fill_image(operator: Operator, panel: Group, name: str = "image") -> bool:
     """The panel's image, unless one was named. Returns whether it was taken."""
     takes = bool(getattr(panel, name) and not getattr(operator.properties, name))
     if takes:
@@ -85,7 +100,7 @@ def fill_image(operator: Any, panel: Any, name: str = "image") -> bool:
 
 
 def fill_unset(
-    operator: Any, panel: Any, *kinds: type[Settings], names: Sequence[str] = ()
+    operator: Operator, panel: Group, *kinds: type[Settings], names: Sequence[str] = ()
 ) -> None:
     for name in (*names, *(name for kind in kinds for name, _, _ in kind.describe())):
         if not operator.properties.is_property_set(name):

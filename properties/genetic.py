@@ -1,17 +1,17 @@
 """What the Evolved Textures panels edit."""
 
-from typing import Any
-
 import bpy
-from bpy import props
+from bpy.types import Context
 
 from ..bridge.storage.placement import Placement
 from ..engines.genetic.goals import GOALS, MEASURES
 from ..engines.genetic.history import GRID
 from ..engines.genetic.settings import BreedSettings, EvolveSettings, HuntSettings, RenderSettings
 from ..engines.settings import About
+from . import props
 from .fields import as_property, switch, with_properties
 from .pickers import image_picker
+from .props import Group, Property
 
 _AIMS = {
     "colorful": "Colourful, from black to white, and finely textured",
@@ -27,9 +27,9 @@ _COLOURS = (0.16, 0.2, 0.12), (0.45, 0.46, 0.26), (0.78, 0.7, 0.5), (0.4, 0.27, 
 SWATCHES = 5
 
 
-def render_properties() -> dict[str, Any]:
+def render_properties() -> dict[str, Property]:
     return {
-        "output": bpy.props.EnumProperty(
+        "output": props.EnumProperty(
             name="As",
             description="What the material is made of",
             items=(
@@ -47,7 +47,7 @@ def weight_name(measure: str) -> str:
 
 
 @with_properties(RenderSettings, Placement)
-class TexloomProgram(bpy.types.PropertyGroup):
+class TexloomProgram(Group):
     __annotations__ = {
         "text": props.PointerProperty(
             type=bpy.types.Text, name="Program", description="Edit it in the Text Editor"
@@ -57,13 +57,13 @@ class TexloomProgram(bpy.types.PropertyGroup):
     }
 
 
-def _load_aim(self: Any, context: Any) -> None:
+def _load_aim(self: Group, context: Context) -> None:
     for measure in MEASURES:
         setattr(self, weight_name(measure), GOALS[self.aim].get(measure, 0))
 
 
 @with_properties(EvolveSettings)
-class TexloomEvolver(bpy.types.PropertyGroup):
+class TexloomEvolver(Group):
     __annotations__ = {
         "aim": props.EnumProperty(
             name="Goal",
@@ -93,7 +93,7 @@ class TexloomEvolver(bpy.types.PropertyGroup):
 
 
 @with_properties(BreedSettings)
-class TexloomByEye(bpy.types.PropertyGroup):
+class TexloomByEye(Group):
     __annotations__ = {
         "history": props.StringProperty(
             description="The grids so far, with their format's version"
@@ -106,7 +106,7 @@ class TexloomByEye(bpy.types.PropertyGroup):
 
 
 @with_properties(HuntSettings)
-class TexloomGame(bpy.types.PropertyGroup):
+class TexloomGame(Group):
     __annotations__ = {
         "image": image_picker("Photo", "Where the prey hide"),
         "population": props.StringProperty(description="The prey, with their format's version"),

@@ -1,21 +1,21 @@
 """What the Granite panels edit."""
 
 from pathlib import Path
-from typing import Any
 
-import bpy
-from bpy import props
+from bpy.types import Context
 
 from ..engines.granite.presets import PRESETS, from_preset
 from ..engines.granite.settings import MINERALS, GraniteSettings
 from ..jobs import icons
+from . import props
 from .fields import assign, values_of, with_properties
 from .pickers import image_picker
+from .props import Group
 
 SLAB = ("width", "height", "size", "seed", "finish", "photo_size")  # what no preset holds
 
 
-def load_preset(panel: Any, name: str) -> None:
+def load_preset(panel: Group, name: str) -> None:
     """The stone changes; the slab's size, seed and finish stay."""
     assign(
         panel,
@@ -31,7 +31,7 @@ _THUMBNAILS = Path(__file__).parents[1] / "assets" / "granite"
 _items: list[tuple[str, str, str, int, int]] = []  # Blender needs them kept alive
 
 
-def items(self: Any, context: Any) -> list[tuple[str, str, str, int, int]]:
+def items(self: Group, context: Context | None) -> list[tuple[str, str, str, int, int]]:
     """A .blend keeps a preset's place in the list, so add new ones at the end."""
     for number, (name, preset) in enumerate(() if _items else PRESETS.items()):
         icon = icons.of_file(_THUMBNAILS / f"{name}.jpg")
@@ -39,14 +39,18 @@ def items(self: Any, context: Any) -> list[tuple[str, str, str, int, int]]:
     return _items
 
 
+def _preset_changed(self: Group, context: Context) -> None:
+    load_preset(self, self.preset)
+
+
 @with_properties(GraniteSettings)
-class TexloomGranite(bpy.types.PropertyGroup):
+class TexloomGranite(Group):
     __annotations__ = {
         "preset": props.EnumProperty(
             name="Preset",
             description="Start from this stone",
-            items=items,
-            update=lambda self, _: load_preset(self, self.preset),
+            items=items,  # type: ignore[arg-type]
+            update=_preset_changed,
         ),
         "mineral": props.EnumProperty(
             name="Mineral",

@@ -1,26 +1,23 @@
 """What the Living Textures panels edit."""
 
-from typing import Any
-
-import bpy
-from bpy import props
-
 from ..bridge.storage import rules
 from ..bridge.storage.placement import Placement
 from ..engines.nca.bundled import BUNDLED, FOLDER
 from ..engines.nca.settings import GrowSettings, TrainSettings
+from . import props
 from .fields import switch, with_properties
 from .pickers import file_property, folder_property, image_picker, source_property, with_thumbnails
+from .props import Group, Option, Property
 
 _presets = with_thumbnails(BUNDLED, FOLDER, "rule", "A rule that you train or import")
 
 
-def observer_property(*options: str) -> Any:
+def observer_property(*options: Option) -> Property:
     text = "torchvision's VGG-16 or GoogLeNet weights. Empty takes EfficientNet-lite0"
     return file_property("Observer", text, *options)
 
 
-def _own_rule() -> Any:
+def _own_rule() -> Property:
     return image_picker(
         "Rule",
         "A rule that you have trained or imported",
@@ -29,7 +26,7 @@ def _own_rule() -> Any:
 
 
 @with_properties(GrowSettings, Placement)
-class TexloomGrower(bpy.types.PropertyGroup):
+class TexloomGrower(Group):
     __annotations__ = {
         "preset": props.EnumProperty(name="Rule", description="What grows", items=_presets),
         "rule": _own_rule(),
@@ -49,7 +46,7 @@ class TexloomGrower(bpy.types.PropertyGroup):
 
 
 @with_properties(TrainSettings)
-class TexloomTrainer(bpy.types.PropertyGroup):
+class TexloomTrainer(Group):
     __annotations__ = {
         "source": source_property(),
         "image": image_picker("Photo", "The photo to learn. Empty takes the image at hand"),

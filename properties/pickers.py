@@ -5,8 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+from bpy.types import Context
 
 from ..jobs import icons
+from . import props
+from .props import Group, Option, Property
 
 Items = list[tuple[str, str, str, int | str, int]]
 
@@ -14,21 +17,19 @@ _lists: dict[Path, Items] = {}  # Blender needs them kept alive
 OWN = "OWN"  # in a panel's list of tile sets or rules
 
 
-RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+RELATIVE: set[Option] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 
-def image_picker(name: str, description: str, **extra: Any) -> Any:
-    return bpy.props.PointerProperty(
-        type=bpy.types.Image, name=name, description=description, **extra
-    )
+def image_picker(name: str, description: str, **extra: Any) -> Property:
+    return props.PointerProperty(type=bpy.types.Image, name=name, description=description, **extra)
 
 
 def with_thumbnails(
     names: Sequence[str], folder: Path, kind: str, own: str
-) -> Callable[[Any, Any], Items]:
+) -> Callable[[Group, Context | None], list[tuple[str, str, str, str, int]]]:
     """An enum's items. A .blend keeps the place in the list, so add new names at the end."""
 
-    def items(self: Any, context: Any) -> Items:
+    def items(self: Group, context: Context | None) -> Items:
         if folder not in _lists:
             found = _lists[folder] = []
             for number, name in enumerate(names):
@@ -37,25 +38,25 @@ def with_thumbnails(
             found.append((OWN, "Your Own", own, "FILE_IMAGE", 100))
         return _lists[folder]
 
-    return items
+    return items  # type: ignore[return-value]  # the stubs know no icon by number
 
 
 def forget() -> None:
     _lists.clear()
 
 
-def text_property(name: str, description: str) -> Any:
-    return bpy.props.StringProperty(name=name, description=description, options={"SKIP_SAVE"})
+def text_property(name: str, description: str) -> Property:
+    return props.StringProperty(name=name, description=description, options={"SKIP_SAVE"})
 
 
-def image_property() -> Any:
+def image_property() -> Property:
     return text_property(
         "Photo", "An image's name, or a file's path. Empty takes the image at hand"
     )
 
 
-def source_property(name: str = "From", single: str = "Photo") -> Any:
-    return bpy.props.EnumProperty(
+def source_property(name: str = "From", single: str = "Photo") -> Property:
+    return props.EnumProperty(
         name=name,
         description="What to start from",
         items=(
@@ -67,13 +68,13 @@ def source_property(name: str = "From", single: str = "Photo") -> Any:
     )
 
 
-def folder_property(description: str, *options: str) -> Any:
-    return bpy.props.StringProperty(
+def folder_property(description: str, *options: Option) -> Property:
+    return props.StringProperty(
         name="Folder", description=description, subtype="DIR_PATH", options={*RELATIVE, *options}
     )
 
 
-def file_property(name: str, description: str, *options: str) -> Any:
-    return bpy.props.StringProperty(
+def file_property(name: str, description: str, *options: Option) -> Property:
+    return props.StringProperty(
         name=name, description=description, subtype="FILE_PATH", options={*RELATIVE, *options}
     )

@@ -2,25 +2,26 @@
 
 from functools import cache
 from importlib.util import find_spec
-from typing import Any
 
 import bpy
+from bpy.types import Context
 
 from ..jobs.session import PACKAGE
+from . import props
 
 
 class TexloomPreferences(bpy.types.AddonPreferences):
     bl_idname = PACKAGE
 
     __annotations__ = {
-        "python": bpy.props.StringProperty(
+        "python": props.StringProperty(
             name="Python for Training",
             description="A Python that has torch, or its virtual environment's folder",
             subtype="FILE_PATH",
         )
     }
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         self.layout.prop(self, "python")
         column = self.layout.column(align=True)
         if has_torch():

@@ -1,8 +1,11 @@
 """What the panels edit: the scene's settings for the next job, and each result's own."""
 
-import bpy
-from bpy import props
+from typing import TYPE_CHECKING
 
+import bpy
+from bpy.types import ID, Context
+
+from . import props
 from .genetic import TexloomByEye, TexloomEvolver, TexloomGame, TexloomProgram
 from .granite import TexloomGranite
 from .material import TexloomLayout, TexloomMaterial
@@ -14,6 +17,22 @@ from .window import TexloomFind, TexloomWindow
 
 
 class TexloomScene(bpy.types.PropertyGroup):
+    if TYPE_CHECKING:
+        tile: TexloomTile
+        granite: TexloomGranite
+        layout: TexloomLayout
+        mark: TexloomMark
+        reader: TexloomReader
+        tiles: TexloomTiles
+        tile_builder: TexloomTileBuilder
+        nca: TexloomGrower
+        trainer: TexloomTrainer
+        gp: TexloomProgram
+        evolver: TexloomEvolver
+        by_eye: TexloomByEye
+        game: TexloomGame
+        last_result: str
+
     __annotations__ = {
         "tile": props.PointerProperty(type=TexloomTile),
         "granite": props.PointerProperty(type=TexloomGranite),
@@ -51,19 +70,30 @@ _CLASSES = (
     TexloomScene,
     TexloomMaterial,
 )
+_ROOTS: dict[type[ID], type[bpy.types.PropertyGroup]] = {
+    bpy.types.Scene: TexloomScene,
+    bpy.types.Material: TexloomMaterial,
+    bpy.types.WindowManager: TexloomWindow,
+}
+
+
+def scene_props(context: Context) -> TexloomScene:
+    return context.scene.texloom  # type: ignore[union-attr]
+
+
+def window_props(context: Context) -> TexloomWindow:
+    return context.window_manager.texloom  # type: ignore[union-attr]
 
 
 def register() -> None:
     for group in _CLASSES:
         bpy.utils.register_class(group)
-    bpy.types.Scene.texloom = props.PointerProperty(type=TexloomScene)
-    bpy.types.Material.texloom = props.PointerProperty(type=TexloomMaterial)
-    bpy.types.WindowManager.texloom = props.PointerProperty(type=TexloomWindow)
+    for owner, root in _ROOTS.items():
+        owner.texloom = props.PointerProperty(type=root)  # type: ignore[attr-defined]
 
 
 def unregister() -> None:
-    del bpy.types.WindowManager.texloom
-    del bpy.types.Material.texloom
-    del bpy.types.Scene.texloom
+    for owner in reversed(_ROOTS):
+        del owner.texloom  # type: ignore[attr-defined]
     for group in reversed(_CLASSES):
         bpy.utils.unregister_class(group)

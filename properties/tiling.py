@@ -1,9 +1,6 @@
 """What the Seamless Photo panels edit."""
 
-from typing import Any
-
-import bpy
-from bpy import props
+from bpy.types import Context
 
 from ..bridge.images import sets
 from ..bridge.storage.placement import Placement
@@ -13,15 +10,17 @@ from ..engines.limits import MAX_SIDE
 from ..engines.roles import ROLES
 from ..engines.settings import About
 from ..engines.tiling.settings import MIN_SIDE, TileSettings
+from . import props
 from .fields import as_property, with_properties
 from .pickers import image_picker, source_property
+from .props import Group, Property
 
 
-def _side(label: str, text: str) -> Any:
+def _side(label: str, text: str) -> Property:
     return as_property(2048, About(label, text, MIN_SIDE, MAX_SIDE, unit="pixels"))
 
 
-def _photo_changed(self: Any, context: Any) -> None:
+def _photo_changed(self: Group, context: Context) -> None:
     """Corners and a mask belong to one photo."""
     self.corners, self.mask = (0,) * 8, None
     try:
@@ -33,7 +32,7 @@ def _photo_changed(self: Any, context: Any) -> None:
 
 
 @with_properties(TileSettings, Placement)
-class TexloomTile(bpy.types.PropertyGroup):
+class TexloomTile(Group):
     __annotations__ = {
         "image": image_picker(
             "Photo",

@@ -1,18 +1,17 @@
 """What the Watermark panels edit."""
 
-from typing import Any
-
-import bpy
-from bpy import props
+from bpy.types import Context
 
 from ..engines.settings import About
 from ..engines.watermark.settings import MarkSettings, ReadSettings
+from . import props
 from .fields import as_property, with_properties
 from .pickers import folder_property, image_picker
+from .props import Group, Property
 
 
-def scope_property(default: str) -> Any:
-    return bpy.props.EnumProperty(
+def scope_property(default: str) -> Property:
+    return props.EnumProperty(
         name="Textures Of",
         description="Which textures",
         items=(
@@ -26,8 +25,8 @@ def scope_property(default: str) -> Any:
     )
 
 
-def reading_scope_property() -> Any:
-    return bpy.props.EnumProperty(
+def reading_scope_property() -> Property:
+    return props.EnumProperty(
         name="Look In",
         description="Where to look for marks",
         items=(
@@ -39,13 +38,13 @@ def reading_scope_property() -> Any:
     )
 
 
-def mark_properties() -> dict[str, Any]:
+def mark_properties() -> dict[str, Property]:
     data = About("Data Maps", "Also mark normal, roughness and other maps that are not colour")
     return {"scope": scope_property("SELECTED"), "data_maps": as_property(False, data)}
 
 
 @with_properties(MarkSettings)
-class TexloomMark(bpy.types.PropertyGroup):
+class TexloomMark(Group):
     __annotations__ = {
         **mark_properties(),
         "image": image_picker("Image", "Empty takes the image at hand"),
@@ -55,12 +54,12 @@ class TexloomMark(bpy.types.PropertyGroup):
     }
 
 
-def _forget_corners(self: Any, context: Any) -> None:
+def _forget_corners(self: Group, context: Context) -> None:
     self.corners = (0,) * 8
 
 
 @with_properties(ReadSettings)
-class TexloomReader(bpy.types.PropertyGroup):
+class TexloomReader(Group):
     __annotations__ = {
         "scope": reading_scope_property(),
         "directory": folder_property("The folder to scan, with the folders in it"),

@@ -1,29 +1,34 @@
-"""What the Watermark and Tiles panels edit."""
+"""What the Tiles panels edit."""
 
-from typing import Any
-
-import bpy
-from bpy import props
+from bpy.types import Context, Image
 
 from ..bridge.storage import tile_sets
 from ..bridge.storage.placement import Placement
 from ..engines.wfc.container import BUILT_IN, built_in
 from ..engines.wfc.settings import BuildSettings, WfcSettings
 from ..jobs.session import state
+from . import props
 from .fields import with_properties
-from .pickers import OWN, file_property, image_picker, source_property, with_thumbnails
+from .pickers import (
+    OWN,
+    file_property,
+    image_picker,
+    source_property,
+    with_thumbnails,
+)
+from .props import Group
 
 
-def _subsets(self: Any, context: Any, typed: str) -> list[str]:
+def _subsets(self: Group, context: Context, typed: str) -> list[str]:
     return list(tile_sets.summary(chosen_set(self)).get("rates", ()))[1:]
 
 
-def _forget_subset(self: Any, context: Any) -> None:
+def _forget_subset(self: Group, context: Context) -> None:
     self.subset = ""
 
 
 @with_properties(WfcSettings, Placement)
-class TexloomTiles(bpy.types.PropertyGroup):
+class TexloomTiles(Group):
     __annotations__ = {
         "preset": props.EnumProperty(
             name="Tile Set",
@@ -62,13 +67,13 @@ class TexloomTiles(bpy.types.PropertyGroup):
 
 
 @with_properties(BuildSettings)
-class TexloomTileBuilder(bpy.types.PropertyGroup):
+class TexloomTileBuilder(Group):
     __annotations__ = {
         "source": source_property("Maps", "One Image"),
         "image": image_picker("Image", "Empty takes the image at hand"),
     }
 
 
-def chosen_set(panel: Any) -> Any:
+def chosen_set(panel: Group) -> Image | str | None:
     """An image, the name of one of ours, or None."""
     return panel.tile_set if panel.preset == OWN else panel.preset.lower()

@@ -1,16 +1,15 @@
 """What lasts as long as the window, and is never saved."""
 
-import bpy
-from bpy import props
-
 from ..jobs.session import state
+from . import props
+from .props import Group
 
 
-class TexloomFind(bpy.types.PropertyGroup):
+class TexloomFind(Group):
     __annotations__ = {"message": props.StringProperty(name="Message", description="What was read")}
 
 
-class TexloomWindow(bpy.types.PropertyGroup):
+class TexloomWindow(Group):
     __annotations__ = {
         "password": props.StringProperty(
             name="Password",

@@ -1,11 +1,12 @@
 """The Evolved Textures panel and its sub-panels."""
 
-from typing import Any
+from bpy.types import Context, UILayout
 
 from ..engines.errors import TexloomError
 from ..engines.genetic.goals import MEASURES
 from ..operators.genetic import by_eye, render
-from ..properties.genetic import weight_name
+from ..properties.genetic import TexloomByEye, weight_name
+from ..properties.scene import scene_props
 from .layout import (
     SidebarPanel,
     image_row,
@@ -23,8 +24,8 @@ class ProgramPanel(SidebarPanel):
     bl_label = "Evolved Textures"
     key = "gp"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.gp
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).gp
         layout.template_ID(panel, "text", open="text.open")
         if panel.text is None:
             paragraph(layout, context, "Evolve a program below, or open one", "INFO")
@@ -51,8 +52,8 @@ class GoalPanel(_SubPanel):
     bl_label = "Toward a Goal"
     key = "gp_goal"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel, why_not = context.scene.texloom.evolver, ""
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel, why_not = scene_props(context).evolver, ""
         layout.prop(panel, "aim")
         if panel.weight_palette:
             layout.prop(panel, "colors")
@@ -76,8 +77,8 @@ class MeasuresPanel(_SubPanel):
     key = "gp_measures"
     parent = "gp_goal"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel, column = context.scene.texloom.evolver, layout.column(align=True)
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel, column = scene_props(context).evolver, layout.column(align=True)
         for measure in MEASURES:
             column.prop(panel, weight_name(measure), slider=True)
         layout.prop(panel, "population")
@@ -90,8 +91,8 @@ class ByEyePanel(_SubPanel):
     bl_label = "By Eye"
     key = "gp_by_eye"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.by_eye
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).by_eye
         try:
             grids = by_eye.grids_of(panel)
         except TexloomError as error:
@@ -104,7 +105,7 @@ class ByEyePanel(_SubPanel):
         job_button(layout, context, "texloom.gp_breed", text)
         row = layout.row(align=True)
         back, vary = row.row(align=True), row.row(align=True)
-        back.enabled, vary.enabled = len(grids) > 1, context.scene.texloom.gp.text is not None
+        back.enabled, vary.enabled = len(grids) > 1, scene_props(context).gp.text is not None
         back.operator("texloom.gp_back", icon="LOOP_BACK")
         vary.operator("texloom.gp_breed", text="Vary Program").from_program = True
         job_status(layout, context, "texloom.gp_back", "texloom.gp_take")
@@ -116,8 +117,8 @@ class GamePanel(_SubPanel):
     bl_label = "Camouflage"
     key = "gp_game"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.game
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).game
         image_row(layout, panel)
         layout.prop(panel, "prey_size")
         row = layout.row()
@@ -135,7 +136,7 @@ class GamePanel(_SubPanel):
         job_status(layout, context, "texloom.gp_veterans")
 
 
-def _thumbnails(layout: Any, context: Any, panel: Any, count: int) -> None:
+def _thumbnails(layout: UILayout, context: Context, panel: TexloomByEye, count: int) -> None:
     by_eye.preview.refresh()
     room = context.region.width / context.preferences.system.ui_scale - 55
     columns = 4 if room > 330 else 3

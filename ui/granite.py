@@ -1,9 +1,10 @@
 """The Granite panel and its sub-panels."""
 
-from typing import Any
+from bpy.types import Context, UILayout
 
 from ..engines.granite.settings import TRAITS
 from ..operators.granite.bake import preview
+from ..properties.scene import scene_props
 from .layout import SidebarPanel, image_row, job_button, live_picture, preset_row, size_column
 
 
@@ -13,12 +14,12 @@ class GranitePanel(SidebarPanel):
     bl_label = "Granite"
     key = "granite"
 
-    def draw_header_preset(self, context: Any) -> None:
+    def draw_header_preset(self, context: Context) -> None:
         self.layout.emboss = "NONE"
         self.layout.popover("TEXLOOM_PT_presets", icon="PRESET", text="")
 
-    def fill(self, layout: Any, context: Any) -> None:
-        stone = context.scene.texloom.granite
+    def fill(self, layout: UILayout, context: Context) -> None:
+        stone = scene_props(context).granite
         preset_row(layout, stone)
         live_picture(layout, context, preview, "texloom.granite")
         for name in ("finish", "scale", "seed", "size"):
@@ -37,8 +38,8 @@ class MineralsPanel(_SubPanel):
     bl_label = "Minerals"
     key = "minerals"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        stone = context.scene.texloom.granite
+    def fill(self, layout: UILayout, context: Context) -> None:
+        stone = scene_props(context).granite
         row = layout.row()
         row.use_property_split = False
         row.prop(stone, "mineral", expand=True)
@@ -52,7 +53,7 @@ class StructurePanel(_SubPanel):
     bl_label = "Structure"
     key = "structure"
 
-    def fill(self, layout: Any, context: Any) -> None:
+    def fill(self, layout: UILayout, context: Context) -> None:
         for group in (
             ("clustering", "cluster_size", "ragged"),
             ("flow", "veins", "flow_angle"),
@@ -61,7 +62,7 @@ class StructurePanel(_SubPanel):
         ):
             column = layout.column(align=True)
             for name in group:
-                column.prop(context.scene.texloom.granite, name)
+                column.prop(scene_props(context).granite, name)
 
 
 class MatchPanel(_SubPanel):
@@ -70,8 +71,8 @@ class MatchPanel(_SubPanel):
     bl_label = "Match a Photo"
     key = "match"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        stone = context.scene.texloom.granite
+    def fill(self, layout: UILayout, context: Context) -> None:
+        stone = scene_props(context).granite
         image_row(layout, stone, "photo")
         layout.prop(stone, "photo_size")
         why_not = "" if stone.photo else "Open a photo of a slab first"

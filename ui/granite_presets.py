@@ -19,7 +19,7 @@ class TEXLOOM_PT_presets(PresetPanel, bpy.types.Panel):
     preset_add_operator = "texloom.add_granite_preset"
 
 
-class TEXLOOM_OT_add_granite_preset(AddPresetBase, bpy.types.Operator):
+class TEXLOOM_OT_add_granite_preset(AddPresetBase, bpy.types.Operator):  # type: ignore[misc]
     """Save or remove a stone of your own"""
 
     bl_idname = "texloom.add_granite_preset"

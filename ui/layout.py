@@ -1,39 +1,48 @@
 """What every panel shares: where it lives, its look, and the job's progress and report."""
 
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, cast
+
+from bpy.types import Context, UILayout
 
 from ..engines.progress import FIRST_RUN
 from ..jobs import icons
 from ..jobs.preview import Preview
-from ..jobs.session import state
+from ..jobs.session import Level, state
+from ..properties.props import Group
+from ..properties.scene import window_props
 
-_ICONS = {"INFO": "CHECKMARK", "WARNING": "INFO", "ERROR": "ERROR"}
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
+    from bpy.types import Panel as _Panel
+else:
+    _Panel = object  # `panel_classes` adds the real one
+
+_ICONS: dict[Level, "IconItems"] = {"INFO": "CHECKMARK", "WARNING": "INFO", "ERROR": "ERROR"}
 
 
-class SidebarPanel:
+class SidebarPanel(_Panel):
     bl_region_type = "UI"
     bl_category = "Texloom"
     bl_options = {"DEFAULT_CLOSED"}
 
     key = ""
     parent = ""
-    layout: Any
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return getattr(context.space_data, "tree_type", "ShaderNodeTree") == "ShaderNodeTree"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         self.layout.use_property_split = True
         self.layout.use_property_decorate = False
-        self.fill(self.layout, context)
+        self.fill(cast(UILayout, self.layout), context)
 
-    def fill(self, layout: Any, context: Any) -> None:
+    def fill(self, layout: UILayout, context: Context) -> None:
         raise NotImplementedError
 
 
-def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
+def paragraph(layout: UILayout, context: Context, text: str, icon: "IconItems" = "NONE") -> None:
     """Labels do not wrap by themselves."""
     room = context.region.width / context.preferences.system.ui_scale - (
         70 if icon == "NONE" else 90
@@ -46,21 +55,23 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
         )
 
 
-def image_row(layout: Any, panel: Any, name: str = "image") -> None:
+def image_row(layout: UILayout, panel: Group, name: str = "image") -> None:
     """Blender's own Open hides HEIC files, and takes numbered photos for UDIM tiles."""
     row = layout.row()
     row.context_string_set("texloom_target", panel.path_from_id(name))
     row.template_ID(panel, name, open="texloom.open_image")
 
 
-def preset_row(layout: Any, panel: Any, name: str = "preset") -> None:
+def preset_row(layout: UILayout, panel: Group, name: str = "preset") -> None:
     row = layout.row()
     row.use_property_split = False
     row.template_icon_view(panel, name, show_labels=True, scale=2, scale_popup=5)
     row.prop(panel, name, text="")
 
 
-def live_picture(layout: Any, context: Any, preview: Preview | None, *operators: str) -> None:
+def live_picture(
+    layout: UILayout, context: Context, preview: Preview | None, *operators: str
+) -> None:
     """What one of these operators has made so far, or else the preview."""
     if state.job and any(map(_ran_last, operators)) and icons.named(icons.JOB):
         layout.template_icon(icon_value=icons.named(icons.JOB), scale=9)
@@ -74,13 +85,15 @@ def live_picture(layout: Any, context: Any, preview: Preview | None, *operators:
             paragraph(layout, context, "Preparing the preview", "TIME")
 
 
-def size_column(layout: Any, panel: Any) -> None:
+def size_column(layout: UILayout, panel: Group) -> None:
     column = layout.column(align=True)
     column.prop(panel, "width")
     column.prop(panel, "height")
 
 
-def job_button(layout: Any, context: Any, operator: str, text: str, why_not: str = "") -> None:
+def job_button(
+    layout: UILayout, context: Context, operator: str, text: str, why_not: str = ""
+) -> None:
     """A panel's main button, which becomes Cancel while its job runs."""
     row = layout.row(align=True)
     row.scale_y = 1.5
@@ -96,7 +109,7 @@ def job_button(layout: Any, context: Any, operator: str, text: str, why_not: str
     job_status(layout, context, operator, cancel=False)
 
 
-def job_status(layout: Any, context: Any, *operators: str, cancel: bool = True) -> None:
+def job_status(layout: UILayout, context: Context, *operators: str, cancel: bool = True) -> None:
     """The progress bar or the report, if one of these operators ran last."""
     if not any(map(_ran_last, operators)):
         return
@@ -124,13 +137,13 @@ def _ran_last(operator: str) -> bool:
     return state.reporter in (operator, operator.replace("texloom.", "TEXLOOM_OT_"))
 
 
-def password_row(layout: Any, context: Any) -> None:
-    layout.prop(context.window_manager.texloom, "password")
+def password_row(layout: UILayout, context: Context) -> None:
+    layout.prop(window_props(context), "password")
     if not state.password:
         paragraph(layout, context, "With no password, anyone with Texloom can read it", "UNLOCKED")
 
 
-def corners_row(layout: Any, panel: Any, owner: str) -> None:
+def corners_row(layout: UILayout, panel: Group, owner: str) -> None:
     """`owner` is the panel's name in `scene.texloom`."""
     row, is_picked = layout.row(align=True), any(panel.corners)
     text = "Edit Corners" if is_picked else "Pick Corners"
@@ -139,8 +152,8 @@ def corners_row(layout: Any, panel: Any, owner: str) -> None:
         row.operator("texloom.clear_corners", text="", icon="X").owner = owner
 
 
-def finds_list(layout: Any, context: Any, operator: str) -> None:
+def finds_list(layout: UILayout, context: Context, operator: str) -> None:
     """What this operator has just read, where it can be copied."""
-    window = context.window_manager.texloom
+    window = window_props(context)
     if window.finds and _ran_last(operator):
         layout.template_list("TEXLOOM_UL_finds", "", window, "finds", window, "find", rows=2)

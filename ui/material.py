@@ -1,10 +1,11 @@
-"""The Material panel: the result at hand."""
+"""The Material panel: the active result."""
 
-from typing import Any
+from bpy.types import Context, Material, UILayout
 
 from ..bridge.storage import results
 from ..operators.base.target import active_result
 from ..operators.material.bake_to_object import why_not_bakeable
+from ..properties.scene import scene_props
 from .layout import SidebarPanel, job_button, job_status
 
 
@@ -16,11 +17,12 @@ class ResultPanel(SidebarPanel):
     key = "result"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return super().poll(context) and active_result(context) is not None
 
-    def fill(self, layout: Any, context: Any) -> None:
-        material = active_result(context)
+    def fill(self, layout: UILayout, context: Context) -> None:
+        if (material := active_result(context)) is None:
+            return
         layout.label(text=material.name, icon="MATERIAL", translate=False)
         if results.images_of(material):
             _map_tools(layout, material)
@@ -41,14 +43,14 @@ class BakePanel(SidebarPanel):
     key = "layout"
     parent = "result"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        layout.prop(context.scene.texloom.layout, "resolution")
-        layout.prop(context.scene.texloom.layout, "margin")
+    def fill(self, layout: UILayout, context: Context) -> None:
+        layout.prop(scene_props(context).layout, "resolution")
+        layout.prop(scene_props(context).layout, "margin")
         why_not = why_not_bakeable(context.view_layer.objects.active)
         job_button(layout, context, "texloom.bake_to_object", "Bake to Object", why_not)
 
 
-def _map_tools(layout: Any, material: Any) -> None:
+def _map_tools(layout: UILayout, material: Material) -> None:
     if not results.is_baked(material):
         _placement(layout, material)
     if not (results.is_baked(material) or results.is_animated(material)):
@@ -60,8 +62,8 @@ def _map_tools(layout: Any, material: Any) -> None:
     export.material = material.name
 
 
-def _placement(layout: Any, material: Any) -> None:
-    own = material.texloom
+def _placement(layout: UILayout, material: Material) -> None:
+    own = material.texloom  # type: ignore[attr-defined]
     layout.prop(own, "size")
     layout.row().prop(own, "projection", expand=True)
     layout.prop(own, "hide_repeats")

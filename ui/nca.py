@@ -1,11 +1,13 @@
 """The Living Textures panel and its sub-panels."""
 
-from typing import Any
+from bpy.types import Context, UILayout
 
 from ..jobs.session import PACKAGE
 from ..operators.nca.grow import active_growth, preview
 from ..operators.nca.rules import why_not_trainable
 from ..properties.pickers import OWN
+from ..properties.props import Group
+from ..properties.scene import scene_props
 from .layout import (
     SidebarPanel,
     image_row,
@@ -23,8 +25,8 @@ class GrowPanel(SidebarPanel):
     bl_label = "Living Textures"
     key = "nca"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.nca
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).nca
         _rule_picker(layout, panel, "preset", "rule")
         has_rule = panel.preset != OWN or panel.rule
         live_picture(layout, context, preview if has_rule else None, "texloom.nca_grow")
@@ -47,8 +49,8 @@ class FlowPanel(_SubPanel):
     bl_label = "Direction Map"
     key = "nca_flow"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        image_row(layout, context.scene.texloom.nca, "flow")
+    def fill(self, layout: UILayout, context: Context) -> None:
+        image_row(layout, scene_props(context).nca, "flow")
         layout.operator("texloom.comb", icon="BRUSH_DATA")
 
 
@@ -58,11 +60,11 @@ class GraftPanel(_SubPanel):
     bl_label = "Graft"
     key = "nca_graft"
 
-    def draw_header(self, context: Any) -> None:
-        self.layout.prop(context.scene.texloom.nca, "use_graft", text="")
+    def draw_header(self, context: Context) -> None:
+        self.layout.prop(scene_props(context).nca, "use_graft", text="")
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.nca
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).nca
         layout.active = panel.use_graft
         _rule_picker(layout, panel, "graft_preset", "graft")
         image_row(layout, panel, "mask")
@@ -75,8 +77,8 @@ class RegrowPanel(_SubPanel):
     bl_label = "Regrow"
     key = "nca_regrow"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel, material = context.scene.texloom.nca, active_growth(context)
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel, material = scene_props(context).nca, active_growth(context)
         row = layout.row()
         row.enabled = material is not None
         row.operator("texloom.paint_regrow", icon="BRUSH_DATA")
@@ -91,8 +93,8 @@ class AnimationPanel(_SubPanel):
     bl_label = "Animation"
     key = "nca_animation"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.nca
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).nca
         layout.prop(panel, "frames")
         column = layout.column()
         column.active = panel.frames > 0
@@ -106,8 +108,8 @@ class TrainPanel(_SubPanel):
     bl_label = "Your Own Rule"
     key = "nca_train"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel, why_not = context.scene.texloom.trainer, why_not_trainable()
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel, why_not = scene_props(context).trainer, why_not_trainable()
         if panel.objective != "UNIT":
             layout.prop(panel, "source")
             if panel.source != "MATERIAL":
@@ -133,8 +135,8 @@ class NetworkPanel(_SubPanel):
     key = "nca_network"
     parent = "nca_train"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.trainer
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).trainer
         layout.prop(panel, "objective")
         if panel.objective == "UNIT":
             layout.prop(panel, "unit")
@@ -146,7 +148,7 @@ class NetworkPanel(_SubPanel):
             column.prop(panel, name)
 
 
-def _rule_picker(layout: Any, panel: Any, preset: str, own: str) -> None:
+def _rule_picker(layout: UILayout, panel: Group, preset: str, own: str) -> None:
     preset_row(layout, panel, preset)
     if getattr(panel, preset) == OWN:
         layout.prop(panel, own)

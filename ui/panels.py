@@ -1,7 +1,5 @@
 """The list of panels, and a copy of each for every editor."""
 
-from typing import Any
-
 import bpy
 
 from .genetic import ByEyePanel, GamePanel, GoalPanel, MeasuresPanel, ProgramPanel
@@ -57,7 +55,7 @@ def panel_classes() -> list[type]:
     for editor, tag in _EDITORS.items():
         for panel in _PANELS:
             name = f"TEXLOOM_PT_{panel.key}_{tag}"
-            members: dict[str, Any] = {"bl_space_type": editor, "__doc__": panel.__doc__}
+            members: dict[str, object] = {"bl_space_type": editor, "__doc__": panel.__doc__}
             if panel.parent:
                 members["bl_parent_id"] = f"TEXLOOM_PT_{panel.parent}_{tag}"
             classes.append(type(name, (panel, bpy.types.Panel), members))

@@ -1,8 +1,10 @@
 """The Seamless Photo panel and its sub-panels."""
 
-from typing import Any
+from bpy.types import Context, UILayout
 
 from ..bridge.scene import active
+from ..properties.scene import scene_props
+from ..properties.tiling import TexloomTile
 from .layout import SidebarPanel, corners_row, image_row, job_button, job_status, paragraph
 
 
@@ -13,8 +15,8 @@ class TilePanel(SidebarPanel):
     bl_options = set()
     key = "tile"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        settings = context.scene.texloom.tile
+    def fill(self, layout: UILayout, context: Context) -> None:
+        settings = scene_props(context).tile
         row = layout.row()
         row.use_property_split = False
         row.prop(settings, "source", expand=True)
@@ -30,7 +32,7 @@ class TilePanel(SidebarPanel):
         layout.prop(settings, "size")
         job_button(layout, context, "texloom.tile", "Grow" if grows else "Make Tileable", why_not)
 
-    def _source(self, layout: Any, context: Any, settings: Any) -> str:
+    def _source(self, layout: UILayout, context: Context, settings: TexloomTile) -> str:
         """Draws the source, and returns what is missing."""
         if settings.source == "MATERIAL":
             material = active.active_material(context)
@@ -62,8 +64,8 @@ class CorrectPanel(_SubPanel):
     bl_label = "Correct the Photo"
     key = "correct"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        settings = context.scene.texloom.tile
+    def fill(self, layout: UILayout, context: Context) -> None:
+        settings = scene_props(context).tile
         layout.row().prop(settings, "even_light", expand=True)
         row = layout.row()
         row.active = settings.even_light != "OFF"
@@ -88,12 +90,12 @@ class MapsPanel(_SubPanel):
     bl_label = "Estimate Maps"
     key = "maps"
 
-    def draw_header(self, context: Any) -> None:
-        self.layout.prop(context.scene.texloom.tile, "estimate", text="")
+    def draw_header(self, context: Context) -> None:
+        self.layout.prop(scene_props(context).tile, "estimate", text="")
 
-    def fill(self, layout: Any, context: Any) -> None:
+    def fill(self, layout: UILayout, context: Context) -> None:
         for name in ("relief", "detail", "invert", "roughness", "variation", "occlusion"):
-            layout.prop(context.scene.texloom.tile, name)
+            layout.prop(scene_props(context).tile, name)
         layout.operator("texloom.maps", icon="NORMALS_FACE")
         job_status(layout, context, "texloom.maps")
 
@@ -104,8 +106,8 @@ class PatchesPanel(_SubPanel):
     bl_label = "Patches"
     key = "patches"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        settings = context.scene.texloom.tile
+    def fill(self, layout: UILayout, context: Context) -> None:
+        settings = scene_props(context).tile
         layout.prop(settings, "method")
         column = layout.column()
         column.active = settings.method != "MIRROR"

@@ -1,11 +1,12 @@
 """The Watermark panel, and reading a mark."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context, UILayout
 
 from ..bridge.storage import marks
 from ..engines.watermark.settings import SIZES
+from ..properties.props import Group
+from ..properties.scene import scene_props, window_props
 from .layout import (
     SidebarPanel,
     corners_row,
@@ -24,8 +25,8 @@ class MarkPanel(SidebarPanel):
     bl_label = "Watermark"
     key = "mark"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.mark
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).mark
         length = len(panel.message.encode(errors="replace"))
         layout.prop(panel, "message")
         paragraph(layout, context, _room(length), "ERROR" if length > SIZES[-1] else "NONE")
@@ -65,8 +66,8 @@ class ReadPanel(SidebarPanel):
     bl_label = "Read a Mark"
     key = "read"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel, window = context.scene.texloom.reader, context.window_manager.texloom
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel, window = scene_props(context).reader, window_props(context)
         layout.prop(panel, "scope")
         if panel.scope == "IMAGE":
             image_row(layout, panel)
@@ -80,8 +81,15 @@ class ReadPanel(SidebarPanel):
 
 
 class TEXLOOM_UL_finds(bpy.types.UIList):
-    def draw_item(
-        self, context: Any, layout: Any, data: Any, item: Any, icon: int, owner: Any, active: str
+    def draw_item(  # type: ignore[override]
+        self,
+        context: Context,
+        layout: UILayout,
+        data: Group,
+        item: Group,
+        icon: int,
+        owner: Group,
+        active: str,
     ) -> None:
         layout.label(text=item.name, translate=False)
         layout.prop(item, "message", text="", emboss=False)

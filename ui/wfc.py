@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from bpy.types import Context, UILayout
+
 from ..bridge.storage import tile_sets
 from ..engines.limits import MAX_SIDE
 from ..engines.wfc.container import rates_of
@@ -9,7 +11,8 @@ from ..engines.wfc.room import sides_up_to
 from ..engines.wfc.settings import MAX_CELLS
 from ..jobs.session import state
 from ..properties.pickers import OWN
-from ..properties.wfc import chosen_set
+from ..properties.scene import scene_props, window_props
+from ..properties.wfc import TexloomTiles, chosen_set
 from .layout import (
     SidebarPanel,
     corners_row,
@@ -31,8 +34,8 @@ class TilesPanel(SidebarPanel):
     bl_label = "Tiles"
     key = "tiles"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.tiles
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).tiles
         facts = tile_sets.summary(chosen_set(panel))
         preset_row(layout, panel)
         if panel.preset == OWN:
@@ -56,7 +59,7 @@ class TilesPanel(SidebarPanel):
         job_button(layout, context, "texloom.wfc", "Lay Tiles", "" if facts else _NO_SET)
 
 
-def _capacity(panel: Any, facts: dict[str, Any]) -> str:
+def _capacity(panel: TexloomTiles, facts: dict[str, Any]) -> str:
     rates = rates_of(facts, panel.subset)
     if rates is None:
         return "This subset is not known to wrap"
@@ -81,12 +84,12 @@ class TileReadPanel(_SubPanel):
     bl_label = "Read Tiles"
     key = "tiles_read"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        reader = context.scene.texloom.reader
+    def fill(self, layout: UILayout, context: Context) -> None:
+        reader = scene_props(context).reader
         image_row(layout, reader)
         corners_row(layout, reader, "reader")
-        layout.prop(context.window_manager.texloom, "password")
-        why_not = "" if chosen_set(context.scene.texloom.tiles) else _NO_SET
+        layout.prop(window_props(context), "password")
+        why_not = "" if chosen_set(scene_props(context).tiles) else _NO_SET
         job_button(layout, context, "texloom.wfc_read", "Read Tiles", why_not)
         finds_list(layout, context, "texloom.wfc_read")
         if state.found_file:
@@ -100,8 +103,8 @@ class TileBuildPanel(_SubPanel):
     bl_label = "Your Own Tile Set"
     key = "tiles_build"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        panel = context.scene.texloom.tile_builder
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).tile_builder
         layout.prop(panel, "kind")
         layout.prop(panel, "source")
         if panel.source != "MATERIAL":

@@ -4,11 +4,16 @@ Blender's own differ between versions, and some builds have none.
 """
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
+from bpy.types import Event, Image
 
+from ...properties.props import Group
 from .photo_tool import PhotoTool, Point
+
+if TYPE_CHECKING:
+    from ...bridge.images.masks import FlowPainting, MaskPainting
 
 _RESIZE = {"LEFT_BRACKET": 0.8, "MINUS": 0.8, "RIGHT_BRACKET": 1.25, "EQUAL": 1.25, "PLUS": 1.25}
 
@@ -19,30 +24,29 @@ class Brush(PhotoTool):
     field, verb = "mask", "to paint"
     radius = 24.0  # on the screen
 
-    def painting(self, panel: Any, photo: Any) -> Any:
+    def painting(self, panel: Group, photo: Image | None) -> "MaskPainting | FlowPainting":
         from ...bridge.images.masks import MaskPainting
 
         return MaskPainting(photo, getattr(panel, self.field))
 
-    def begin(self, panel: Any, photo: Any) -> Any:
+    def begin(self, panel: Group, photo: Image | None) -> Image:
         self._painting, self._radius = self.painting(panel, photo), self.radius
         self._mouse: Point = (-100, -100)
         self._last: Point | None = None  # in the image, while a stroke goes on
         return self._painting.image
 
-    def handle(self, event: Any, mouse: Point) -> None:
-        self._mouse, view = mouse, self.region().view2d
-        here = view.region_to_view(*mouse)
+    def handle(self, event: Event, mouse: Point) -> None:
+        self._mouse, here = mouse, self.to_image(*mouse)
         if event.type in _RESIZE and event.value == "PRESS":
             self._radius = min(max(self._radius * _RESIZE[event.type], 3), 300)
         if event.type == "LEFTMOUSE":
             self._last = None if event.value == "RELEASE" else here
         if self._last is not None and event.type != "INBETWEEN_MOUSEMOVE":
-            radius = view.region_to_view(mouse[0] + self._radius, mouse[1])[0] - here[0]
+            radius = self.to_image(mouse[0] + self._radius, mouse[1])[0] - here[0]
             self._painting.stroke(self._last, here, radius, erase=event.ctrl)
             self._last = here
 
-    def end(self, panel: Any, keep: bool) -> bool:
+    def end(self, panel: Group, keep: bool) -> bool:
         if keep:
             setattr(panel, self.field, self._painting.keep(getattr(panel, self.field)))
         else:

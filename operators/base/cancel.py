@@ -1,10 +1,10 @@
 """Ending the running job: with nothing, or with the best that it has."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context
 
 from ...jobs import session
+from .mixin import OperatorResult
 
 
 class TEXLOOM_OT_cancel(bpy.types.Operator):
@@ -14,11 +14,11 @@ class TEXLOOM_OT_cancel(bpy.types.Operator):
     bl_label = "Cancel"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         cls.poll_message_set("No Texloom job is running")
         return session.state.job is not None
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> OperatorResult:
         if session.state.job:
             session.state.job.stop("Cancelled")
         return {"FINISHED"}
@@ -31,11 +31,11 @@ class TEXLOOM_OT_finish(bpy.types.Operator):
     bl_label = "Stop and Keep"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         cls.poll_message_set("No training or evolution is running")
         return session.state.job is not None and session.state.job.ends_early
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> OperatorResult:
         if session.state.job:
             session.state.job.finish_early()
         return {"FINISHED"}

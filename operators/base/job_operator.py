@@ -1,12 +1,13 @@
 """Running a job from an operator: modal from a button, blocking from a script."""
 
 import time
-from typing import Any
 
 import bpy
+from bpy.types import Context, Event
 
 from ...jobs import icons, session
 from ...jobs.task import Round, Stopped, Task
+from .mixin import OperatorMixin, OperatorResult
 
 _TICK = 0.04  # seconds
 _REDRAW = 0.2
@@ -14,26 +15,23 @@ _REDRAW = 0.2
 _GESTURES = ("TRANSFORM_OT", "PAINT_OT", "SCULPT_OT", "NODE_OT_link")
 
 
-class NeedsIdleWorker:
+class NeedsIdleWorker(OperatorMixin):
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         if session.state.job:
-            cls.poll_message_set("Another Texloom job is running")  # type: ignore[attr-defined]
+            cls.poll_message_set("Another Texloom job is running")
         return session.state.job is None
 
 
-class _Reporting:
-    bl_idname: str
-    report: Any
-
-    def _succeed(self, report: list[str]) -> set[str]:
+class _Reporting(OperatorMixin):
+    def _succeed(self, report: list[str]) -> OperatorResult:
         session.remember("INFO", report)
         self.report({"INFO"}, ". ".join(report))
         return {"FINISHED"}
 
-    def _fail(self, cause: Exception) -> set[str]:
+    def _fail(self, cause: Exception) -> OperatorResult:
         error = session.reported(cause)
-        level = "WARNING" if isinstance(error, Stopped) else "ERROR"
+        level: session.Level = "WARNING" if isinstance(error, Stopped) else "ERROR"
         session.remember(level, [str(error)])
         self.report({level}, str(error))
         return {"CANCELLED"}
@@ -42,10 +40,10 @@ class _Reporting:
 class QuickOperator(_Reporting):
     """A mixin for work that needs no job. The operator gives `act`, which returns the report."""
 
-    def act(self, context: Any) -> list[str]:
+    def act(self, context: Context) -> list[str]:
         raise NotImplementedError
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> OperatorResult:
         if not session.state.job:  # whose panel must go on showing its progress
             session.state.reporter = self.bl_idname
         try:
@@ -59,13 +57,13 @@ class JobOperator(NeedsIdleWorker, _Reporting):
 
     bl_options = {"UNDO"}
 
-    def task(self, context: Any) -> Task | Round:
+    def task(self, context: Context) -> Task | Round:
         raise NotImplementedError
 
-    def fill_from_panel(self, context: Any) -> None:
+    def fill_from_panel(self, context: Context) -> None:
         """Before an interactive run: take what the caller has not set from the panel."""
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> OperatorResult:
         from ...jobs.running import start
 
         session.state.reporter = self.bl_idname
@@ -82,7 +80,7 @@ class JobOperator(NeedsIdleWorker, _Reporting):
             bpy.data.batch_remove([image for image in bpy.data.images if image not in opened])
             return self._fail(error)
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event | None) -> OperatorResult:
         from ...jobs.running import start
 
         session.state.reporter = self.bl_idname
@@ -98,7 +96,7 @@ class JobOperator(NeedsIdleWorker, _Reporting):
         session.remember("INFO", [])
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def modal(self, context: Context, event: Event) -> OperatorResult:
         is_escape = event.type == "ESC" and event.value == "PRESS"
         if is_escape and self._job.ends_early:
             self._job.finish_early()
@@ -106,7 +104,7 @@ class JobOperator(NeedsIdleWorker, _Reporting):
             self._job.stop("Cancelled")
         elif event.type != "TIMER":
             return {"PASS_THROUGH"}
-        outcome = {"CANCELLED"}
+        outcome: OperatorResult = {"CANCELLED"}
         try:
             if self._job.step() and not _in_gesture(context):
                 outcome = self._succeed(self._job.finish())
@@ -120,7 +118,7 @@ class JobOperator(NeedsIdleWorker, _Reporting):
                 self.cancel(context)
         return outcome
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         """Blender calls this when the window closes or another file is opened."""
         self._job.stop("Closing the window stopped the job")
         context.window_manager.event_timer_remove(self._timer)
@@ -129,7 +127,7 @@ class JobOperator(NeedsIdleWorker, _Reporting):
         # Sub-panels make room for a longer report only at the second redraw.
         bpy.app.timers.register(session.redraw, first_interval=_REDRAW)
 
-    def _show_progress(self, context: Any) -> None:
+    def _show_progress(self, context: Context) -> None:
         """Only news is drawn: a redraw takes processor time from the job."""
         escape = "stops, and keeps the best" if self._job.ends_early else "cancels"
         text = f"Texloom: {self._job.headline}, {self._job.fraction:.0%}. Esc {escape}"
@@ -145,23 +143,22 @@ class FileJobOperator(JobOperator):
     """A job on the file in `filepath`, which a file browser asks for."""
 
     filepath: str
-    options: Any
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event | None) -> OperatorResult:
         if self.filepath:
             return super().invoke(context, event)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         if hasattr(self, "_job"):  # else it was the file browser that was cancelled
             super().cancel(context)
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> OperatorResult:
         if self.options.is_invoke:  # the file browser has closed
             return super().invoke(context, None)
         return super().execute(context)
 
 
-def _in_gesture(context: Any) -> bool:
+def _in_gesture(context: Context) -> bool:
     return any(op.bl_idname.startswith(_GESTURES) for op in context.window.modal_operators if op)

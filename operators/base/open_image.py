@@ -1,16 +1,19 @@
 """Open: a file browser that shows phones' and cameras' formats, and takes the file as it is."""
 
 from contextlib import suppress
-from typing import Any
 
 import bpy
+from bpy.types import Context, Event
 
 from ...bridge.images import image_io
 from ...engines.io.headers import RAW_SUFFIXES
 from ...engines.io.naming import IMAGE_SUFFIXES
+from ...properties import props
+from ...properties.props import Option
 from .job_operator import QuickOperator
+from .mixin import OperatorResult
 
-_HIDDEN = {"HIDDEN", "SKIP_SAVE"}
+_HIDDEN: set[Option] = {"HIDDEN", "SKIP_SAVE"}
 _ALSO_SHOWN = ";".join(f"*{ending}" for ending in (*IMAGE_SUFFIXES, *RAW_SUFFIXES))
 
 
@@ -22,29 +25,29 @@ class TEXLOOM_OT_open_image(QuickOperator, bpy.types.Operator):
     bl_options = {"UNDO", "INTERNAL"}
 
     __annotations__ = {
-        "filepath": bpy.props.StringProperty(description="The image's file", subtype="FILE_PATH"),
-        "target": bpy.props.StringProperty(
+        "filepath": props.StringProperty(description="The image's file", subtype="FILE_PATH"),
+        "target": props.StringProperty(
             description="The path from the scene to the property that gets it", options=_HIDDEN
         ),
-        "filter_glob": bpy.props.StringProperty(
+        "filter_glob": props.StringProperty(
             description="Other files to show", default=_ALSO_SHOWN, options=_HIDDEN
         ),
-        "filter_image": bpy.props.BoolProperty(
+        "filter_image": props.BoolProperty(
             description="Show images", default=True, options=_HIDDEN
         ),
-        "filter_folder": bpy.props.BoolProperty(
+        "filter_folder": props.BoolProperty(
             description="Show folders", default=True, options=_HIDDEN
         ),
     }
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        self.properties.target = self.target or context.texloom_target
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
+        self.properties.target = self.target or context.texloom_target  # type: ignore[attr-defined]
         folder = context.preferences.filepaths.texture_directory
         self.properties.filepath = self.filepath or ("" if folder == "//" else folder)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any) -> list[str]:
+    def act(self, context: Context) -> list[str]:
         known = set(bpy.data.images)
         image = image_io.find_or_open(self.filepath)
         wants_relative = bpy.data.is_saved and context.preferences.filepaths.use_relative_paths

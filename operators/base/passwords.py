@@ -1,14 +1,13 @@
 """An operator's password, which must not outlive its call."""
 
-from typing import Any
-
-import bpy
-
 from ...jobs import session
+from ...properties import props
+from ...properties.props import Property
+from .mixin import OperatorMixin
 
 
-def password_property() -> Any:
-    return bpy.props.StringProperty(
+def password_property() -> Property:
+    return props.StringProperty(
         name="Password",
         description="Empty lets anyone with Texloom read the message",
         subtype="PASSWORD",
@@ -16,7 +15,7 @@ def password_property() -> Any:
     )
 
 
-def take_password(operator: Any) -> str:
+def take_password(operator: OperatorMixin) -> str:
     """The caller's, or from a button the panel's. Blender keeps and logs what is left set."""
     is_given = operator.properties.is_property_set("password")
     from_panel = operator.options.is_invoke and not is_given

@@ -1,14 +1,18 @@
 """Tools that work on the photo with the mouse. They borrow the area as an Image Editor."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import cast
 
 import bpy
+from bpy.types import Context, Event, Image, Region
 
 from ...bridge.scene.active import active_material
 from ...jobs import session
 from ...jobs.upright import stand_in
+from ...properties.props import Group
+from ...properties.scene import scene_props
 from .job_operator import NeedsIdleWorker
+from .mixin import OperatorResult
 from .scopes import image_of
 from .sources import photo_of
 
@@ -22,16 +26,15 @@ class PhotoTool(NeedsIdleWorker):
     """A mixin. Enter or a right click ends the tool, and Esc cancels it."""
 
     bl_options = {"UNDO", "INTERNAL"}
-    report: Any
 
-    def begin(self, panel: Any, photo: Any) -> Any:
+    def begin(self, panel: Group, photo: Image) -> Image:
         """Returns the image to show."""
         raise NotImplementedError
 
-    def handle(self, event: Any, mouse: Point) -> None:
+    def handle(self, event: Event, mouse: Point) -> None:
         raise NotImplementedError
 
-    def end(self, panel: Any, keep: bool) -> bool:
+    def end(self, panel: Group, keep: bool) -> bool:
         """Returns whether anything has changed."""
         raise NotImplementedError
 
@@ -42,23 +45,23 @@ class PhotoTool(NeedsIdleWorker):
         """Closed lines to draw, in the region's pixels."""
         raise NotImplementedError
 
-    def photo(self, context: Any, panel: Any) -> Any:
+    def photo(self, context: Context, panel: Group) -> Image | None:
         if getattr(panel, "source", "") == "MATERIAL":
             from ...bridge.shader.from_material import main_image
 
             return main_image(active_material(context))
-        # What is picked belongs to this photo, whichever is at hand later.
+        # What is picked belongs to this photo, whichever is active later.
         if panel.image is None:
             panel.image = (photo_of if hasattr(panel, "source") else image_of)(context, "")
         return panel.image
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         panel = self._panel(context)
         self._stand_in = None
         try:
             photo = self.photo(context, panel)
             self._stand_in = stand_in(photo)
-            shown = self.begin(panel, self._stand_in or photo)
+            shown = self.begin(panel, self._stand_in or photo)  # type: ignore[arg-type]  # only brushes get None
         except Exception as error:
             self._remove_stand_in()
             return self._fail(error)
@@ -75,7 +78,7 @@ class PhotoTool(NeedsIdleWorker):
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def modal(self, context: Context, event: Event) -> OperatorResult:
         if event.type == "TIMER" and self._timer:
             self._stop_timer(context)
             with context.temp_override(area=self._area, region=self.region()):
@@ -95,7 +98,7 @@ class PhotoTool(NeedsIdleWorker):
         region.tag_redraw()
         return {"RUNNING_MODAL"}
 
-    def _leave(self, context: Any, keep: bool) -> set[str]:
+    def _leave(self, context: Context, keep: bool) -> OperatorResult:
         self.cancel(context)
         self._area.spaces.active.image = self._image
         self._area.ui_type = self._editor
@@ -104,28 +107,35 @@ class PhotoTool(NeedsIdleWorker):
         except Exception as error:
             return self._fail(error)
 
-    def _fail(self, error: Exception) -> set[str]:
+    def _fail(self, error: Exception) -> OperatorResult:
         self.report({"ERROR"}, str(session.reported(error)))
         return {"CANCELLED"}
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         self._stop_timer(context)
         bpy.types.SpaceImageEditor.draw_handler_remove(self._drawing, "WINDOW")
         self._area.header_text_set(None)
         self._remove_stand_in()
 
-    def region(self) -> Any:
+    def region(self) -> Region:
         return next(region for region in self._area.regions if region.type == "WINDOW")
 
-    def _panel(self, context: Any) -> Any:
-        return getattr(context.scene.texloom, getattr(self, "owner", "tile"))
+    def to_image(self, x: float, y: float) -> Point:
+        """From the region's pixels to shares of the image."""
+        return cast(Point, self.region().view2d.region_to_view(x, y))
+
+    def to_region(self, u: float, v: float) -> Point:
+        return cast(Point, self.region().view2d.view_to_region(u, v, clip=False))
+
+    def _panel(self, context: Context) -> Group:
+        return getattr(scene_props(context), getattr(self, "owner", "tile"))
 
     def _remove_stand_in(self) -> None:
         if self._stand_in:
             bpy.data.images.remove(self._stand_in)
         self._stand_in = None
 
-    def _stop_timer(self, context: Any) -> None:
+    def _stop_timer(self, context: Context) -> None:
         if self._timer:
             context.window_manager.event_timer_remove(self._timer)
         self._timer = None
@@ -139,7 +149,7 @@ class PhotoTool(NeedsIdleWorker):
         if not ends:
             return
         shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])  # type: ignore[func-returns-value, index]
         shader.uniform_float("lineWidth", 2)
         shader.uniform_float("color", _COLOUR)
         gpu.state.blend_set("ALPHA")

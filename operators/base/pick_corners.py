@@ -1,19 +1,23 @@
 """Pick Corners: click the four corners of a rectangle in the photo."""
 
 import math
-from typing import Any
 
 import bpy
+from bpy.types import Context, Event, Image
 
 from ...jobs.upright import size_of
+from ...properties import props
+from ...properties.props import Group, Property
+from ...properties.scene import scene_props
+from .mixin import OperatorMixin, OperatorResult
 from .photo_tool import PhotoTool, Point
 
 _GRAB = 16  # pixels on the screen
 _HANDLE = ((-6, -6), (6, -6), (6, 6), (-6, 6))
 
 
-def _owner() -> Any:
-    return bpy.props.StringProperty(
+def _owner() -> Property:
+    return props.StringProperty(
         description="The panel that the corners are for", default="tile", options={"SKIP_SAVE"}
     )
 
@@ -26,7 +30,7 @@ class TEXLOOM_OT_pick_corners(PhotoTool, bpy.types.Operator):
 
     __annotations__ = {"owner": _owner()}
 
-    def begin(self, panel: Any, photo: Any) -> Any:
+    def begin(self, panel: Group, photo: Image) -> Image:
         from ...bridge.images import pixels
 
         pixels.load(photo, photo.name)
@@ -36,14 +40,14 @@ class TEXLOOM_OT_pick_corners(PhotoTool, bpy.types.Operator):
         self._held: int | None = None
         return photo
 
-    def handle(self, event: Any, mouse: Point) -> None:
+    def handle(self, event: Event, mouse: Point) -> None:
         if event.type == "LEFTMOUSE":
             self._held = None if event.value == "RELEASE" else self._grab(mouse)
         if self._held is not None:
-            u, v = (min(max(value, 0), 1) for value in self.region().view2d.region_to_view(*mouse))
+            u, v = (min(max(value, 0), 1) for value in self.to_image(*mouse))
             self._points[self._held] = (u * self._size[0], (1 - v) * self._size[1])
 
-    def end(self, panel: Any, keep: bool) -> bool:
+    def end(self, panel: Group, keep: bool) -> bool:
         if keep and len(self._points) == 4:
             panel.corners = [value for point in self._points for value in point]
         return keep and len(self._points) == 4
@@ -70,11 +74,11 @@ class TEXLOOM_OT_pick_corners(PhotoTool, bpy.types.Operator):
         return len(self._points) - 1
 
     def _on_screen(self) -> list[Point]:
-        (width, height), view = self._size, self.region().view2d
-        return [view.view_to_region(x / width, 1 - y / height, clip=False) for x, y in self._points]
+        width, height = self._size
+        return [self.to_region(x / width, 1 - y / height) for x, y in self._points]
 
 
-class TEXLOOM_OT_clear_corners(bpy.types.Operator):
+class TEXLOOM_OT_clear_corners(OperatorMixin, bpy.types.Operator):
     """Forget the corners, and use the whole photo"""
 
     bl_idname = "texloom.clear_corners"
@@ -83,6 +87,6 @@ class TEXLOOM_OT_clear_corners(bpy.types.Operator):
 
     __annotations__ = {"owner": _owner()}
 
-    def execute(self, context: Any) -> set[str]:
-        getattr(context.scene.texloom, self.owner).corners = (0,) * 8
+    def execute(self, context: Context) -> OperatorResult:
+        getattr(scene_props(context), self.owner).corners = (0,) * 8
         return {"FINISHED"}

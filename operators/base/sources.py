@@ -2,9 +2,9 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Context, Image
 
 from ...bridge.images import image_io, sets, udim
 from ...bridge.scene import active
@@ -13,14 +13,14 @@ from ...engines.io.naming import lone_role, stem_of
 from ...engines.roles import BASE_COLOR
 
 
-def photo_of(context: Any, name: str) -> Any:
+def photo_of(context: Context, name: str) -> Image:
     photo = image_io.find_or_open(name) if name else active.source_image(context)
     if photo is None:
         raise TexloomError("There is no photo. Open one in the Texloom panel, or pass image=")
     return _as_picked(context, photo) if udim.is_camera_roll(photo) else photo
 
 
-def _as_picked(context: Any, roll: Any) -> Any:
+def _as_picked(context: Context, roll: Image) -> Image:
     """Only the file browser knows which of the photos was picked."""
     last = context.window_manager.operator_properties_last("image.open")
     picked, pattern = Path(bpy.path.abspath(last.filepath)), image_io.file_of(roll)
@@ -32,7 +32,7 @@ def _as_picked(context: Any, roll: Any) -> Any:
     )
 
 
-def gather(context: Any, source: str, image: str) -> sets.Gathered:
+def gather(context: Context, source: str, image: str) -> sets.Gathered:
     if source == "MATERIAL":
         from ...bridge.shader.from_material import from_material
 

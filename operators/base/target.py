@@ -1,32 +1,34 @@
 """The result that an operator or a panel is about."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context, Image, Material
 
 from ...bridge.datablocks import is_editable
 from ...bridge.scene import active
 from ...bridge.storage import results
 from ...engines.errors import TexloomError
+from ...properties import props
+from ...properties.props import Property
+from ...properties.scene import scene_props
 
 
-def material_property() -> Any:
-    return bpy.props.StringProperty(
+def material_property() -> Property:
+    return props.StringProperty(
         name="Material",
         description="A material that Texloom made. Empty takes the one at hand",
         options={"SKIP_SAVE", "HIDDEN"},
     )
 
 
-def active_result(context: Any) -> Any:
+def active_result(context: Context) -> Material | None:
     """The editor's or the active object's result, or else the last one made, or None."""
-    last = bpy.data.materials.get(context.scene.texloom.last_result)
+    last = bpy.data.materials.get(scene_props(context).last_result)
     return active.result_material(context) or (last if results.is_result(last) else None)
 
 
-def named_result(context: Any, name: str) -> Any:
+def named_result(context: Context, name: str) -> Material:
     material = bpy.data.materials.get(name) if name else active_result(context)
-    if not results.is_result(material):
+    if material is None or not results.is_result(material):
         what = f'"{name}" is not a material' if name else "There is no material"
         raise TexloomError(f"{what} that Texloom made. Select an object that wears one")
     if results.recipe_of(material).engine == "gp_parts":
@@ -36,7 +38,7 @@ def named_result(context: Any, name: str) -> Any:
     return material
 
 
-def regenerable(context: Any, name: str) -> Any:
+def regenerable(context: Context, name: str) -> Material:
     """The named result, if it can be made again from its recipe."""
     material = named_result(context, name)
     if not is_editable(material):
@@ -48,3 +50,8 @@ def regenerable(context: Any, name: str) -> Any:
     if None in results.sources_of(material).values():
         raise TexloomError(f'The photo of "{material.name}" was deleted. Make the texture anew')
     return material
+
+
+def kept_sources(material: Material) -> dict[str, Image]:
+    """Those that still exist: all of them, if it is `regenerable`."""
+    return {name: image for name, image in results.sources_of(material).items() if image}

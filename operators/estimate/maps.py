@@ -1,8 +1,7 @@
 """Estimate Maps, for a photo that needs no tiling."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context
 
 from ...bridge.storage.placement import Placement
 from ...engines.estimate.settings import MapSettings
@@ -12,6 +11,7 @@ from ...engines.roles import BASE_COLOR
 from ...jobs.task import Task
 from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
 from ...properties.pickers import image_property
+from ...properties.scene import scene_props
 from ..base.job_operator import JobOperator
 from ..base.sources import photo_of
 
@@ -25,12 +25,12 @@ class TEXLOOM_OT_maps(JobOperator, bpy.types.Operator):
 
     __annotations__ = {"image": image_property()}
 
-    def fill_from_panel(self, context: Any) -> None:
-        panel = context.scene.texloom.tile
+    def fill_from_panel(self, context: Context) -> None:
+        panel = scene_props(context).tile
         fill_unset(self, panel, MapSettings, Placement)
         fill_image(self, panel)
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...jobs.delivery import as_new_material
 
         recipe = Recipe("maps", settings_from(self, MapSettings))

@@ -1,9 +1,9 @@
 """Evolution by eye: breeding a grid, stepping back, and taking one out of it."""
 
 from dataclasses import replace
-from typing import Any
 
 import bpy
+from bpy.types import Context
 
 from ...engines.errors import TexloomError
 from ...engines.genetic import history
@@ -13,12 +13,15 @@ from ...engines.recipe import Recipe
 from ...engines.settings import MAX_SEED
 from ...jobs.preview import Order, Preview
 from ...jobs.task import Made, Task
+from ...properties import props
 from ...properties.fields import fill_unset, settings_from, with_properties
+from ...properties.genetic import TexloomByEye
+from ...properties.scene import scene_props
 from ..base.job_operator import JobOperator, QuickOperator
 from .render import choose_program, program_text
 
 
-def grids_of(panel: Any) -> list[Grid]:
+def grids_of(panel: TexloomByEye) -> list[Grid]:
     """The last has the favourites that are ticked now."""
     grids = history.from_text(panel.history)
     if grids:
@@ -27,11 +30,11 @@ def grids_of(panel: Any) -> list[Grid]:
 
 
 def show_grid(programs: list[str]) -> None:
-    panel = bpy.context.scene.texloom.by_eye
+    panel = scene_props(bpy.context).by_eye
     _store(panel, [*grids_of(panel), Grid(programs)])
 
 
-def thumbnails_of(programs: list[str], side: int) -> Order:
+def thumbnails_of(programs: list[str], side: int) -> tuple[Recipe, dict[str, bytes]]:
     recipe = Recipe("gp_thumbnails", RenderSettings(width=side, height=side))
     return recipe, {PROGRAMS: "\n".join(programs).encode()}
 
@@ -44,20 +47,20 @@ class TEXLOOM_OT_gp_breed(JobOperator, bpy.types.Operator):
     bl_label = "Breed"
 
     __annotations__ = {
-        "from_program": bpy.props.BoolProperty(
+        "from_program": props.BoolProperty(
             name="With the Program",
             description="The panel's program is a parent too",
             options={"SKIP_SAVE"},
         )
     }
 
-    def fill_from_panel(self, context: Any) -> None:
-        fill_unset(self, context.scene.texloom.by_eye, BreedSettings)
+    def fill_from_panel(self, context: Context) -> None:
+        fill_unset(self, scene_props(context).by_eye, BreedSettings)
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...engines.genetic.language.notation import parse, to_line
 
-        panel, settings = context.scene.texloom.by_eye, settings_from(self, BreedSettings)
+        panel, settings = scene_props(context).by_eye, settings_from(self, BreedSettings)
         parents = [grid.programs[n] for grid in grids_of(panel)[-1:] for n in grid.picked]
         if self.from_program:
             parents.insert(0, to_line(parse(program_text(context, "")[1])))
@@ -65,7 +68,7 @@ class TEXLOOM_OT_gp_breed(JobOperator, bpy.types.Operator):
         settings = replace(settings, seed=(7919 * settings.seed + panel.bred) % MAX_SEED)
 
         def deliver(made: Made) -> list[str]:
-            bpy.context.scene.texloom.by_eye.bred += 1
+            scene_props(bpy.context).by_eye.bred += 1
             show_grid(made.files[PROGRAMS].decode().splitlines())
             return [f"Bred from {len(parents)}" if parents else "Tick your favourites, and breed"]
 
@@ -80,8 +83,8 @@ class TEXLOOM_OT_gp_back(QuickOperator, bpy.types.Operator):
     bl_label = "Back"
     bl_options = {"UNDO"}
 
-    def act(self, context: Any) -> list[str]:
-        panel = context.scene.texloom.by_eye
+    def act(self, context: Context) -> list[str]:
+        panel = scene_props(context).by_eye
         if len(grids := grids_of(panel)) < 2:
             raise TexloomError("This is the first grid. Breed another")
         _store(panel, grids[:-1])
@@ -96,28 +99,28 @@ class TEXLOOM_OT_gp_take(QuickOperator, bpy.types.Operator):
     bl_options = {"UNDO"}
 
     __annotations__ = {
-        "index": bpy.props.IntProperty(
+        "index": props.IntProperty(
             name="Place", description="In the grid, from 0", min=0, max=GRID - 1
         )
     }
 
-    def act(self, context: Any) -> list[str]:
+    def act(self, context: Context) -> list[str]:
         from ...engines.genetic.language.notation import parse, to_text
 
-        grids = grids_of(context.scene.texloom.by_eye)
+        grids = grids_of(scene_props(context).by_eye)
         if not grids or self.index >= len(grids[-1].programs):
             raise TexloomError("There is no such texture in the grid. Breed one first")
         block = choose_program("Bred", to_text(parse(grids[-1].programs[self.index])) + "\n")
         return [f'"{block.name}" is the program above']
 
 
-def _store(panel: Any, grids: list[Grid]) -> None:
+def _store(panel: TexloomByEye, grids: list[Grid]) -> None:
     panel.history = history.to_text(grids)
     panel.picked = [number in grids[-1].picked for number in range(GRID)]
 
 
-def _thumbnails(context: Any) -> Order:
-    grids = grids_of(context.scene.texloom.by_eye)
+def _thumbnails(context: Context) -> Order:
+    grids = grids_of(scene_props(context).by_eye)
     return thumbnails_of(grids[-1].programs if grids else [], 96)
 
 

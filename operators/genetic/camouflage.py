@@ -1,8 +1,9 @@
 """The camouflage game's population: the automatic predator, and what comes of the hunt."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import bpy
+from bpy.types import Context, Event
 
 from ...engines.errors import TexloomError
 from ...engines.genetic.history import GRID
@@ -12,7 +13,10 @@ from ...engines.roles import BASE_COLOR
 from ...jobs.task import Made, Task
 from ...properties.fields import fill_unset, settings_from, with_properties
 from ...properties.pickers import image_property
+from ...properties.props import Group
+from ...properties.scene import scene_props
 from ..base.job_operator import JobOperator, NeedsIdleWorker, QuickOperator
+from ..base.mixin import OperatorResult
 from ..base.sources import photo_of
 from .by_eye import show_grid
 
@@ -20,14 +24,14 @@ if TYPE_CHECKING:
     from ...engines.genetic.game.camouflage import Population
 
 
-def population_of(panel: Any, seed: int) -> "Population":
+def population_of(panel: Group, seed: int) -> "Population":
     """The scene's, or else a new one."""
     from ...engines.genetic.game.camouflage import Population
 
     return Population.from_text(panel.population) if panel.population else Population.founded(seed)
 
 
-def save(panel: Any, population: "Population") -> None:
+def save(panel: Group, population: "Population") -> None:
     panel.population, panel.played = population.to_text(), population.rounds
 
 
@@ -40,20 +44,20 @@ class TEXLOOM_OT_gp_hunt(JobOperator, bpy.types.Operator):
 
     __annotations__ = {"image": image_property()}
 
-    def fill_from_panel(self, context: Any) -> None:
-        fill_unset(self, context.scene.texloom.game, HuntSettings)
+    def fill_from_panel(self, context: Context) -> None:
+        fill_unset(self, scene_props(context).game, HuntSettings)
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...engines.genetic.game.camouflage import Population
 
-        panel = context.scene.texloom.game
+        panel = scene_props(context).game
         photo = panel.image if panel.image and not self.image else photo_of(context, self.image)
         arrays = {POPULATION: population_of(panel, self.seed).to_text().encode()}
         if panel.image is None:
             panel.image = photo
 
         def deliver(made: Made) -> list[str]:
-            game = bpy.context.scene.texloom.game
+            game = scene_props(bpy.context).game
             save(game, Population.from_text(made.files[POPULATION]))
             return [f"{game.played} rounds are played"]
 
@@ -68,10 +72,10 @@ class TEXLOOM_OT_gp_veterans(QuickOperator, bpy.types.Operator):
     bl_label = "Show the Best"
     bl_options = {"UNDO"}
 
-    def act(self, context: Any) -> list[str]:
+    def act(self, context: Context) -> list[str]:
         from ...engines.genetic.language.notation import to_line
 
-        panel = context.scene.texloom.game
+        panel = scene_props(context).game
         if not panel.population:
             raise TexloomError("No round has been played. Play, or let the predator hunt")
         lines = (to_line(one.program) for one in population_of(panel, 0).veterans())
@@ -86,11 +90,11 @@ class TEXLOOM_OT_gp_new_game(NeedsIdleWorker, bpy.types.Operator):
     bl_label = "New Game"
     bl_options = {"UNDO"}
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         return context.window_manager.invoke_confirm(self, event)
 
-    def execute(self, context: Any) -> set[str]:
-        panel = context.scene.texloom.game
+    def execute(self, context: Context) -> OperatorResult:
+        panel = scene_props(context).game
         panel.population, panel.played = "", 0
         panel.seed += 1
         return {"FINISHED"}

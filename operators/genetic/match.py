@@ -1,9 +1,8 @@
 """A sitting of the camouflage game: the board, the strikes, and one round after another."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Image
 
 from ...bridge.images import image_io, pixels
 from ...engines.genetic.game import board
@@ -11,6 +10,7 @@ from ...engines.genetic.game.camouflage import EATEN
 from ...engines.genetic.language.notation import to_line
 from ...engines.maps import Pixels
 from ...jobs.call import Call
+from ...properties.props import Group
 from .by_eye import thumbnails_of
 from .camouflage import population_of, save
 
@@ -20,7 +20,7 @@ _BOARD = 900  # pixels on the shorter side
 class Match:
     """Rows run upwards here, as Blender's do."""
 
-    def __init__(self, panel: Any, photo: Any) -> None:
+    def __init__(self, panel: Group, photo: Image) -> None:
         self._population = population_of(panel, panel.seed)
         self._side = round(_BOARD * panel.prey_size)
         self._ground = _ground(photo, panel.prey_size, self._side)
@@ -51,7 +51,7 @@ class Match:
         self._show()
         return True
 
-    def strike(self, panel: Any, place: tuple[float, float]) -> None:
+    def strike(self, panel: Group, place: tuple[float, float]) -> None:
         """`place` is in shares of the board. A miss costs nothing."""
         height, width = self._ground.shape[:2]
         hit = board.hit(self.spots, self._side, place[1] * height, place[0] * width)
@@ -82,11 +82,12 @@ class Match:
         self._put(board.with_prey(self._ground, prey, spots))
 
     def _put(self, colours: Pixels) -> None:
-        self.image.pixels.foreach_set(np.ascontiguousarray(colours, np.float32).reshape(-1))
+        flat = np.ascontiguousarray(colours, np.float32).reshape(-1)
+        self.image.pixels.foreach_set(flat)  # type: ignore[attr-defined]
         self.image.update()
 
 
-def _ground(photo: Any, prey_size: float, side: int) -> Pixels:
+def _ground(photo: Image, prey_size: float, side: int) -> Pixels:
     """The mean of nine samples for each pixel, since Blender's process has no better resampler."""
     whole = pixels.as_seen(photo, longest=6 * _BOARD)
     crop, shape = board.board_of((whole.shape[0], whole.shape[1]), prey_size, side)

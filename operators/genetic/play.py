@@ -1,10 +1,11 @@
 """Playing the camouflage game, in the Image Editor."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context, Event, Image
 
 from ...jobs import session
+from ...properties.props import Group
+from ..base.mixin import OperatorResult
 from ..base.photo_tool import PhotoTool, Point
 
 _TICK = 0.05  # seconds
@@ -17,7 +18,7 @@ class TEXLOOM_OT_gp_play(PhotoTool, bpy.types.Operator):
     bl_label = "Play"
     owner = "game"
 
-    def begin(self, panel: Any, photo: Any) -> Any:
+    def begin(self, panel: Group, photo: Image) -> Image:
         from .match import Match
 
         self._match: Match = Match(panel, photo)
@@ -26,7 +27,7 @@ class TEXLOOM_OT_gp_play(PhotoTool, bpy.types.Operator):
         self._clock = manager.event_timer_add(_TICK, window=bpy.context.window)
         return self._match.image
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def modal(self, context: Context, event: Event) -> OperatorResult:
         if event.type == "TIMER" and not self._trouble:
             try:
                 if self._match.step():
@@ -37,18 +38,16 @@ class TEXLOOM_OT_gp_play(PhotoTool, bpy.types.Operator):
                 self._area.header_text_set(self.prompt())
         return super().modal(context, event)
 
-    def handle(self, event: Any, mouse: Point) -> None:
+    def handle(self, event: Event, mouse: Point) -> None:
         if event.type == "LEFTMOUSE" and event.value in ("PRESS", "DOUBLE_CLICK"):
-            self._match.strike(
-                self._panel(bpy.context), self.region().view2d.region_to_view(*mouse)
-            )
+            self._match.strike(self._panel(bpy.context), self.to_image(*mouse))
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         context.window_manager.event_timer_remove(self._clock)
         self._match.stop()
         super().cancel(context)
 
-    def end(self, panel: Any, keep: bool) -> bool:
+    def end(self, panel: Group, keep: bool) -> bool:
         """Each round was saved as it ended."""
         bpy.data.images.remove(self._match.image)
         session.redraw()

@@ -1,9 +1,9 @@
 """Make Material, from a program; and Evolve, which writes one."""
 
 from dataclasses import replace
-from typing import Any
 
 import bpy
+from bpy.types import Context, Text
 
 from ...bridge.datablocks import Handle
 from ...bridge.images import image_io
@@ -20,15 +20,16 @@ from ...jobs.task import Deliver, Made, Task
 from ...properties.fields import fill_unset, settings_from, with_properties
 from ...properties.genetic import render_properties
 from ...properties.pickers import text_property
+from ...properties.scene import scene_props
 from ..base.folders import path_of
 from ..base.job_operator import JobOperator
 
 
-def program_text(context: Any, given: str) -> tuple[str, str]:
+def program_text(context: Context, given: str) -> tuple[str, str]:
     """A name for it, and its text, which is sound."""
     from ...engines.genetic.language.notation import MAX_TEXT, is_text, parse
 
-    block = bpy.data.texts.get(given[:255]) if given else context.scene.texloom.gp.text
+    block = bpy.data.texts.get(given[:255]) if given else scene_props(context).gp.text
     if block is not None:
         name, text = block.name, block.as_string()
     elif not given:
@@ -41,10 +42,10 @@ def program_text(context: Any, given: str) -> tuple[str, str]:
     return name, text
 
 
-def choose_program(name: str, text: str) -> Any:
+def choose_program(name: str, text: str) -> Text:
     from ...bridge.storage import programs
 
-    block = bpy.context.scene.texloom.gp.text = programs.store(name, text)
+    block = scene_props(bpy.context).gp.text = programs.store(name, text)
     return block
 
 
@@ -62,10 +63,10 @@ class TEXLOOM_OT_gp_render(JobOperator, bpy.types.Operator):
         **render_properties(),
     }
 
-    def fill_from_panel(self, context: Any) -> None:
-        fill_unset(self, context.scene.texloom.gp, RenderSettings, Placement, names=("output",))
+    def fill_from_panel(self, context: Context) -> None:
+        fill_unset(self, scene_props(context).gp, RenderSettings, Placement, names=("output",))
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...jobs.delivery import as_new_material
 
         name, text = program_text(context, self.program)
@@ -87,8 +88,8 @@ class TEXLOOM_OT_gp_evolve(JobOperator, bpy.types.Operator):
         "like": text_property("Photo", "A photo to resemble: an image's name, or a file's path")
     }
 
-    def fill_from_panel(self, context: Any) -> None:
-        panel, own = context.scene.texloom.evolver, self.properties
+    def fill_from_panel(self, context: Context) -> None:
+        panel, own = scene_props(context).evolver, self.properties
         if not own.is_property_set("goal"):
             weights = dict(zip(MEASURES, panel.weights, strict=True))
             own.goal = ",".join(f"{name}={weight:.3f}" for name, weight in weights.items())
@@ -100,7 +101,7 @@ class TEXLOOM_OT_gp_evolve(JobOperator, bpy.types.Operator):
         fill_unset(self, panel, EvolveSettings)
         self._title = panel.aim.replace("-", " ").title()
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         sources = {BASE_COLOR: image_io.find_or_open(self.like)} if self.like else {}
         title = getattr(self, "_title", "Evolved")
 
@@ -110,7 +111,7 @@ class TEXLOOM_OT_gp_evolve(JobOperator, bpy.types.Operator):
         return Task(Recipe("gp_evolve", settings_from(self, EvolveSettings)), "", sources, deliver)
 
 
-def _as_nodes(context: Any, name: str, settings: RenderSettings) -> Deliver:
+def _as_nodes(context: Context, name: str, settings: RenderSettings) -> Deliver:
     from ...bridge.shader import program_nodes
     from ...bridge.storage import programs
     from ...engines.genetic.language.notation import parse, to_line
@@ -127,9 +128,9 @@ def _as_nodes(context: Any, name: str, settings: RenderSettings) -> Deliver:
             for number, part in enumerate(baked_parts(program, taps))
         ]
         group = program_nodes.program_group(name, program, taps, settings, baked)
-        things = [obj for handle in targets if (obj := handle.get())]
-        material, notes = programs.assign_new_material(things, name, group, made.recipe)
-        bpy.context.scene.texloom.last_result = material.name
+        objs = [obj for handle in targets if (obj := handle.get())]
+        material, notes = programs.assign_new_material(objs, name, group, made.recipe)
+        scene_props(bpy.context).last_result = material.name
         notes += [
             f'{to_line(part)[:40]}... is too large for a shader, and is baked to "{image.name}"'
             for part, image in baked
@@ -139,8 +140,8 @@ def _as_nodes(context: Any, name: str, settings: RenderSettings) -> Deliver:
     return deliver
 
 
-def _sample(context: Any) -> Order:
-    panel = context.scene.texloom.gp
+def _sample(context: Context) -> Order:
+    panel = scene_props(context).gp
     settings = RenderSettings(
         program=program_text(context, "")[1],
         width=256,

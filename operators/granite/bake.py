@@ -1,9 +1,9 @@
 """Bake Granite, and Match Photo."""
 
 from dataclasses import replace
-from typing import Any
 
 import bpy
+from bpy.types import Context
 
 from ...bridge.images import image_io
 from ...bridge.storage.placement import Placement
@@ -16,10 +16,12 @@ from ...jobs.preview import Order, Preview
 from ...jobs.task import Made, Task
 from ...properties.fields import assign, fill_unset, settings_from, values_of, with_properties
 from ...properties.pickers import text_property
+from ...properties.props import Property
+from ...properties.scene import scene_props
 from ..base.job_operator import JobOperator
 
 
-def _photo_property() -> Any:
+def _photo_property() -> Property:
     return text_property("Photo", "A photo of a slab to match: an image's name, or a file's path")
 
 
@@ -37,12 +39,12 @@ class TEXLOOM_OT_granite(JobOperator, bpy.types.Operator):
         "like": _photo_property(),
     }
 
-    def fill_from_panel(self, context: Any) -> None:
+    def fill_from_panel(self, context: Context) -> None:
         if not self.preset:
-            fill_unset(self, context.scene.texloom.granite, GraniteSettings)
-            self._stone = context.scene.texloom.granite.preset
+            fill_unset(self, scene_props(context).granite, GraniteSettings)
+            self._stone = scene_props(context).granite.preset
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...jobs.delivery import as_new_material
 
         values = values_of(self, GraniteSettings)
@@ -71,8 +73,8 @@ class TEXLOOM_OT_match_granite(JobOperator, bpy.types.Operator):
 
     __annotations__ = {"like": _photo_property()}
 
-    def task(self, context: Any) -> Task:
-        panel = context.scene.texloom.granite
+    def task(self, context: Context) -> Task:
+        panel = scene_props(context).granite
         photo = image_io.find_or_open(self.like) if self.like else panel.photo
         if photo is None:
             raise TexloomError(
@@ -81,15 +83,15 @@ class TEXLOOM_OT_match_granite(JobOperator, bpy.types.Operator):
         title = photo.name
 
         def deliver(made: Made) -> list[str]:
-            assign(bpy.context.scene.texloom.granite, made.recipe.settings)
+            assign(scene_props(bpy.context).granite, made.recipe.settings)
             return [f'Matched "{title}"']
 
         recipe = Recipe("granite_match", settings_from(panel, GraniteSettings))
         return Task(recipe, title, {BASE_COLOR: photo}, deliver)
 
 
-def _stone(context: Any) -> Order:
-    settings = settings_from(context.scene.texloom.granite, GraniteSettings)
+def _stone(context: Context) -> Order:
+    settings = settings_from(scene_props(context).granite, GraniteSettings)
     return Recipe("granite_preview", settings), {}
 
 

@@ -1,13 +1,12 @@
 """Mark as Asset: results for the Asset Browser."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Context, Image, Material
 
 from ...bridge.datablocks import is_editable
 from ...bridge.images import image_io
@@ -44,7 +43,7 @@ class TEXLOOM_OT_mark_asset(NeedsIdleWorker, QuickOperator, bpy.types.Operator):
         "catalog": text_property("Catalogue", "Such as Stone/Floors. Empty sorts them by engine"),
     }
 
-    def act(self, context: Any) -> list[str]:
+    def act(self, context: Context) -> list[str]:
         from ...bridge.scene import assets
 
         one = bpy.data.materials.get(self.material) if self.material else active_result(context)
@@ -77,7 +76,7 @@ class TEXLOOM_OT_mark_asset(NeedsIdleWorker, QuickOperator, bpy.types.Operator):
 
 
 @contextmanager
-def _look_of(material: Any, side: int) -> Iterator[Any]:
+def _look_of(material: Material, side: int) -> Iterator[Image]:
     """Its colour map. One of nodes has none, and is rendered."""
     from ...jobs.call import Call
 
@@ -88,8 +87,7 @@ def _look_of(material: Any, side: int) -> Iterator[Any]:
             yield frame
     elif isinstance(recipe.settings, RenderSettings) and first is None:
         call = Call(Recipe("gp", replace(recipe.settings, width=side, height=side)), {}, {}, "")
-        while not call.step():
-            time.sleep(0.005)
+        call.wait()
         with image_io.borrowed(Path((call.run.outputs or {})[BASE_COLOR].file)) as picture:
             yield picture
         call.close(kill=False)

@@ -1,8 +1,9 @@
 """Bake to Object: a seamless material, written into the active object's own UV layout."""
 
-from typing import Any
+from typing import cast
 
 import bpy
+from bpy.types import Context, Material, Object
 
 from ...bridge.datablocks import is_editable
 from ...bridge.storage import placement, results
@@ -11,10 +12,11 @@ from ...engines.layout.settings import MESH, LayoutSettings
 from ...engines.recipe import Recipe
 from ...jobs.task import Task
 from ...properties.fields import fill_unset, settings_from, with_properties
+from ...properties.scene import scene_props
 from ..base.job_operator import JobOperator
 
 
-def why_not_bakeable(obj: Any) -> str:
+def why_not_bakeable(obj: Object | None) -> str:
     if obj is None or obj.type != "MESH" or not is_editable(obj):
         return "Select a mesh of this file"
     material = obj.active_material
@@ -32,17 +34,17 @@ class TEXLOOM_OT_bake_to_object(JobOperator, bpy.types.Operator):
     bl_idname = "texloom.bake_to_object"
     bl_label = "Bake to Object"
 
-    def fill_from_panel(self, context: Any) -> None:
-        fill_unset(self, context.scene.texloom.layout, LayoutSettings)
+    def fill_from_panel(self, context: Context) -> None:
+        fill_unset(self, scene_props(context).layout, LayoutSettings)
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...bridge.scene.meshes import triangles
         from ...jobs.delivery import as_baked_material
 
-        obj = context.view_layer.objects.active
+        obj = cast(Object, context.view_layer.objects.active)
         if reason := why_not_bakeable(obj):
             raise TexloomError(reason)
-        material = obj.active_material
+        material = cast(Material, obj.active_material)
         mesh = triangles(context, obj, material, placement.stored(material).size)
         name = f"{obj.name} {material.name}"
         recipe = Recipe("layout", settings_from(self, LayoutSettings))

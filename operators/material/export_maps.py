@@ -1,17 +1,18 @@
 """Export Maps: a result's images as files."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context, Event
 
 from ...bridge.images import image_io
 from ...bridge.storage import results
 from ...engines.io.files import safe_name, write_files
 from ...engines.settings import About
+from ...properties import props
 from ...properties.fields import as_property
 from ...properties.pickers import folder_property
 from ..base.folders import folder_of
 from ..base.job_operator import QuickOperator
+from ..base.mixin import OperatorResult
 from ..base.target import material_property, named_result
 
 
@@ -24,7 +25,7 @@ class TEXLOOM_OT_export_maps(QuickOperator, bpy.types.Operator):
     __annotations__ = {
         "directory": folder_property("Where the files go"),
         "material": material_property(),
-        "prefix": bpy.props.StringProperty(
+        "prefix": props.StringProperty(
             name="Name",
             description="The start of each file's name. Empty takes the material's name",
             options={"SKIP_SAVE"},
@@ -35,11 +36,11 @@ class TEXLOOM_OT_export_maps(QuickOperator, bpy.types.Operator):
         ),
     }
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any) -> list[str]:
+    def act(self, context: Context) -> list[str]:
         from ...bridge.images.exports import files_of
 
         material, folder = named_result(context, self.material), folder_of(self.directory)

@@ -1,9 +1,9 @@
 """Regenerate: a result again from its recipe, with a new seed or size."""
 
 from dataclasses import replace
-from typing import Any
 
 import bpy
+from bpy.types import Context, Material
 
 from ...bridge.storage import results, tile_sets
 from ...engines.errors import TexloomError
@@ -13,11 +13,12 @@ from ...engines.settings import MAX_SEED, About
 from ...engines.wfc.settings import TILES
 from ...jobs.task import Task
 from ...properties.fields import as_property
+from ...properties.props import Property
 from ..base.job_operator import JobOperator
-from ..base.target import material_property, regenerable
+from ..base.target import kept_sources, material_property, regenerable
 
 
-def _side(label: str) -> Any:
+def _side(label: str) -> Property:
     text = f"New {label.lower()}. Unless it is given, the recipe's is kept"
     return as_property(0, About(label, text, 0, MAX_SIDE, unit="pixels"))
 
@@ -37,17 +38,17 @@ class TEXLOOM_OT_regenerate(JobOperator, bpy.types.Operator):
         "height": _side("Height"),
     }
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...jobs.delivery import as_new_maps
 
         material = regenerable(context, self.material)
-        sources, arrays = results.sources_of(material), results.files_of(material)
+        sources, arrays = kept_sources(material), results.files_of(material)
         recipe = self._changed(material, results.recipe_of(material))
         if recipe.engine == "wfc":
             arrays[TILES] = tile_sets.to_regenerate(material)
         return Task(recipe, material.name, sources, as_new_maps(context, material), (), arrays)
 
-    def _changed(self, material: Any, recipe: Recipe) -> Recipe:
+    def _changed(self, material: Material, recipe: Recipe) -> Recipe:
         names = [n for n in ("seed", "width", "height") if self.properties.is_property_set(n)]
         changes = {name: getattr(self, name) for name in names}
         if not all(hasattr(recipe.settings, name) for name in changes):

@@ -1,9 +1,9 @@
 """The dialog before Regenerate. It offers the next seed and the present size."""
 
 import contextlib
-from typing import Any
 
 import bpy
+from bpy.types import Context, Event
 
 from ...bridge.storage import results
 from ...engines.errors import TexloomError
@@ -11,6 +11,7 @@ from ...engines.limits import MAX_SIDE
 from ...engines.settings import MAX_SEED, About
 from ...properties.fields import as_property
 from ..base.job_operator import NeedsIdleWorker
+from ..base.mixin import OperatorResult
 from ..base.target import material_property, named_result
 
 
@@ -30,7 +31,7 @@ class TEXLOOM_OT_regenerate_dialog(NeedsIdleWorker, bpy.types.Operator):
         ),
     }
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         try:
             material = named_result(context, self.properties.material)
             settings = results.recipe_of(material).settings
@@ -44,7 +45,7 @@ class TEXLOOM_OT_regenerate_dialog(NeedsIdleWorker, bpy.types.Operator):
         self.width, self.height = results.pixel_size(material)
         return context.window_manager.invoke_props_dialog(self, confirm_text="Regenerate")
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         self.layout.use_property_split = True
         self.layout.prop(self, "seed")
         if self._has_size:
@@ -52,7 +53,7 @@ class TEXLOOM_OT_regenerate_dialog(NeedsIdleWorker, bpy.types.Operator):
             column.prop(self, "width")
             column.prop(self, "height")
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> OperatorResult:
         changes = {"seed": self.seed}
         material = bpy.data.materials.get(self.material)
         if material and (self.width, self.height) != results.pixel_size(material):
@@ -60,8 +61,8 @@ class TEXLOOM_OT_regenerate_dialog(NeedsIdleWorker, bpy.types.Operator):
         return _regenerate(self.material, changes)
 
 
-def _regenerate(material: str, changes: dict[str, int]) -> set[str]:
+def _regenerate(material: str, changes: dict[str, int]) -> OperatorResult:
     # The panel shows a refusal; Python hears of it as an exception.
     with contextlib.suppress(RuntimeError):
-        bpy.ops.texloom.regenerate("INVOKE_DEFAULT", True, material=material, **changes)
+        bpy.ops.texloom.regenerate("INVOKE_DEFAULT", True, material=material, **changes)  # type: ignore[attr-defined]
     return {"FINISHED"}

@@ -1,9 +1,9 @@
 """Grow: a material from a neural cellular automaton. Regrow: a part of it again."""
 
 from dataclasses import replace
-from typing import Any
 
 import bpy
+from bpy.types import Context, Image, Material
 
 from ...bridge.datablocks import Handle
 from ...bridge.images import image_io
@@ -17,38 +17,43 @@ from ...jobs.preview import Order, Preview
 from ...jobs.task import Made, Task
 from ...properties.fields import fill_image, fill_unset, settings_from, switch, with_properties
 from ...properties.pickers import OWN, folder_property, text_property
+from ...properties.props import Property
+from ...properties.scene import scene_props
 from ..base.folders import folder_of
 from ..base.job_operator import JobOperator
-from ..base.target import active_result, material_property, regenerable
+from ..base.target import active_result, kept_sources, material_property, regenerable
 
 _SHOWN = 192  # pixels a side, in the preview
 
 
-def rule_property(label: str = "Rule", empty: str = "Empty takes the panel's") -> Any:
+def rule_property(label: str = "Rule", empty: str = "Empty takes the panel's") -> Property:
     return text_property(
         label, f"A rule in this file, a path, or one of {', '.join(BUNDLED)}. {empty}"
     )
 
 
-def chosen_rule(preset: str, own: Any) -> str:
+def chosen_rule(preset: str, own: Image | None) -> str:
     """The name of what a panel's list has picked."""
-    if preset == OWN and own is None:
+    if preset != OWN:
+        return preset.lower()
+    if own is None:
         raise TexloomError("There is no rule of your own. Train or import one")
-    return own.name if preset == OWN else preset.lower()
+    return own.name
 
 
 def rule_bytes(name: str) -> bytes:
     for image in (bpy.data.images.get(name), bpy.data.images.get(f"{name} Rule")):
-        if rules.is_rule(image) and name not in BUNDLED:
+        if image and rules.is_rule(image) and name not in BUNDLED:
             return rules.bytes_of(image)
     return rule_file(bpy.path.abspath(name))
 
 
-def active_growth(context: Any) -> Any:
-    """The result at hand, if it is a still that an automaton grew."""
+def active_growth(context: Context) -> Material | None:
+    """The active result, if it is a still that an automaton grew."""
     material = active_result(context)
-    is_grown = material is not None and RULE in results.files_of(material)
-    return material if is_grown and not results.is_animated(material) else None
+    if material is None or RULE not in results.files_of(material):
+        return None
+    return None if results.is_animated(material) else material
 
 
 @with_properties(GrowSettings, Placement)
@@ -67,8 +72,8 @@ class TEXLOOM_OT_nca_grow(JobOperator, bpy.types.Operator):
         "estimate": switch(GrowSettings, "estimate"),
     }
 
-    def fill_from_panel(self, context: Any) -> None:
-        panel = context.scene.texloom.nca
+    def fill_from_panel(self, context: Context) -> None:
+        panel = scene_props(context).nca
         fill_unset(self, panel, GrowSettings, Placement, names=("directory",))
         fill_image(self, panel, "flow")
         if panel.use_graft and not self.graft:
@@ -77,18 +82,18 @@ class TEXLOOM_OT_nca_grow(JobOperator, bpy.types.Operator):
             self.properties.graft = chosen_rule(panel.graft_preset, panel.graft)
             self.properties.mask = panel.mask.name
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...jobs.animation import as_sequence, check_folder
         from ...jobs.delivery import as_new_material
 
-        panel, settings = context.scene.texloom.nca, settings_from(self, GrowSettings)
+        panel, settings = scene_props(context).nca, settings_from(self, GrowSettings)
         rule = self.rule or chosen_rule(panel.preset, panel.rule)
         arrays = {key: rule_bytes(one) for key, one in ((RULE, rule), (GRAFT, self.graft)) if one}
         painted = {GRAFT_MASK: self.mask, DIRECTION: self.flow}
         sources = {key: image_io.find_or_open(one) for key, one in painted.items() if one}
         name = settings.model or _title(rule)
 
-        def finish(material: Any, made: Made) -> None:
+        def finish(material: Material, made: Made) -> None:
             results.set_files(material, made.files)
 
         deliver = as_new_material(context, name, settings_from(self, Placement), finish=finish)
@@ -109,14 +114,14 @@ class TEXLOOM_OT_nca_regrow(JobOperator, bpy.types.Operator):
         "mask": text_property("Area", "White is grown again. Empty takes the panel's"),
     }
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...jobs.delivery import as_new_maps
 
         material = regenerable(context, self.material)
-        recipe, sources = results.recipe_of(material), results.sources_of(material)
+        recipe, sources = results.recipe_of(material), kept_sources(material)
         if recipe.engine != "nca":
             raise TexloomError(f'"{material.name}" was not grown from a rule. Pick one that was')
-        area = image_io.find_or_open(self.mask) if self.mask else context.scene.texloom.nca.area
+        area = image_io.find_or_open(self.mask) if self.mask else scene_props(context).nca.area
         if area is None:
             raise TexloomError("There is no area to regrow. Paint one, or pass mask=")
         sources[f"{REGROW} {len(sources)}"] = area
@@ -124,9 +129,9 @@ class TEXLOOM_OT_nca_regrow(JobOperator, bpy.types.Operator):
 
         def deliver(made: Made) -> list[str]:
             report = renew(made)
-            if held.get():
-                results.set_sources(held.get(), made.sources)
-            bpy.context.scene.texloom.nca.area = None
+            if (renewed := held.get()) is not None:
+                results.set_sources(renewed, made.sources)
+            scene_props(bpy.context).nca.area = None
             return report
 
         return Task(recipe, material.name, sources, deliver, (), results.files_of(material))
@@ -138,15 +143,17 @@ def _title(rule: str) -> str:
     return bpy.path.display_name_from_filepath(rule).capitalize()
 
 
-def _sample(context: Any) -> Order:
+def _sample(context: Context) -> Order:
     """A square of the texture at its pixels' size, with any painted maps shrunk to fit it."""
-    panel = context.scene.texloom.nca
+    panel = scene_props(context).nca
     settings = settings_from(panel, GrowSettings)
     side = round(_SHOWN * min(1, settings.scale))
     small = replace(
         settings, width=side, height=side, steps=min(settings.steps, 500), frames=0, estimate=False
     )
-    inputs: dict[str, bytes | Handle] = {RULE: rule_bytes(chosen_rule(panel.preset, panel.rule))}
+    inputs: dict[str, bytes | Handle[Image]] = {
+        RULE: rule_bytes(chosen_rule(panel.preset, panel.rule))
+    }
     if panel.flow:
         inputs[DIRECTION] = Handle.of("images", panel.flow)
     if panel.use_graft and panel.mask:

@@ -1,9 +1,9 @@
 """Training, importing and exporting the automata's rules."""
 
 import os
-from typing import Any
 
 import bpy
+from bpy.types import Context, Event
 
 from ...bridge.images.sets import Gathered
 from ...bridge.storage import rules
@@ -13,12 +13,15 @@ from ...engines.nca.settings import MAX_FILE, OBSERVER, RULE, GrowSettings, Trai
 from ...engines.recipe import Recipe
 from ...jobs import session
 from ...jobs.task import Made, Task
+from ...properties import props
 from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
 from ...properties.nca import observer_property
 from ...properties.pickers import OWN, file_property, image_property, source_property, text_property
 from ...properties.preferences import has_torch
+from ...properties.scene import scene_props
 from ..base.folders import export, path_of
 from ..base.job_operator import FileJobOperator, JobOperator, QuickOperator
+from ..base.mixin import OperatorResult
 from ..base.sources import gather
 from .grow import chosen_rule, rule_bytes, rule_property
 
@@ -46,14 +49,14 @@ class TEXLOOM_OT_nca_train(JobOperator, bpy.types.Operator):
         "observer": observer_property("SKIP_SAVE"),
     }
 
-    def fill_from_panel(self, context: Any) -> None:
-        panel, grower = context.scene.texloom.trainer, context.scene.texloom.nca
+    def fill_from_panel(self, context: Context) -> None:
+        panel, grower = scene_props(context).trainer, scene_props(context).nca
         fill_unset(self, panel, TrainSettings, names=("source", "observer"))
         fill_image(self, panel)
         if panel.resumes and not self.resume:
             self.properties.resume = chosen_rule(grower.preset, grower.rule)
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         if why_not := why_not_trainable():
             raise TexloomError(why_not)
         settings = settings_from(self, TrainSettings)
@@ -76,11 +79,11 @@ class TEXLOOM_OT_nca_import(FileJobOperator, bpy.types.Operator):
 
     __annotations__ = {
         "filepath": file_property("File", "A .nca, or a models.json", "SKIP_SAVE"),
-        "filter_glob": bpy.props.StringProperty(default="*.nca;*.json", options={"HIDDEN"}),
+        "filter_glob": props.StringProperty(default="*.nca;*.json", options={"HIDDEN"}),
         "model": text_property("Model", "One name in a models.json. Empty takes them all"),
     }
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         arrays = {RULE: read_file(path_of(self.filepath), MAX_FILE)}
         recipe = Recipe("nca_import", GrowSettings(model=self.model))
         return Task(recipe, "", {}, _as_chosen_rule, (), arrays)
@@ -97,18 +100,18 @@ class TEXLOOM_OT_nca_export(QuickOperator, bpy.types.Operator):
         "rule": rule_property(),
     }
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        panel = context.scene.texloom.nca
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
+        panel = scene_props(context).nca
         name = panel.rule.name if panel.preset == OWN and panel.rule else panel.preset.lower()
         self.properties.filepath = f"{safe_name(name)}.nca"
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         """It has no options to show."""
 
-    def act(self, context: Any) -> list[str]:
-        panel = context.scene.texloom.nca
+    def act(self, context: Context) -> list[str]:
+        panel = scene_props(context).nca
         data = rule_bytes(self.rule or chosen_rule(panel.preset, panel.rule))
         path = path_of(bpy.path.ensure_ext(self.filepath, ".nca") if self.filepath else "")
         return [export(path, data)]
@@ -116,12 +119,12 @@ class TEXLOOM_OT_nca_export(QuickOperator, bpy.types.Operator):
 
 def _named_python() -> str:
     preferences = session.preferences()
-    return os.path.expanduser(preferences.python.strip()) if preferences else ""  # noqa: PTH111
+    return os.path.expanduser(getattr(preferences, "python", "").strip())  # noqa: PTH111
 
 
 def _as_chosen_rule(made: Made) -> list[str]:
     count = len(made.files) // 2
     stored = [rules.store(made.files[f"{n}.nca"], made.files[f"{n}.png"]) for n in range(count)]
-    panel = bpy.context.scene.texloom.nca
+    panel = scene_props(bpy.context).nca
     panel.preset, panel.rule = OWN, stored[0]
     return [f"Added {count} rules" if count > 1 else f'"{stored[0].name}" is ready to grow']

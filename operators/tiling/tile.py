@@ -1,8 +1,7 @@
 """Make Tileable and Grow."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context
 
 from ...bridge.images import image_io
 from ...bridge.storage.placement import Placement
@@ -11,6 +10,7 @@ from ...engines.tiling.settings import TileSettings
 from ...jobs.task import Task
 from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
 from ...properties.pickers import image_property, source_property, text_property
+from ...properties.scene import scene_props
 from ..base.job_operator import JobOperator
 from ..base.sources import gather
 
@@ -28,8 +28,8 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
         "mask": text_property("Mask", "An image's name or path. What is white in it is left out"),
     }
 
-    def fill_from_panel(self, context: Any) -> None:
-        panel, own = context.scene.texloom.tile, self.properties
+    def fill_from_panel(self, context: Context) -> None:
+        panel, own = scene_props(context).tile, self.properties
         if panel.mode != "GROW" and not own.is_property_set("width"):
             own.width = own.height = 0
         fill_unset(self, panel, TileSettings, Placement)
@@ -38,7 +38,7 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
         for name in ("image", "mask"):
             fill_image(self, panel, name)
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...jobs.delivery import as_new_material
 
         recipe = Recipe("tile", settings_from(self, TileSettings))

@@ -1,13 +1,13 @@
 """Mark Textures: hide a message in copies of the textures, and use those."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context
 
 from ...engines.watermark.settings import MarkSettings
 from ...jobs.task import Round
 from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
 from ...properties.pickers import text_property
+from ...properties.scene import scene_props
 from ...properties.watermark import mark_properties
 from ..base.job_operator import JobOperator
 from ..base.passwords import password_property, take_password
@@ -26,13 +26,13 @@ class TEXLOOM_OT_mark(JobOperator, bpy.types.Operator):
         "password": password_property(),
     }
 
-    def fill_from_panel(self, context: Any) -> None:
-        panel = context.scene.texloom.mark
+    def fill_from_panel(self, context: Context) -> None:
+        panel = scene_props(context).mark
         fill_unset(self, panel, MarkSettings, names=("scope", "data_maps"))
         if self.scope == "IMAGE":
             fill_image(self, panel)
 
-    def task(self, context: Any) -> Round:
+    def task(self, context: Context) -> Round:
         from .marking import Marking
 
         password = take_password(self)

@@ -1,8 +1,7 @@
 """What can be done with marked copies: switch back, save them, or keep only them."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context, Event, Image
 
 from ...bridge.datablocks import is_editable
 from ...bridge.images import image_io, udim
@@ -14,13 +13,14 @@ from ...properties.pickers import folder_property, text_property
 from ...properties.watermark import scope_property
 from ..base.folders import folder_of
 from ..base.job_operator import QuickOperator
+from ..base.mixin import OperatorResult
 from ..base.scopes import image_of, materials_in
 
 
 class _NeedsCopies(QuickOperator):
     bl_options = {"UNDO"}
 
-    def copies(self) -> list[Any]:
+    def copies(self) -> list[Image]:
         if not marks.copies():
             raise TexloomError("This file has no marked copies. Mark some textures first")
         return marks.copies()
@@ -37,7 +37,7 @@ class TEXLOOM_OT_unmark(_NeedsCopies, bpy.types.Operator):
         "image": text_property("Image", "A marked copy or its original, to switch only that"),
     }
 
-    def act(self, context: Any) -> list[str]:
+    def act(self, context: Context) -> list[str]:
         scope = "IMAGE" if self.image else self.scope
         materials = [m for m in materials_in(context, scope) if is_editable(m)]
         copies = self.copies()
@@ -47,7 +47,7 @@ class TEXLOOM_OT_unmark(_NeedsCopies, bpy.types.Operator):
         elif scope != "FILE":
             used = usage.roles_in(materials)
             copies = [copy for copy in copies if copy in used]
-        back = {copy: marks.original_of(copy) for copy in copies if marks.original_of(copy)}
+        back = {copy: original for copy in copies if (original := marks.original_of(copy))}
         notes = [f'The original of "{copy.name}" is gone' for copy in copies if copy not in back]
         if not back:
             raise TexloomError(". ".join(notes) or "None of these is marked. Choose Whole File")
@@ -71,12 +71,12 @@ class TEXLOOM_OT_save_marked(_NeedsCopies, bpy.types.Operator):
 
     __annotations__ = {"directory": folder_property("Where the files go")}
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any) -> list[str]:
-        folder, files, paths = folder_of(self.directory), {}, dict[Any, tuple[str, str]]()
+    def act(self, context: Context) -> list[str]:
+        folder, files, paths = folder_of(self.directory), {}, dict[Image, tuple[str, str]]()
         # Where an earlier buyer's copy is still about, the one in use gets the plain name.
         for copy in sorted(self.copies(), key=lambda copy: copy.use_fake_user - copy.users):
             if copy.is_dirty or not copy.packed_files:
@@ -101,7 +101,7 @@ class TEXLOOM_OT_drop_originals(_NeedsCopies, bpy.types.Operator):
     bl_idname = "texloom.drop_originals"
     bl_label = "Remove Originals"
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         return context.window_manager.invoke_confirm(
             self,
             event,
@@ -110,12 +110,12 @@ class TEXLOOM_OT_drop_originals(_NeedsCopies, bpy.types.Operator):
             icon="WARNING",
         )
 
-    def act(self, context: Any) -> list[str]:
+    def act(self, context: Context) -> list[str]:
         self.copies()
         switching.forget_links()
         count = marks.drop_originals()
         for scene in bpy.data.scenes:
-            scene.texloom.mark.property_unset("message")
+            scene.texloom.mark.property_unset("message")  # type: ignore[attr-defined]
         return [f"Removed {_count(count, 'original')}. Save this file under a new name"]
 
 

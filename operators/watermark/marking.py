@@ -1,10 +1,11 @@
 """One run of Mark Textures: what to mark, what to skip, and what to do with the results."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import bpy
+from bpy.types import ID, Context, Image, Material
 
 from ...bridge.datablocks import Handle
 from ...bridge.images import image_io, udim
@@ -20,13 +21,13 @@ from ..base.scopes import image_of, materials_in, pictures_of
 
 @dataclass(frozen=True)
 class _Target:
-    source: Handle
+    source: Handle[Image]
     pictures: dict[int, Picture]
-    in_use: list[Handle]  # what its copy replaces: itself, or its earlier copies
+    in_use: list[Handle[Image]]  # what its copy replaces: itself, or its earlier copies
 
 
 class Marking:
-    def __init__(self, context: Any, scope: str, image_name: str, data_maps: bool) -> None:
+    def __init__(self, context: Context, scope: str, image_name: str, data_maps: bool) -> None:
         self._scope, self._notes = scope, list[str]()
         self._area = context.area.as_pointer() if context.area else 0
         materials = self._switchable(materials_in(context, scope))
@@ -38,7 +39,7 @@ class Marking:
             roles = {image: roles.get(image) or usage.role_of(image), **kin}
         elif scope == "FILE":
             self._note_unused(roles)
-        self._targets: dict[Any, _Target] = {}
+        self._targets: dict[Image, _Target] = {}
         is_asked = data_maps or scope == "IMAGE"
         left = [image for image, role in roles.items() if role != BASE_COLOR and not is_asked]
         self._skip("as Data Maps is off", left)
@@ -57,11 +58,11 @@ class Marking:
             self._notes.append("With no password, anyone with Texloom can read the mark")
         return Round(Recipe("mark", settings), pictures, partial(self._deliver, targets), password)
 
-    def _skip(self, why: str, blocks: list[Any]) -> None:
+    def _skip(self, why: str, blocks: Sequence[ID]) -> None:
         if blocks:
             self._notes.append(f"Skipped, {why}: " + ", ".join(f'"{one.name}"' for one in blocks))
 
-    def _switchable(self, materials: list[Any]) -> list[Any]:
+    def _switchable(self, materials: list[Material]) -> list[Material]:
         stuck = [m for m in materials if not switching.can_switch(m)]
         if self._scope != "IMAGE":
             textured = [m for m in stuck if any(usage.image_nodes(m.node_tree))]
@@ -69,16 +70,16 @@ class Marking:
             self._skip(why, [m for m in textured if not switching.has_stand_in(m)])
         return [material for material in materials if material not in stuck]
 
-    def _note_unused(self, roles: dict[Any, str]) -> None:
+    def _note_unused(self, roles: dict[Image, str]) -> None:
         known = {*usage.roles_in(bpy.data.materials), *map(marks.original_of, roles)}
         others = [one for one in bpy.data.images if one not in known and one.source != "VIEWER"]
         loose = [one for one in others if not (marks.is_marked(one) or tile_sets.is_tile_set(one))]
         self._skip("as in no material (choose One Image)", loose)
 
-    def _add(self, image: Any, role: str) -> None:
+    def _add(self, image: Image, role: str) -> None:
         source = image
-        if marks.original_of(image) is not None and marks.is_untouched(image):
-            source = marks.original_of(image)
+        if (original := marks.original_of(image)) is not None and marks.is_untouched(image):
+            source = original
             self._notes.append(f'"{image.name}" was already marked, so its original was used')
         elif marks.is_marked(image):
             self._notes.append(f'"{image.name}" was already marked, and has changed since')
@@ -93,7 +94,7 @@ class Marking:
             self._targets[source].in_use.append(Handle.of("images", image))
 
     def _deliver(self, targets: list[_Target], outcomes: list[Outcome]) -> list[str]:
-        waiting, switched, notes = iter(outcomes), dict[Any, Any](), []
+        waiting, switched, notes = iter(outcomes), dict[Image, Image](), []
         for target in targets:
             by_tile = {number: next(waiting) for number in target.pictures}
             notes += [f"Skipped: {one.error}" for one in by_tile.values() if one.error]
@@ -117,7 +118,7 @@ class Marking:
         return [_headline(len(made), outcomes), *notes, *self._notes]
 
 
-def _copy_of(source: Any, by_tile: dict[int, Outcome]) -> Any:
+def _copy_of(source: Image | None, by_tile: dict[int, Outcome]) -> Image | None:
     """None if nothing was marked. A UDIM tile that cannot hold the mark goes in as it is."""
     done = [one for one in by_tile.values() if "psnr" in one.facts]
     if source is None or not done:

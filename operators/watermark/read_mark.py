@@ -1,9 +1,9 @@
 """Read Mark: in one image, in all of this file's, or in a folder's."""
 
 from functools import partial
-from typing import Any
 
 import bpy
+from bpy.types import Context
 
 from ...bridge.images import image_io
 from ...bridge.scene import usage
@@ -15,6 +15,7 @@ from ...engines.watermark.settings import ReadSettings
 from ...jobs.task import Outcome, Picture, Round
 from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
 from ...properties.pickers import folder_property, text_property
+from ...properties.scene import scene_props, window_props
 from ...properties.watermark import reading_scope_property
 from ..base.folders import folder_of
 from ..base.job_operator import JobOperator
@@ -36,22 +37,22 @@ class TEXLOOM_OT_read_mark(JobOperator, bpy.types.Operator):
         "password": password_property(),
     }
 
-    def fill_from_panel(self, context: Any) -> None:
-        panel = context.scene.texloom.reader
+    def fill_from_panel(self, context: Context) -> None:
+        panel = scene_props(context).reader
         fill_unset(self, panel, names=("scope",))
         if self.scope == "FOLDER":
             fill_unset(self, panel, names=("directory",))
         elif self.scope == "IMAGE" and fill_image(self, panel):
             fill_unset(self, panel, ReadSettings)
 
-    def task(self, context: Any) -> Round:
+    def task(self, context: Context) -> Round:
         password = take_password(self)
-        context.window_manager.texloom.finds.clear()
+        window_props(context).finds.clear()
         pictures = self._pictures(context)
         recipe = Recipe("read", settings_from(self, ReadSettings))
         return Round(recipe, pictures, partial(_list_finds, pictures), password)
 
-    def _pictures(self, context: Any) -> list[Picture]:
+    def _pictures(self, context: Context) -> list[Picture]:
         if self.directory or self.scope == "FOLDER":
             folder = folder_of(self.directory)
             return [
@@ -72,7 +73,7 @@ class TEXLOOM_OT_read_mark(JobOperator, bpy.types.Operator):
 def _list_finds(pictures: list[Picture], outcomes: list[Outcome]) -> list[str]:
     if all(one.error for one in outcomes):
         raise TexloomError(outcomes[0].error)
-    finds = bpy.context.window_manager.texloom.finds
+    finds = window_props(bpy.context).finds
     for picture, outcome in zip(pictures, outcomes, strict=True):
         if outcome.facts.get("message") is not None:
             find = finds.add()

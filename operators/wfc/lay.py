@@ -2,9 +2,9 @@
 
 import os
 from pathlib import PurePath
-from typing import Any
 
 import bpy
+from bpy.types import Context, Image, Material
 
 from ...bridge.datablocks import Handle
 from ...bridge.storage import tile_sets
@@ -17,22 +17,24 @@ from ...engines.wfc.settings import PAYLOAD, SOURCE, TILES, WfcSettings
 from ...jobs.task import Made, Task
 from ...properties.fields import fill_unset, settings_from, with_properties
 from ...properties.pickers import file_property, text_property
+from ...properties.props import Property
+from ...properties.scene import scene_props
 from ...properties.wfc import chosen_set
 from ..base.folders import path_of
 from ..base.job_operator import JobOperator
 from ..base.passwords import password_property, take_password
 
 
-def tile_set_property() -> Any:
+def tile_set_property() -> Property:
     return text_property(
         "Tile Set",
         f"An image's name, a path, or one of {', '.join(BUILT_IN)}. Empty takes the panel's",
     )
 
 
-def tile_set_input(context: Any, name: str) -> tuple[dict[str, bytes], Any]:
+def tile_set_input(context: Context, name: str) -> tuple[dict[str, bytes], Image | None]:
     """What the engine needs, and the tile set's image if it is in this file."""
-    chosen = bpy.data.images.get(name, name) if name else chosen_set(context.scene.texloom.tiles)
+    chosen = bpy.data.images.get(name, name) if name else chosen_set(scene_props(context).tiles)
     if chosen is None:
         raise TexloomError("There is no tile set. Build or import one in the Tiles panel")
     if isinstance(chosen, str):
@@ -54,14 +56,14 @@ class TEXLOOM_OT_wfc(JobOperator, bpy.types.Operator):
         "password": password_property(),
     }
 
-    def fill_from_panel(self, context: Any) -> None:
-        panel = context.scene.texloom.tiles
+    def fill_from_panel(self, context: Context) -> None:
+        panel = scene_props(context).tiles
         hidden = "file" if panel.carries == "FILE" else "message"
         fill_unset(
             self, panel, WfcSettings, Placement, names=(hidden,) * bool(getattr(panel, hidden))
         )
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         from ...jobs.delivery import as_new_material
 
         password, payload = take_password(self), self._payload()
@@ -71,7 +73,7 @@ class TEXLOOM_OT_wfc(JobOperator, bpy.types.Operator):
         name = tile_sets.summary(image).get("name") or _title(os.fsdecode(arrays.get(SOURCE, b"")))
         held = image and Handle.of("images", image)
 
-        def finish(material: Any, made: Made) -> None:
+        def finish(material: Material, made: Made) -> None:
             stored = held.get() if held else tile_sets.store(made.files[TILES])
             tile_sets.set_laid(material, stored, payload is not None)
 

@@ -1,9 +1,9 @@
 """Building, importing and exporting tile sets."""
 
 import os
-from typing import Any
 
 import bpy
+from bpy.types import Context, Event, Image
 
 from ...bridge.storage import tile_sets
 from ...engines.errors import TexloomError
@@ -12,11 +12,14 @@ from ...engines.recipe import Recipe
 from ...engines.wfc import container
 from ...engines.wfc.settings import SOURCE, TILES, BuildSettings
 from ...jobs.task import Deliver, Made, Task
+from ...properties import props
 from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
 from ...properties.pickers import OWN, file_property, image_property, source_property
+from ...properties.scene import scene_props
 from ...properties.wfc import chosen_set
 from ..base.folders import export, path_of
 from ..base.job_operator import FileJobOperator, JobOperator, QuickOperator
+from ..base.mixin import OperatorResult
 from ..base.sources import gather
 from .lay import tile_set_property
 
@@ -30,12 +33,12 @@ class TEXLOOM_OT_wfc_build(JobOperator, bpy.types.Operator):
 
     __annotations__ = {"image": image_property(), "source": source_property("Maps", "One Image")}
 
-    def fill_from_panel(self, context: Any) -> None:
-        panel = context.scene.texloom.tile_builder
+    def fill_from_panel(self, context: Context) -> None:
+        panel = scene_props(context).tile_builder
         fill_unset(self, panel, BuildSettings, names=("source",))
         fill_image(self, panel)
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         found = gather(context, self.source, self.image)
         recipe = Recipe("wfc_build", settings_from(self, BuildSettings))
         return Task(recipe, found.name, found.images, _as_chosen_set(found.name), found.notes)
@@ -50,16 +53,16 @@ class TEXLOOM_OT_wfc_import(FileJobOperator, bpy.types.Operator):
 
     __annotations__ = {
         "filepath": file_property("File", "A file, or a folder of tiles", "SKIP_SAVE"),
-        "filter_glob": bpy.props.StringProperty(default="*.xml;*.png", options={"HIDDEN"}),
+        "filter_glob": props.StringProperty(default="*.xml;*.png", options={"HIDDEN"}),
     }
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         self.layout.use_property_split = True
         self.layout.label(text="For a folder of tiles:")
         self.layout.prop(self, "turns")
         self.layout.prop(self, "tolerance")
 
-    def task(self, context: Any) -> Task:
+    def task(self, context: Context) -> Task:
         recipe = Recipe("wfc_build", settings_from(self, BuildSettings))
         arrays = {SOURCE: os.fsencode(path_of(self.filepath))}
         return Task(recipe, "", {}, _as_chosen_set(""), (), arrays)
@@ -76,25 +79,25 @@ class TEXLOOM_OT_wfc_export(QuickOperator, bpy.types.Operator):
         "tileset": tile_set_property(),
     }
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        name = tile_sets.summary(chosen_set(context.scene.texloom.tiles)).get("name", "")
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
+        name = tile_sets.summary(chosen_set(scene_props(context).tiles)).get("name", "")
         self.properties.filepath = f"{safe_name(name)}.tiles.png"
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         """It has no options to show."""
 
-    def act(self, context: Any) -> list[str]:
+    def act(self, context: Context) -> list[str]:
         name = self.tileset
         chosen = (
             bpy.data.images.get(name, name.lower())
             if name
-            else chosen_set(context.scene.texloom.tiles)
+            else chosen_set(scene_props(context).tiles)
         )
         if chosen in container.BUILT_IN:
             data = container.built_in(chosen).read_bytes()
-        elif isinstance(chosen, str) or not tile_sets.is_tile_set(chosen):
+        elif not isinstance(chosen, Image) or not tile_sets.is_tile_set(chosen):
             raise TexloomError("There is no such tile set in this file. Build or import one")
         else:
             data = tile_sets.bytes_of(chosen)
@@ -104,7 +107,7 @@ class TEXLOOM_OT_wfc_export(QuickOperator, bpy.types.Operator):
 
 def _as_chosen_set(name: str) -> Deliver:
     def deliver(made: Made) -> list[str]:
-        panel = bpy.context.scene.texloom.tiles
+        panel = scene_props(bpy.context).tiles
         panel.preset, panel.tile_set = OWN, tile_sets.store(made.files[TILES], name)
         facts = tile_sets.summary(panel.tile_set)
         return [f'"{panel.tile_set.name}" has {facts["count"]} tiles of {facts["side"]} pixels']
