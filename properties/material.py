@@ -40,7 +40,7 @@ def _live(name: str, default: object, about: About) -> Property:
             for member in (
                 [material] if name == "projection" else objects.family(bpy.context, material)
             ):
-                scale = placement.scale_of(objects.wearers(member))
+                scale = placement.scale_of(objects.users_of(member))
                 materials.place(member, replace(placement.stored(member), **{name: chosen}), scale)
 
     return as_property(default, about, get=read, set=write)

@@ -49,7 +49,7 @@ class TexloomGrower(Group):
 class TexloomTrainer(Group):
     __annotations__ = {
         "source": source_property(),
-        "image": image_picker("Photo", "The photo to learn. Empty takes the image at hand"),
+        "image": image_picker("Photo", "The photo to learn. Empty takes the active image"),
         "resumes": props.BoolProperty(
             name="Resume",
             description="Go on from the rule that is picked above, on its own photo or another",

@@ -50,9 +50,7 @@ def text_property(name: str, description: str) -> Property:
 
 
 def image_property() -> Property:
-    return text_property(
-        "Photo", "An image's name, or a file's path. Empty takes the image at hand"
-    )
+    return text_property("Photo", "An image's name, or a file's path. Empty takes the active image")
 
 
 def source_property(name: str = "From", single: str = "Photo") -> Property:

@@ -36,7 +36,7 @@ class TexloomTile(Group):
     __annotations__ = {
         "image": image_picker(
             "Photo",
-            "The photo to work from. Empty takes the image at hand",
+            "The photo to work from. Empty takes the active image",
             update=_photo_changed,
         ),
         "source": source_property(),

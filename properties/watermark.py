@@ -47,7 +47,7 @@ def mark_properties() -> dict[str, Property]:
 class TexloomMark(Group):
     __annotations__ = {
         **mark_properties(),
-        "image": image_picker("Image", "Empty takes the image at hand"),
+        "image": image_picker("Image", "Empty takes the active image"),
         "message": props.StringProperty(
             name="Message", description="The text to hide", options={"TEXTEDIT_UPDATE"}
         ),
@@ -65,7 +65,7 @@ class TexloomReader(Group):
         "directory": folder_property("The folder to scan, with the folders in it"),
         "image": image_picker(
             "Image",
-            "The copy that you found. Empty takes the image at hand",
+            "The copy that you found. Empty takes the active image",
             update=_forget_corners,
         ),
     }

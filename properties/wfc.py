@@ -70,7 +70,7 @@ class TexloomTiles(Group):
 class TexloomTileBuilder(Group):
     __annotations__ = {
         "source": source_property("Maps", "One Image"),
-        "image": image_picker("Image", "Empty takes the image at hand"),
+        "image": image_picker("Image", "Empty takes the active image"),
     }
 
 

@@ -21,7 +21,7 @@ def selected(context: Context) -> list[Object]:
     return sorted(shaded, key=lambda obj: obj != objects.active)
 
 
-def wearers(material: Material) -> list[Object]:
+def users_of(material: Material) -> list[Object]:
     return [o for o in bpy.data.objects if any(s.material == material for s in o.material_slots)]
 
 
@@ -34,12 +34,12 @@ def family(context: Context, material: Material) -> list[Material]:
 
 
 def assign_new_material(
-    things: Sequence[Object], name: str, images: Mapping[str, Image], placement: Placement
+    objs: Sequence[Object], name: str, images: Mapping[str, Image], placement: Placement
 ) -> tuple[list[Material], list[str]]:
     """Make the material and assign it. Returns it, with a triplanar twin if one was needed."""
     notes = []
-    editable = [obj for obj in things if is_editable(obj)]
-    if len(editable) < len(things):
+    editable = [obj for obj in objs if is_editable(obj)]
+    if len(editable) < len(objs):
         notes.append("Linked objects keep their materials. Make them local to change them")
     mapped = [obj for obj in editable if placement.projection == "uv" and measure_uvs(obj)]
     unmapped = [obj for obj in editable if obj not in mapped]

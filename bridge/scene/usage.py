@@ -21,9 +21,9 @@ class ImageNode(Protocol):
     image: Image
 
 
-def materials_of(things: Iterable[Object]) -> list[Material]:
+def materials_of(objs: Iterable[Object]) -> list[Material]:
     """Those of instanced collections too."""
-    waiting, seen, found = list(things), set(), dict[Material, None]()
+    waiting, seen, found = list(objs), set(), dict[Material, None]()
     while waiting:
         obj = waiting.pop(0)
         if obj not in seen:

@@ -84,9 +84,9 @@ def store(material: Material, placement: Placement, scale: UVScale) -> None:
     material[_KEY] = {**own, **asdict(placement)}
 
 
-def scale_of(things: Iterable[Object]) -> UVScale | None:
+def scale_of(objs: Iterable[Object]) -> UVScale | None:
     """Measure the objects that share a material. None if none has a UV map."""
-    spans = {obj: metres for obj in things if (metres := measure_uvs(obj))}
+    spans = {obj: metres for obj in objs if (metres := measure_uvs(obj))}
     if not spans:
         return None
     differ = max(spans.values()) > _SAME_SCALE * min(spans.values())

@@ -27,12 +27,12 @@ def store(name: str, text: str) -> Text:
 
 
 def assign_new_material(
-    things: Sequence[Object], name: str, group: NodeTree, recipe: Recipe
+    objs: Sequence[Object], name: str, group: NodeTree, recipe: Recipe
 ) -> tuple[Material, list[str]]:
     """A material of the group. Without UVs on all, it is laid from above."""
-    things = [obj for obj in things if is_editable(obj)]
+    objs = [obj for obj in objs if is_editable(obj)]
     material = blank_material(name)
-    build, has_uvs = Builder(tree_of(material)), all(map(measure_uvs, things))
+    build, has_uvs = Builder(tree_of(material)), all(map(measure_uvs, objs))
     places = build.node("TexCoord", location=(-1000, 300)).outputs["UV" if has_uvs else "Generated"]
     mapped = build.node("Mapping", {"Vector": places}, location=(-800, 300)).outputs[0]
     texture = build.group(group, {"Vector": mapped})
@@ -42,7 +42,7 @@ def assign_new_material(
     build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))
     results.set_recipe(material, recipe)
     results.set_recipe(group, recipe)
-    for obj in things:
+    for obj in objs:
         objects.assign_material(obj, material)
     notes = [] if has_uvs else ["An object has no UVs, so it is laid from above"]
-    return material, [*notes, *([] if things else [objects.keep_unused(material)])]
+    return material, [*notes, *([] if objs else [objects.keep_unused(material)])]

@@ -15,7 +15,7 @@ from ...properties.scene import scene_props
 def material_property() -> Property:
     return props.StringProperty(
         name="Material",
-        description="A material that Texloom made. Empty takes the one at hand",
+        description="A material that Texloom made. Empty takes the active one",
         options={"SKIP_SAVE", "HIDDEN"},
     )
 

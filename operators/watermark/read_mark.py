@@ -32,7 +32,7 @@ class TEXLOOM_OT_read_mark(JobOperator, bpy.types.Operator):
 
     __annotations__ = {
         "scope": reading_scope_property(),
-        "image": text_property("Image", "An image's name or a path. Empty takes the image at hand"),
+        "image": text_property("Image", "An image's name or a path. Empty takes the active image"),
         "directory": folder_property("The folder to scan", "SKIP_SAVE"),
         "password": password_property(),
     }

@@ -31,7 +31,7 @@ class TEXLOOM_OT_wfc_read(JobOperator, bpy.types.Operator):
     bl_label = "Read Tiles"
 
     __annotations__ = {
-        "image": text_property("Image", "An image's name or a path. Empty takes the image at hand"),
+        "image": text_property("Image", "An image's name or a path. Empty takes the active image"),
         "tileset": tile_set_property(),
         "password": password_property(),
         "filepath": file_property("File", "Also write the message to this file", "SKIP_SAVE"),
