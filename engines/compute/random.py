@@ -1,4 +1,4 @@
-"""Random numbers that are the same on every machine and with every numpy."""
+"""A stateless RNG on SHAKE-128, which is the same on every machine and with every numpy."""
 
 import hashlib
 
