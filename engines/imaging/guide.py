@@ -7,10 +7,10 @@ import numpy as np
 from ..compute.jit import parallel_rows
 from ..maps import Flags, Map, Pixels
 
-_MOST_CHANNELS = 6
+_MAX_CHANNELS = 6
 # What shows a misplaced patch most comes first. The number is the map's weight.
 _ROLES = {"basecolor": 1.0, "height": 0.7, "normal": 0.7, "alpha": 0.7, "roughness": 0.4}
-_BESIDE = 4  # steps on each side that the one across the wrap is held against
+BESIDE = 4  # steps on each side that the one across the wrap is held against
 
 
 def make_guide(maps: Sequence[Map]) -> Flags:
@@ -36,7 +36,7 @@ def make_guide(maps: Sequence[Map]) -> Flags:
         low, high = (float(end) for end in np.percentile(sample, (0.02, 99.98)))
         if high == low:
             low, high = map(float, _perceived(np.array([values.min(), values.max()]), linear))
-        if high > low and channels + values.shape[2] <= _MOST_CHANNELS:
+        if high > low and channels + values.shape[2] <= _MAX_CHANNELS:
             recipes.append((values, linear, low, 255 * weight / (high - low), channels))
             channels += values.shape[2]
 
@@ -54,7 +54,7 @@ def make_guide(maps: Sequence[Map]) -> Flags:
 
 
 def feature_size(guide: Flags) -> float:
-    """A typical feature's width in pixels: twice the lag at which it decorrelates."""
+    """A typical feature's width in pixels: twice the lag at which the variogram levels off."""
     step = max(1, min(guide.shape[1:]) // 256)
     grey = guide[:, ::step, ::step].mean(axis=0, dtype=np.float32)
     lags = np.unique(np.geomspace(1, max(2, min(grey.shape) // 6), 16).round().astype(int))
@@ -77,6 +77,6 @@ def _perceived(values: Pixels, linear: bool) -> Pixels:
 
 def steps_at_wrap(guide: Flags, axis: int) -> float:
     """The step across the wrap, over the steps beside it."""
-    near = np.take(guide, range(-_BESIDE, _BESIDE), axis=axis + 1).astype(np.float32)
+    near = np.take(guide, range(-BESIDE, BESIDE), axis=axis + 1).astype(np.float32)
     steps = np.abs(np.diff(np.moveaxis(near, axis + 1, 0), axis=0)).mean(axis=(1, 2))
-    return float(steps[_BESIDE - 1] / (np.delete(steps, _BESIDE - 1).mean() + 1e-6))
+    return float(steps[BESIDE - 1] / (np.delete(steps, BESIDE - 1).mean() + 1e-6))

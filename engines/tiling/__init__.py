@@ -1,1 +1,1 @@
-"""Seamless textures from photos, by patches. `pipeline.tile` is the way in."""
+"""Seamless textures from photos, by patch-based synthesis (image quilting). See `pipeline.tile`."""

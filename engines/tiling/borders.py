@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..compute.random import uniforms
-from ..imaging.guide import _BESIDE
+from ..imaging.guide import BESIDE
 from ..maps import Flags, Pixels
 
 _SAME = 1.25  # above 1, because a JPEG that tiles has a block edge there
@@ -29,18 +29,18 @@ def calm_shift(canvases: Sequence[Pixels], axis: int) -> int:
 def has_seam(guide: Flags, axis: int) -> bool:
     """False if the step across the wrap is like its neighbours, in detail and in tone."""
     lines = np.moveaxis(guide, axis + 1, 0)
-    near = lines[np.arange(-_BESIDE - 1, _BESIDE + 1)].astype(np.float32)
+    near = lines[np.arange(-BESIDE - 1, BESIDE + 1)].astype(np.float32)
     steps = np.diff(near, axis=0)
     for run in (1, 8):
         length = steps.shape[2] // run * run
         smooth = steps[..., :length].reshape(len(steps), -1, run).mean(axis=2)
         sizes = np.abs(smooth).mean(axis=1)
-        pairs = (sizes[_BESIDE + 1 :] + sizes[_BESIDE - 1 :: -1]) / 2
-        if sizes[_BESIDE] > _SAME * min(pairs[0], pairs[:3].mean(), pairs.mean()):
+        pairs = (sizes[BESIDE + 1 :] + sizes[BESIDE - 1 :: -1]) / 2
+        if sizes[BESIDE] > _SAME * min(pairs[0], pairs[:3].mean(), pairs.mean()):
             return True
-    # Where neighbours are no more alike than strangers, a small step proves nothing.
-    strangers = [np.abs(near[_BESIDE] - lines[len(lines) * n // 7]).mean() for n in range(1, 7)]
-    return bool(np.median(strangers) < 1.5 * np.abs(steps[_BESIDE]).mean())
+    # Where neighbours are no more alike than distant lines, a small step proves nothing.
+    distant = [np.abs(near[BESIDE] - lines[len(lines) * n // 7]).mean() for n in range(1, 7)]
+    return bool(np.median(distant) < 1.5 * np.abs(steps[BESIDE]).mean())
 
 
 def open_gap(known: Flags, axis: int, width: float, wavelength: int | None, seed: int) -> None:

@@ -1,4 +1,4 @@
-"""The texture as the planner sees it: guide pixels on a torus, with the scars of the cuts."""
+"""The texture as the planner sees it: guide pixels on a torus, with old seams' costs (scars)."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 
 from ..compute.jit import kernel
 from ..maps import Flags
-from .seams.cut import Cut, Grid
-from .seams.maxflow import FREE, PINNED
+from .seams.cut import Cut
+from .seams.maxflow import FREE, PINNED, Grid
+
+Scars = NDArray[np.uint16]
 
 
 @dataclass(frozen=True)
@@ -68,13 +70,14 @@ class Canvas:
 def _gather(
     canvas: Flags,
     known: Flags,
-    all_scars: NDArray[np.uint16],
+    all_scars: Scars,
     top: int,
     left: int,
     pixels: Flags,
     state: Flags,
     scars: Grid,
 ) -> None:
+    """Copy the window at (top, left) of the torus into `pixels`, `state` and `scars`."""
     channels, height, width = canvas.shape
     x = 0
     while x < state.shape[1]:
@@ -97,13 +100,14 @@ def _gather(
 def _scatter(
     canvas: Flags,
     known: Flags,
-    all_scars: NDArray[np.uint16],
+    all_scars: Scars,
     top: int,
     left: int,
     patch: Flags,
     taken: Flags,
-    scars: NDArray[np.uint16],
+    scars: Scars,
 ) -> None:
+    """Write `patch` (channels, h, w) to the torus where `taken` is 1. Scars under it are erased."""
     channels, height, width = canvas.shape
     x = 0
     while x < taken.shape[1]:
@@ -124,8 +128,8 @@ def _scatter(
 
 
 @kernel
-def _scars_of_cut(taken: Flags, cost: Grid, scars: NDArray[np.uint16]) -> None:
-    """Each pixel's cost, once for each neighbour on the other side of the cut."""
+def _scars_of_cut(taken: Flags, cost: Grid, scars: Scars) -> None:
+    """Seam costs (h, w): each pixel's cost, once for each neighbour across the cut."""
     rows, columns = taken.shape
     for y in range(rows):
         above, row, below = taken[max(y - 1, 0)], taken[y], taken[min(y + 1, rows - 1)]

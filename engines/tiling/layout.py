@@ -37,7 +37,7 @@ def border_slots(
 
 
 def waves(slots: list[Slot], shape: Shape) -> list[list[Slot]]:
-    """Group slots so that none in a group overlap, and overlapping ones keep their order."""
+    """Wavefronts for a parallel map: no slots in one overlap, and those that do keep order."""
     # The slots' own edges divide the torus into cells that each slot covers wholly or not at all.
     rows = _cell_numbers([(slot.y, slot.height) for slot in slots], shape[0])
     columns = _cell_numbers([(slot.x, slot.width) for slot in slots], shape[1])

@@ -12,8 +12,8 @@ from .canvas import Canvas
 from .correction.clutter import hole_slots, unwanted_pixels
 from .layout import Sizes
 from .matching.exhaustive import ExhaustiveSearch
-from .matching.grain import with_grain
-from .matching.matcher import CAREFUL, QUICK, THOROUGH, Matcher, Rules
+from .matching.grain import with_orientation
+from .matching.matcher import CAREFUL, QUICK, THOROUGH, Constraints, Matcher
 from .pattern.fit import Fit
 from .plan import Plan, plan_averages, plan_cuts
 from .settings import TileSettings
@@ -24,23 +24,24 @@ _FEW_SLOTS = 60  # up to here there is time to try many patches for each
 
 def make_plan(fit: Fit, guide: Flags, settings: TileSettings, progress: Progress) -> Plan:
     shape, seams = (fit.shape[0], fit.shape[1]), (fit.seams[0], fit.seams[1])
-    rules = Rules(fit.rhythms, unwanted_pixels(fit.maps))
-    if not (settings.grows or any(seams) or rules.unwanted is not None):
+    unwanted, is_regular = unwanted_pixels(fit.maps), any(fit.lattice)
+    constraints = Constraints(fit.periods, unwanted)
+    if not (settings.grows or any(seams) or unwanted is not None):
         return []
     feature = feature_size(guide)
-    sizes = choose_sizes(settings, (guide.shape[1], guide.shape[2]), shape, feature, rules)
-    if settings.method == "cut" and not any(rules.lattice):
-        guide = with_grain(guide, min(sizes.patch))
+    sizes = choose_sizes(settings, (guide.shape[1], guide.shape[2]), shape, feature, constraints)
+    if settings.method == "cut" and not is_regular:
+        guide = with_orientation(guide, min(sizes.patch))
 
     if settings.grows:
         known, pixels = np.zeros(shape, np.uint8), np.zeros((len(guide), *shape), np.uint8)
         slots = layout.grid_slots(shape, sizes, settings.wraps)
     else:
-        known = _gapped(shape, sizes, seams, 0 if any(rules.lattice) else feature, settings)
+        known = _gapped(shape, sizes, seams, 0 if is_regular else feature, settings)
         pixels = guide[:, : shape[0], : shape[1]].copy()
         slots = layout.border_slots(shape, sizes, settings.wraps, seams)
-        if rules.unwanted is not None:
-            holes = rules.unwanted[: shape[0], : shape[1]]
+        if unwanted is not None:
+            holes = unwanted[: shape[0], : shape[1]]
             known[holes > 0] = 0
             slots = hole_slots(holes, sizes, settings.wraps) + slots
     if not slots:
@@ -49,19 +50,15 @@ def make_plan(fit: Fit, guide: Flags, settings: TileSettings, progress: Progress
 
     if settings.method == "average":
         check_memory((guide.shape[1], guide.shape[2]), 16 * len(guide) + 96)
-        search = ExhaustiveSearch(guide, settings.seed, rules.unwanted)
+        search = ExhaustiveSearch(guide, settings.seed, unwanted)
         return plan_averages(guide, canvas, slots, search, progress)
-    effort = THOROUGH if len(slots) <= _FEW_SLOTS else CAREFUL if any(rules.lattice) else QUICK
-    matcher = Matcher(guide, canvas, sizes.patch, effort, settings.seed, rules)
+    effort = THOROUGH if len(slots) <= _FEW_SLOTS else CAREFUL if is_regular else QUICK
+    matcher = Matcher(guide, canvas, sizes.patch, effort, settings.seed, constraints)
     return plan_cuts(guide, canvas, slots, matcher, progress)
 
 
 def _gapped(
-    shape: Shape,
-    sizes: Sizes,
-    seams: tuple[bool, bool],
-    feature: float,
-    settings: TileSettings,
+    shape: Shape, sizes: Sizes, seams: tuple[bool, bool], feature: float, settings: TileSettings
 ) -> Flags:
     """The photo, less a gap along each seam. Larger features need a wider gap to turn in."""
     known = np.ones(shape, np.uint8)

@@ -1,7 +1,6 @@
 """From the photo as it was taken to the photo that patches are cut from."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 
 from ..alignment import Maps, aligned
 from ..errors import FlatColour
@@ -12,8 +11,8 @@ from .borders import has_seam
 from .correction.clutter import MASK, unwanted_pixels, with_mask
 from .correction.light import even_out, measure_light
 from .correction.perspective import straighten
-from .pattern.fit import Fit, crop_to_repeats, describe, is_whole, scale_to_repeats, within_spans
-from .pattern.survey import Repeats, seems_slanted, set_upright, survey, with_bond
+from .pattern.fit import Fit, crop_to_repeats, describe, in_step, scale_to_repeats, within_spans
+from .pattern.survey import seems_slanted, set_upright, survey, with_bond
 from .settings import TileSettings
 
 
@@ -40,11 +39,10 @@ def fitted(maps: Maps, settings: TileSettings, notes: list[str]) -> tuple[Fit, F
     """The sources and the canvas's size, made to suit any regular pattern; and their guide."""
     guide = guide_of(maps)
     if not guide.any():
-        title = next(iter(maps.values())).title
-        raise FlatColour(title)
+        raise FlatColour(next(iter(maps.values())).title)
     seams = [not settings.grows and w and has_seam(guide, a) for a, w in enumerate(settings.wraps)]
     repeats, drift = survey(guide, True) if settings.seeks_pattern else ((None, None), [])
-    if not (settings.grows or any(seams)) and _in_step(guide, repeats, settings.wraps):
+    if not (settings.grows or any(seams)) and in_step(guide, repeats, settings.wraps):
         if MASK not in maps:
             return _plain(maps, seams, settings), guide
     else:
@@ -60,9 +58,8 @@ def fitted(maps: Maps, settings: TileSettings, notes: list[str]) -> tuple[Fit, F
     fit = _plain(maps, seams, settings)
     if any(repeats):
         repeats = with_bond(guide, repeats)
-        (scale_to_repeats if settings.grows else crop_to_repeats)(
-            fit, guide, repeats, settings.wraps
-        )
+        fit_repeats = scale_to_repeats if settings.grows else crop_to_repeats
+        fit_repeats(fit, guide, repeats, settings.wraps)
         notes.append(describe(fit, repeats))
     elif settings.seeks_pattern and seems_slanted(guide):
         notes.append("The pattern seems to be seen at an angle. Give four corners to straighten it")
@@ -76,21 +73,6 @@ def guide_of(maps: Maps) -> Flags:
 def _plain(maps: Maps, seams: list[bool], settings: TileSettings) -> Fit:
     shape = (settings.height, settings.width) if settings.grows else next(iter(maps.values())).shape
     return Fit(maps, list(shape), seams, [None, None], [0, 0], [1.0, 1.0])
-
-
-def _in_step(guide: Flags, repeats: Repeats, wraps: tuple[bool, bool]) -> bool:
-    """Edges can meet smoothly and still leave a narrow brick, so a pattern must be in step too."""
-    for axis, repeat in enumerate(repeats):
-        length = guide.shape[1 + axis]
-        if repeat and wraps[axis]:
-            if repeat.joints:
-                gaps = [b - a for a, b in pairwise(repeat.joints)]
-                across = length - repeat.joints[-1] + repeat.joints[0]
-                if not 0.95 * min(gaps) <= across <= 1.05 * max(gaps):
-                    return False
-            elif not is_whole(length, repeat.period):
-                return False
-    return True
 
 
 def _evenly_lit(

@@ -6,15 +6,15 @@ from ..errors import TexloomError
 from ..maps import Shape
 from .correction.clutter import largest_clear_patch
 from .layout import Sizes, slot_count
-from .matching.matcher import Rules
+from .matching.matcher import Constraints
 from .settings import MIN_PATCH, TileSettings
 
 _FEATURES_PER_PATCH = 6
-_MOST_SLOTS = 400_000
+_MAX_SLOTS = 400_000
 
 
 def choose_sizes(
-    settings: TileSettings, photo: Shape, canvas: Shape, feature: float, rules: Rules
+    settings: TileSettings, photo: Shape, canvas: Shape, feature: float, constraints: Constraints
 ) -> Sizes:
     side = min(photo if settings.grows else canvas)
     if settings.grows:
@@ -24,27 +24,24 @@ def choose_sizes(
     automatic = min(max(_FEATURES_PER_PATCH * feature, least), most)
     patch = settings.patch or max(int(automatic), MIN_PATCH, 2 * settings.overlap)
     if patch > largest:
-        name, most_allowed = (
-            ("Patch Size", largest) if settings.patch else ("Overlap", largest // 2)
-        )
+        name, limit = ("Patch Size", largest) if settings.patch else ("Overlap", largest // 2)
         raise TexloomError(
             f"{name} is too large for a {photo[1]}×{photo[0]} photo. "
-            f"Give at most {most_allowed}, or 0 for automatic"
+            f"Give at most {limit}, or 0 for automatic"
         )
-    if rules.unwanted is not None:
-        patch = min(patch, largest_clear_patch(rules.unwanted, max(patch, 8)))
+    if constraints.unwanted is not None:
+        patch = min(patch, largest_clear_patch(constraints.unwanted, max(patch, 8)))
     fitted = []
-    for have, length, rhythm in zip(photo, canvas, rules.lattice, strict=True):
+    for have, length, period in zip(photo, canvas, constraints.lattice, strict=True):
         # On a lattice, the photo must hold the patch in every phase.
-        own = min(patch, max(int(have - rhythm.in_photo), MIN_PATCH)) if rhythm else patch
-        fitted.append(
-            _fit(own, min(settings.overlap or max(2, int(own * share)), own // 2), length)
-        )
+        own = min(patch, max(int(have - period.in_photo), MIN_PATCH)) if period else patch
+        overlap = min(settings.overlap or max(2, int(own * share)), own // 2)
+        fitted.append(_fit(own, overlap, length))
     (rows, down), (columns, across) = fitted
     sizes = Sizes((rows, columns), (down, across))
-    if settings.grows and slot_count(canvas, sizes) > _MOST_SLOTS:
+    if settings.grows and slot_count(canvas, sizes) > _MAX_SLOTS:
         raise TexloomError(
-            f"{canvas[1]}×{canvas[0]} would take more than {_MOST_SLOTS:,} patches of {patch} "
+            f"{canvas[1]}×{canvas[0]} would take more than {_MAX_SLOTS:,} patches of {patch} "
             "pixels. Give a larger photo or Patch Size, or a smaller result"
         )
     return sizes

@@ -13,8 +13,8 @@ from ..layout import Sizes
 
 MASK = "\0mask"  # its name among the maps, which no file can have
 
-_MOST_HOLES = 12  # more are a cut-out's own, as in a fence or a spread of leaves
-_LEAST_POSITIONS = 40
+_MAX_HOLES = 12  # more are a cut-out's own, as in a fence or a spread of leaves
+_MIN_POSITIONS = 40
 
 
 def with_mask(maps: Maps, transparency: str, notes: list[str]) -> Maps:
@@ -51,7 +51,7 @@ def with_mask(maps: Maps, transparency: str, notes: list[str]) -> Maps:
 
 
 def unwanted_pixels(maps: Maps) -> Flags | None:
-    """With a margin, for a brush's soft edge and a leaf's shadow."""
+    """The mask, dilated for a brush's soft edge and a leaf's shadow."""
     if MASK not in maps:
         return None
     flags = maps[MASK].pixels[..., 0] > 0.05
@@ -74,14 +74,14 @@ def largest_clear_patch(unwanted: Flags, patch: int) -> int:
     """`patch`, or less until there is a choice of patches between the masked parts."""
     while patch >= 8:
         scale = max(1, patch // 8)
-        if clear_positions(unwanted, (patch, patch), scale).sum() >= _LEAST_POSITIONS:
+        if clear_positions(unwanted, (patch, patch), scale).sum() >= _MIN_POSITIONS:
             return patch
         patch = int(patch * 0.8)
     raise TexloomError("The mask leaves too little of the photo to work from. Mask less of it")
 
 
 def hole_slots(holes: Flags, sizes: Sizes, wraps: tuple[bool, bool]) -> list[Slot]:
-    """Slots whose middles cover the holes, from the top down."""
+    """Slots for inpainting, whose middles cover the holes, from the top down."""
     cell = max(1, min(sizes.patch) // 16)
     todo = any_in_blocks(holes, cell)
     reach = [max(1, (sizes.patch[a] - sizes.overlap[a]) // cell - 1) for a in (0, 1)]
@@ -94,9 +94,8 @@ def hole_slots(holes: Flags, sizes: Sizes, wraps: tuple[bool, bool]) -> list[Slo
             part = todo[y : y + reach[0], x : x + reach[1]]
             corner = []
             for axis, (origin, found) in enumerate(zip((y, x), part.nonzero(), strict=True)):
-                place = (2 * origin + found.min() + found.max() + 1) * cell // 2 - sizes.patch[
-                    axis
-                ] // 2
+                middle = (2 * origin + found.min() + found.max() + 1) * cell // 2
+                place = middle - sizes.patch[axis] // 2
                 last = holes.shape[axis] - sizes.patch[axis]
                 corner.append(int(place if wraps[axis] else np.clip(place, 0, last)))
             slots.append(Slot(corner[0], corner[1], *sizes.patch))
@@ -105,7 +104,7 @@ def hole_slots(holes: Flags, sizes: Sizes, wraps: tuple[bool, bool]) -> list[Slo
 
 
 def _looks_erased(alpha: Pixels) -> bool:
-    """A few clean holes in an otherwise opaque photo."""
+    """A few clean holes (connected components, by flood fill) in an otherwise opaque photo."""
     sample = alpha[:: 1 + len(alpha) // 400, :: 1 + alpha.shape[1] // 400]
     clear, soft = sample < 0.02, (sample > 0.02) & (sample < 0.98)
     if clear.all():
@@ -113,14 +112,14 @@ def _looks_erased(alpha: Pixels) -> bool:
     if not clear.any() or soft.sum() > 2 * clear.sum() or np.mean(sample >= 0.98) < 0.4:
         return False
     todo, holes = set(map(tuple, np.argwhere(sample < 0.5).tolist())), 0
-    while todo and holes <= _MOST_HOLES:
+    while todo and holes <= _MAX_HOLES:
         front, holes = [todo.pop()], holes + 1
         while front:
             y, x = front.pop()
             touching = todo & {(y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)}
             todo -= touching
             front += touching
-    return holes <= _MOST_HOLES and not _is_lacy(sample < 0.5)
+    return holes <= _MAX_HOLES and not _is_lacy(sample < 0.5)
 
 
 def _is_lacy(clear: NDArray[np.bool_]) -> bool:

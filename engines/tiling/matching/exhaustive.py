@@ -1,4 +1,4 @@
-"""The paper's search: the overlap error of every patch in the photo, at full size."""
+"""The paper's search: the sum of squared differences (SSD) of every patch, at full size."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ def candidate_count(source: Shape, patch: Shape) -> int:
 
 
 class ExhaustiveSearch:
-    """Expands the squares into correlations, so that one FFT serves all positions."""
+    """Expands the masked SSD into cross-correlations, so that one FFT serves all positions."""
 
     def __init__(self, guide: Flags, seed: int, unwanted: Flags | None = None) -> None:
         self._shape, self._seed = guide.shape[1:], seed
@@ -40,9 +40,8 @@ class ExhaustiveSearch:
         """The position with the least error. The seed breaks ties, as for the first patch."""
         errors = self.errors(window)
         if self._unwanted is not None:
-            errors[box_sums(self._unwanted, (window.state.shape[0], window.state.shape[1])) > 0] = (
-                np.inf
-            )
+            height, width = window.state.shape
+            errors[box_sums(self._unwanted, (height, width)) > 0] = np.inf
         ties = np.flatnonzero(errors == errors.min())
         y, x = divmod(int(ties[int(uniform(self._seed, "tie") * len(ties))]), errors.shape[1])
         return y, x

@@ -1,4 +1,4 @@
-"""Which way the lines of a photo run, so that veins and wood grain meet their like."""
+"""Local orientation from the structure tensor, so that veins and wood grain meet their like."""
 
 import numpy as np
 from PIL import Image
@@ -8,10 +8,10 @@ from ...maps import Flags
 
 _WORKING_SIDE = 384
 _WEIGHT = 1.6  # against the guide's own contrast
-_LEAST_TURN = 0.3  # spread of the direction below which the lines run one way, or none
+_MIN_TURN = 0.3  # spread of the direction below which the lines run one way, or none
 
 
-def with_grain(guide: Flags, patch: int) -> Flags:
+def with_orientation(guide: Flags, patch: int) -> Flags:
     """Add two channels of direction to the guide, if the direction changes across the photo."""
     channels, height, width = guide.shape
     step = max(1, min(height, width) // _WORKING_SIDE)
@@ -22,10 +22,10 @@ def with_grain(guide: Flags, patch: int) -> Flags:
     radius = max(4, patch // step // 16)
     tensor = (across**2 - down**2, 2 * across * down, across**2 + down**2)
     straight, diagonal, energy = (box_blur(box_blur(part, radius), radius) for part in tensor)
-    # The doubled angle as a vector, whose length says how well the lines agree.
+    # The doubled angle as a vector, whose length is the coherence.
     direction = np.stack([straight, diagonal]) / (energy + 0.25 * energy.mean() + 1e-6)
     broad = np.stack([box_blur(plane, 2 * radius) for plane in direction])
-    if np.sqrt(broad.var(axis=(1, 2)).sum()) < _LEAST_TURN:
+    if np.sqrt(broad.var(axis=(1, 2)).sum()) < _MIN_TURN:
         return guide
 
     gain = min(127.0, _WEIGHT * float(grey.std()) * len(small) ** 0.5)

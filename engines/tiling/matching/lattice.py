@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
-class Rhythm:
+class Period:
     """The repeat along one axis."""
 
     in_photo: float
@@ -22,6 +22,6 @@ class Rhythm:
         return places[overshoot == overshoot.min()].clip(0, last).astype(np.int64)
 
 
-Lattice = tuple[Rhythm | None, Rhythm | None]  # down, across; None where patches are free
+Lattice = tuple[Period | None, Period | None]  # down, across; None where patches are free
 
 FREE_LATTICE: Lattice = (None, None)

@@ -1,4 +1,4 @@
-"""The shortlist for a slot: the patches that fit best, once reuse and chance have had their say."""
+"""The shortlist for a slot: the patches of least SSD, after reuse penalties and random jitter."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from .search import Positions, Scores, Search, Target, lowest
 from .variety import Variety
 
 _NEAR_BEST = 0.15  # a match within this share of the best may be chosen instead
-_MOST_POSITIONS = 200  # a side; in a larger photo, each slot searches one block
+_MAX_POSITIONS = 200  # a side; in a larger photo, each slot searches one block
 _SPACING = 2  # coarse pixels between two entries of a shortlist
 
 
@@ -32,7 +32,7 @@ THOROUGH = Effort(cells=16, followed=48, listed=10)
 
 
 @dataclass(frozen=True)
-class Rules:
+class Constraints:
     """Where in the photo patches may come from."""
 
     lattice: Lattice = FREE_LATTICE
@@ -41,9 +41,15 @@ class Rules:
 
 class Matcher:
     def __init__(
-        self, guide: Flags, canvas: Canvas, patch: Shape, effort: Effort, seed: int, rules: Rules
+        self,
+        guide: Flags,
+        canvas: Canvas,
+        patch: Shape,
+        effort: Effort,
+        seed: int,
+        constraints: Constraints,
     ) -> None:
-        self._effort, self._seed, self._lattice = effort, seed, rules.lattice
+        self._effort, self._seed, self._lattice = effort, seed, constraints.lattice
         self._last = np.subtract(guide.shape[1:], patch)  # the last position that fits
         self._level = max(0, (min(patch) // effort.cells).bit_length() - 1)
         self._search = Search(guide, self._level)
@@ -54,9 +60,8 @@ class Matcher:
         area = cells[0] * cells[1]
         spreads = [box_sums(p * p, cells) / area - (box_sums(p, cells) / area) ** 2 for p in planes]
         self._variance = np.sum(spreads, axis=0).astype(np.float32)
-        self._clear = (
-            None if rules.unwanted is None else clear_positions(rules.unwanted, patch, scale)
-        )
+        unwanted = constraints.unwanted
+        self._clear = None if unwanted is None else clear_positions(unwanted, patch, scale)
 
     def shortlist(self, slot: Slot, window: Window) -> tuple[Positions, Scores]:
         """Positions in the photo, best first, and the factor that each one's error must bear."""
@@ -66,7 +71,7 @@ class Matcher:
         for level in reversed(range(max(self._level, 1))):
             within = bounds >> level
             positions = np.clip(positions << min(self._level, 1), within[:, 0], within[:, 1])
-            errors = self._search.climb(target, level, positions, within)
+            errors = self._search.refine(target, level, positions, within)
             count = max(self._effort.listed, len(positions) // 2 if level else 0)
             best = np.argsort((errors + 1) * weights, kind="stable")[:count]
             positions, bounds, weights = positions[best], bounds[best], weights[best]
@@ -88,20 +93,19 @@ class Matcher:
         if known:
             # Plain error favours bland patches, and a texture built from them goes soft.
             weights /= self._variance[block] + np.float32(variance + 1)
-            scores = (self._search.all_errors(target, *block) + known) * weights
+            scores = (self._search.ssd_map(target, *block) + known) * weights
             positions = lowest(scores, self._effort.followed, _SPACING)
         else:
             plain = np.argwhere(weights <= 1.1 * weights.min())
             positions = plain[[int(uniform(self._seed, "first") * len(plain))]]
-        luck = uniforms(len(positions), self._seed, slot.y, slot.x)
-        factors = weights[positions[:, 0], positions[:, 1]] * (1 + _NEAR_BEST * luck)
-        return self._bounds(
-            positions + np.array([block[0].start, block[1].start]), origins
-        ), factors
+        jitter = uniforms(len(positions), self._seed, slot.y, slot.x)
+        factors = weights[positions[:, 0], positions[:, 1]] * (1 + _NEAR_BEST * jitter)
+        corner = np.array([block[0].start, block[1].start])
+        return self._bounds(positions + corner, origins), factors
 
     def _origins(self, slot: Slot) -> list[Positions | None]:
         starts = zip(self._lattice, (slot.y, slot.x), self._last, strict=True)
-        return [rhythm.origins(start, last) if rhythm else None for rhythm, start, last in starts]
+        return [period.origins(start, last) if period else None for period, start, last in starts]
 
     def _allowed(
         self, block: tuple[slice, slice], origins: list[Positions | None]
@@ -120,16 +124,16 @@ class Matcher:
     def _bounds(self, cells: Positions, origins: list[Positions | None]) -> Positions:
         scale = 1 << self._level
         middle, reach = cells * scale, [scale, scale]
-        for axis, (places, rhythm) in enumerate(zip(origins, self._lattice, strict=True)):
-            if places is not None and rhythm is not None:
+        for axis, (places, period) in enumerate(zip(origins, self._lattice, strict=True)):
+            if places is not None and period is not None:
                 middle[:, axis] = places[np.abs(middle[:, [axis]] - places).argmin(axis=1)]
-                reach[axis] = min(rhythm.slack, scale if self._clear is None else scale // 2)
+                reach[axis] = min(period.slack, scale if self._clear is None else scale // 2)
         return np.stack([middle - reach, middle + reach], axis=1).clip(0, self._last)
 
     def _block(self, slot: Slot) -> tuple[slice, slice]:
         spans = []
         for axis, count in enumerate(self._variance.shape):
-            spare = max(count - _MOST_POSITIONS, 0)
+            spare = max(count - _MAX_POSITIONS, 0)
             start = spare and int(uniform(self._seed, slot.y, slot.x, "block", axis) * (spare + 1))
             spans.append(slice(start, start + count - spare))
         return spans[0], spans[1]

@@ -1,7 +1,7 @@
-"""Finding the patches of a photo that fit a slot, by the paper's overlap error.
+"""Template matching on an image pyramid: the patches of a photo that fit a slot.
 
-The error (Hartanto 2007, equation 1) is the sum of squared differences over the pixels that are
-already there. `Search` tries every position at a small scale, then follows the best to full size.
+The overlap error (Hartanto 2007, equation 1) is the sum of squared differences (SSD) over the known
+pixels. `Search` tries every position at a small scale, then follows the best to full size.
 """
 
 import numpy as np
@@ -15,14 +15,16 @@ from ..seams.maxflow import EMPTY
 
 Positions = NDArray[np.int64]  # (n, 2): y, x
 Scores = NDArray[np.float64]
+Runs = NDArray[np.int32]  # (n, 3): row, first column, end column
 
 _ENOUGH_ROWS = 56  # of a larger patch, a sample of the rows tells a good match from a better one
+_CACHED_SUMS = 4096  # 16 kB of floats, which stay in the L1 cache
 
 
 def halve(pixels: Flags) -> Flags:
     channels, height, width = pixels.shape
     half = np.empty((channels, (height + 1) // 2, (width + 1) // 2), np.uint8)
-    _mean_blocks(pixels, half)
+    _downsample(pixels, half)
     return half
 
 
@@ -53,14 +55,14 @@ class Search:
             self._pyramid.append(halve(self._pyramid[-1]))
         self.planes = self._pyramid[-1].astype(np.float32)
 
-    def all_errors(self, target: Target, rows: slice, columns: slice) -> Pixels:
+    def ssd_map(self, target: Target, rows: slice, columns: slice) -> Pixels:
         """The overlap error at every position in a block of the coarsest scale."""
         errors = np.zeros((rows.stop - rows.start, columns.stop - columns.start), np.float32)
         pixels, runs = target.pixels[-1], target.runs[-1]
-        _errors_of_block(self.planes, pixels, runs, rows.start, columns.start, errors)
+        _ssd_of_block(self.planes, pixels, runs, rows.start, columns.start, errors)
         return errors
 
-    def climb(self, target: Target, level: int, positions: Positions, bounds: Positions) -> Scores:
+    def refine(self, target: Target, level: int, positions: Positions, bounds: Positions) -> Scores:
         """Move each position to the best of its neighbours within its (first, last) bounds."""
         errors = np.empty(len(positions))
         guide, pixels, runs = self._pyramid[level], target.pixels[level], target.runs[level]
@@ -69,27 +71,28 @@ class Search:
 
 
 def lowest(scores: Pixels, count: int, spacing: int) -> Positions:
-    """The lowest finite scores, more than `spacing` apart. `scores` is used up."""
+    """The lowest finite scores, by non-maximum suppression within `spacing`. Uses `scores` up."""
     positions = np.empty((count, 2), np.int64)
     return positions[: _pick_lowest(scores, spacing, positions)]
 
 
 @kernel
-def _mean_blocks(pixels: Flags, half: Flags) -> None:
+def _downsample(pixels: Flags, half: Flags) -> None:
+    """The rounded mean of each 2×2 block of (channels, h, w). An odd edge is repeated."""
     channels, height, width = pixels.shape
     for c in range(channels):
         for y in range(half.shape[1]):
             upper, lower, out = pixels[c, 2 * y], pixels[c, min(2 * y + 1, height - 1)], half[c, y]
             for x in range(width // 2):
-                out[x] = (
-                    upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2
-                ) // 4
+                total = upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1]
+                out[x] = (total + 2) // 4
             if width % 2:
                 out[width // 2] = (upper[width - 1] + lower[width - 1] + 1) // 2
 
 
 @kernel
-def _find_runs(known: Flags, step: int, runs: NDArray[np.int32]) -> int:
+def _find_runs(known: Flags, step: int, runs: Runs) -> int:
+    """Run-length encode every `step`th row of `known` into `runs`, and return their number."""
     count = 0
     for y in range(step // 2, len(known), step):
         start = 0
@@ -103,7 +106,8 @@ def _find_runs(known: Flags, step: int, runs: NDArray[np.int32]) -> int:
 
 
 @kernel
-def _variance(pixels: Flags, runs: NDArray[np.int32]) -> tuple[float, int]:
+def _variance(pixels: Flags, runs: Runs) -> tuple[float, int]:
+    """The variance of (channels, h, w) over the runs, summed over channels; their pixel count."""
     variance, count = 0.0, 0
     for c in range(len(pixels)):
         total = squares = count = 0
@@ -118,14 +122,17 @@ def _variance(pixels: Flags, runs: NDArray[np.int32]) -> tuple[float, int]:
 
 
 @kernel
-def _errors_of_block(
-    planes: Pixels, target: Flags, runs: NDArray[np.int32], top: int, left: int, errors: Pixels
+def _ssd_of_block(
+    planes: Pixels, target: Flags, runs: Runs, top: int, left: int, errors: Pixels
 ) -> None:
-    """One long row of sums for the whole block, gaps included, keeps the vector units full."""
+    """Equation 1 over the runs, for each origin in the block `errors` at (top, left).
+
+    One long row of sums for the whole block, gaps included, keeps the SIMD lanes full.
+    """
     channels, height, width = planes.shape
     rows, columns = errors.shape
     flat = planes.reshape(planes.size)
-    batch = max(1, 4096 // width) if 2 * columns > width else 1
+    batch = max(1, _CACHED_SUMS // width) if 2 * columns > width else 1
     sums = np.empty(batch * width, np.float32)
     for first in range(0, rows, batch):
         count = min(batch, rows - first)
@@ -148,29 +155,20 @@ def _errors_of_block(
 
 @kernel
 def _best_nearby(
-    guide: Flags,
-    target: Flags,
-    runs: NDArray[np.int32],
-    positions: Positions,
-    bounds: Positions,
-    errors: Scores,
+    guide: Flags, target: Flags, runs: Runs, positions: Positions, bounds: Positions, errors: Scores
 ) -> None:
+    """Move each position to the least SSD of its 3×3 neighbours in bounds; `errors` gets it."""
     for n in range(len(positions)):
-        top, left = positions[n, 0], positions[n, 1]
+        top, left, first, last = positions[n, 0], positions[n, 1], bounds[n, 0], bounds[n, 1]
         errors[n] = np.inf
         for turn in range(4, 13):  # the centre goes first, and so wins a tie
             y, x = top + turn % 9 // 3 - 1, left + turn % 3 - 1
-            if (
-                y < bounds[n, 0, 0]
-                or x < bounds[n, 0, 1]
-                or y > bounds[n, 1, 0]
-                or x > bounds[n, 1, 1]
-            ):
+            if not (first[0] <= y <= last[0] and first[1] <= x <= last[1]):
                 continue
             total = 0
             for run in range(len(runs)):
                 v, start, end = runs[run, 0], runs[run, 1], runs[run, 2]
-                total += _squares(guide, y + v, x + start, target, v, start, end - start)
+                total += _ssd_of_run(guide, y + v, x + start, target, v, start, end - start)
                 if total >= errors[n]:
                     break
             if total < errors[n]:
@@ -178,7 +176,8 @@ def _best_nearby(
 
 
 @subkernel
-def _squares(first: Flags, y: int, x: int, second: Flags, v: int, u: int, length: int) -> int:
+def _ssd_of_run(first: Flags, y: int, x: int, second: Flags, v: int, u: int, length: int) -> int:
+    """Equation 1 for `length` pixels from (y, x) and from (v, u). It stays in int32 for SIMD."""
     total = np.int32(0)
     for c in range(len(first)):
         a, b = first[c, y, x:], second[c, v, u:]
@@ -190,6 +189,7 @@ def _squares(first: Flags, y: int, x: int, second: Flags, v: int, u: int, length
 
 @kernel
 def _pick_lowest(scores: Pixels, spacing: int, positions: Positions) -> int:
+    """Fill `positions` with minima of `scores` (h, w), which are 0 or more. Returns how many."""
     height, width = scores.shape
     least = np.full(height, -1.0, np.float32)  # of each row; negative when out of date
     for n in range(len(positions)):

@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...compute.jit import kernel
 from ...imaging.filters import box_blur, box_sums
 from ...maps import Flags, Pixels, Shape
 from ..canvas import Slot
+from .search import Positions
 
 # Penalties are shares of the overlap error.
 _WEAR = 0.25  # for each time that a part was used more than the least used one
@@ -17,6 +17,8 @@ _ECHO_REACH = 3  # patches
 _BALANCE = 0.6  # for detail on the wrong side, for each patch's worth that the texture is out
 _LIKE = 0.5  # for more or less detail than the photo had there
 _BARRED = 1e9  # not infinite: in a tiny photo nothing else may be left
+_NEIGHBOURS = 2  # half patches, within which slots overlap
+_SLIP = 2  # coarse pixels around a barred origin, from which the search could slide back to it
 _LANDMARK = 3.2  # standard deviations from which a blob catches the eye
 
 
@@ -59,9 +61,8 @@ class Variety:
         # Where the canvas starts as the photo, each part is in use already, in its own place.
         penalty = self._landmarks[rows, columns] * (wear + self._holds_photo)
         penalty += 1 + _WEAR * (wear - wear.min())
-        _stamp_echoes(
-            penalty, self._shared, self._used, *self._cell(slot), rows.start, columns.start
-        )
+        cell, corner = self._cell(slot), (rows.start, columns.start)
+        _stamp_echoes(penalty, self._shared, self._used, *cell, *corner)
         if self._holds_photo:
             distance = np.hypot.outer(self._gaps(rows, slot.y, 0), self._gaps(columns, slot.x, 1))
             penalty += _ECHO / 3 * np.maximum(1 - distance / 2, 0)
@@ -69,7 +70,7 @@ class Variety:
         excess = (self._detail[rows, columns] - self._due(slot)).clip(-1, 1)
         pull = _BALANCE * max(-3, min(3, self._surplus))
         penalty *= np.exp(pull * excess + _LIKE * self._holds_photo * np.abs(excess))
-        self._bar_continuations(penalty, slot, rows.start, columns.start)
+        _bar(penalty, self._used, (slot.y, slot.x), cell, corner, self._canvas, self._scale)
         return penalty
 
     def _due(self, slot: Slot) -> float:
@@ -79,11 +80,6 @@ class Variety:
         rows = (slot.y + self._scale * np.arange(self._cells[0])) % self._canvas[0]
         columns = (slot.x + self._scale * np.arange(self._cells[1])) % self._canvas[1]
         return float(self._fine[np.ix_(rows // self._scale, columns // self._scale)].mean())
-
-    def _bar_continuations(self, penalty: Pixels, slot: Slot, top: int, left: int) -> None:
-        """Carrying on with a neighbour's patch has no error, and would copy the photo whole."""
-        where = (slot.y, slot.x, *self._cell(slot), top, left)
-        _bar(penalty, self._used, *where, *self._canvas, self._scale)
 
     def _cell(self, slot: Slot) -> Shape:
         (height, width), (rows, columns, _) = self._canvas, self._used.shape
@@ -99,6 +95,7 @@ class Variety:
 
 @kernel
 def _stamp(plane: Pixels, shared: Pixels, y: int, x: int, amount: float) -> None:
+    """Add `amount` times the tent `shared`, centred on (y, x), to what it covers of `plane`."""
     top, left = y - shared.shape[0] // 2, x - shared.shape[1] // 2
     for v in range(max(top, 0), min(top + shared.shape[0], plane.shape[0])):
         for u in range(max(left, 0), min(left + shared.shape[1], plane.shape[1])):
@@ -107,8 +104,9 @@ def _stamp(plane: Pixels, shared: Pixels, y: int, x: int, amount: float) -> None
 
 @kernel
 def _stamp_echoes(
-    plane: Pixels, shared: Pixels, used: NDArray[np.int64], y: int, x: int, top: int, left: int
+    plane: Pixels, shared: Pixels, used: Positions, y: int, x: int, top: int, left: int
 ) -> None:
+    """Penalise the origins that slots near cell (y, x) of `used` took, the nearer the more."""
     reach = 2 * _ECHO_REACH
     down, across = min(reach, used.shape[0] // 2), min(reach, used.shape[1] // 2)
     for i in range(-down, down + 1):
@@ -121,27 +119,19 @@ def _stamp_echoes(
 
 @kernel
 def _bar(
-    plane: Pixels,
-    used: NDArray[np.int64],
-    slot_y: int,
-    slot_x: int,
-    y: int,
-    x: int,
-    top: int,
-    left: int,
-    height: int,
-    width: int,
-    scale: int,
+    plane: Pixels, used: Positions, slot: Shape, cell: Shape, corner: Shape, size: Shape, scale: int
 ) -> None:
-    for i in range(-2, 3):
-        for j in range(-2, 3):
+    """Bar the origins that would carry on a neighbour's patch: with no error, they would win."""
+    (slot_y, slot_x), (y, x), (top, left), (height, width) = slot, cell, corner, size
+    for i in range(-_NEIGHBOURS, _NEIGHBOURS + 1):
+        for j in range(-_NEIGHBOURS, _NEIGHBOURS + 1):
             use = used[(y + i) % used.shape[0], (x + j) % used.shape[1]]
             if use[0] < 0:
                 continue
             v = use[0] - top + ((slot_y - use[2] + height // 2) % height - height // 2) // scale
             u = use[1] - left + ((slot_x - use[3] + width // 2) % width - width // 2) // scale
-            for row in range(max(v - 2, 0), min(v + 4, plane.shape[0])):
-                for column in range(max(u - 2, 0), min(u + 4, plane.shape[1])):
+            for row in range(max(v - _SLIP, 0), min(v + _SLIP + 2, plane.shape[0])):
+                for column in range(max(u - _SLIP, 0), min(u + _SLIP + 2, plane.shape[1])):
                     plane[row, column] = _BARRED
 
 
@@ -157,7 +147,7 @@ def _fine_detail(guide: Flags, scale: int) -> Pixels:
 
 
 def _landmarks(planes: Pixels, cells: Shape) -> Pixels:
-    """How much each patch holds of what is rare in the photo: a stain, a leaf, a bolt."""
+    """Saliency, 0 to 1: each patch's outliers by Mahalanobis distance, such as a leaf or a bolt."""
     rarity = np.zeros(planes.shape[1:], np.float32)
     surround = np.stack([box_blur(plane, max(cells) // 2) for plane in planes])
     for radius in (0, max(1, min(cells) // 8)):

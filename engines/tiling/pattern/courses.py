@@ -1,4 +1,4 @@
-"""Following the joints from band to band, so that a tilted or bowed wall can be set upright."""
+"""Deskewing: following the joints from band to band, to set a tilted or bowed wall upright."""
 
 import numpy as np
 
@@ -6,10 +6,10 @@ from ...maps import Pixels
 from .profiles import lines_of, merged, shifted, smooth
 
 BANDS = 24
-_MOST_TILT = 0.14  # 8 degrees
+_MAX_TILT = 0.14  # 8 degrees
 _COHERENT = 0.15  # share of the lines' energy that must line up, where chance gives 1 / BANDS
 _WORTH = 1.05  # how much sharper the joints must get, since straightening resamples the photo
-_ALIKE = 0.55  # below this, a band has lost the joints, and keeps the course of the last
+_MIN_CORRELATION = 0.55  # below this, a band has lost the joints, and keeps the course of the last
 
 
 def drift(profiles: Pixels, rows: Pixels, breadth: int) -> Pixels | None:
@@ -58,14 +58,14 @@ def _tilt(lines: Pixels, heights: Pixels) -> float | None:
         return float(np.square(np.abs((spectra * turns).sum(axis=1))).sum()) / total
 
     # A regular grid lines up again at steeper slopes, so of equals the gentlest wins.
-    step = _MOST_TILT / 28
+    step = _MAX_TILT / 28
     best = max(np.arange(-28, 29) * step, key=lambda s: coherence(s) * (1 - 2 * abs(s)))
     best = max(best + np.linspace(-step, step, 17), key=coherence)
     return float(best) if coherence(best) > _COHERENT else None
 
 
 def _slip(template: Pixels, band: Pixels, shift: Pixels) -> Pixels:
-    """The further shift, smooth along the band, that lays it on the template."""
+    """The smooth further shift that best aligns band and template by normalised correlation."""
     length = len(shift)
     reach, window = max(3, length // 250), max(8, length // 8)
     tries = np.arange(-reach, reach + 1, dtype=np.float32)
@@ -77,6 +77,6 @@ def _slip(template: Pixels, band: Pixels, shift: Pixels) -> Pixels:
     top, along = scores[1:-1].argmax(axis=0) + 1, np.arange(length)
     before, here, after = (scores[top + offset, along] for offset in (-1, 0, 1))
     between = (before - after) / np.minimum(2 * (before - 2 * here + after), -1e-6)
-    trust = ((here - _ALIKE) * 5).clip(0, 1).astype(np.float32)
-    slip = (tries[top] + between.clip(-1, 1)) * trust
-    return smooth(slip, window // 2) / np.maximum(smooth(trust, window // 2), 0.3)
+    certainty = ((here - _MIN_CORRELATION) * 5).clip(0, 1).astype(np.float32)
+    slip = (tries[top] + between.clip(-1, 1)) * certainty
+    return smooth(slip, window // 2) / np.maximum(smooth(certainty, window // 2), 0.3)

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ...alignment import Maps
 from ...imaging.warp import rescale
 from ...maps import Flags, Shape
-from ..matching.lattice import Lattice, Rhythm
+from ..matching.lattice import Lattice, Period
 from ..settings import MIN_SIDE
-from .profiles import bands, levelled, likeness, lines_of, self_likeness, summit
+from .profiles import autocorrelation, bands, correlation, levelled, lines_of, subpixel_peak
 from .repeat import Repeat
 from .survey import Repeats, along
 
@@ -27,12 +27,12 @@ class Fit:
     maps: Maps
     shape: list[int]  # of the canvas
     seams: list[bool]  # the wraps that patches must still mend
-    lattice: list[Rhythm | None]
+    lattice: list[Period | None]
     counts: list[int]  # repeats along each axis, or 0
     scales: list[float]  # of the sources
 
     @property
-    def rhythms(self) -> Lattice:
+    def periods(self) -> Lattice:
         return self.lattice[0], self.lattice[1]
 
 
@@ -51,7 +51,7 @@ def crop_to_repeats(fit: Fit, guide: Flags, repeats: Repeats, wraps: tuple[bool,
             continue
         if repeat.joints and not (wraps[axis] and fit.seams[axis]):
             _take(fit, axis, np.arange(length + length // 2) % length)
-            fit.lattice[axis] = Rhythm(length, length)
+            fit.lattice[axis] = Period(length, length)
         elif repeat.joints:
             courses = _courses(along(guide, axis), repeat)
             rows, fit.counts[axis] = np.concatenate(courses), len(courses)
@@ -60,11 +60,10 @@ def crop_to_repeats(fit: Fit, guide: Flags, repeats: Repeats, wraps: tuple[bool,
         else:
             period = repeat.period
             if wraps[axis]:
-                fit.counts[axis], fit.shape[axis] = _whole(
-                    along(guide, axis), period, fit.seams[axis]
-                )
+                view = along(guide, axis)
+                fit.counts[axis], fit.shape[axis] = _whole(view, repeat, fit.seams[axis])
                 fit.seams[axis] |= fit.shape[axis] < length
-            fit.lattice[axis] = Rhythm(period, period, 0 if repeat.is_faint else _slack(period))
+            fit.lattice[axis] = Period(period, period, 0 if repeat.is_faint else _slack(period))
 
 
 def scale_to_repeats(fit: Fit, guide: Flags, repeats: Repeats, wraps: tuple[bool, bool]) -> None:
@@ -94,7 +93,7 @@ def scale_to_repeats(fit: Fit, guide: Flags, repeats: Repeats, wraps: tuple[bool
             period, times = periods[axis]
             own = period * fit.scales[axis]
             slack = 0 if repeat.joints or repeat.is_faint else _slack(own)
-            fit.lattice[axis] = Rhythm(own, fit.shape[axis] / times if wraps[axis] else own, slack)
+            fit.lattice[axis] = Period(own, fit.shape[axis] / times if wraps[axis] else own, slack)
             fit.counts[axis] *= wraps[axis]
     fit.maps = {name: rescale(source, (sizes[0], sizes[1])) for name, source in fit.maps.items()}
 
@@ -112,29 +111,36 @@ def describe(fit: Fit, repeats: Repeats) -> str:
     return text
 
 
-def is_whole(length: int, period: float) -> bool:
-    return abs(length - round(length / period) * period) <= 1 + 0.04 * period
+def in_step(guide: Flags, repeats: Repeats, wraps: tuple[bool, bool]) -> bool:
+    """Edges can meet smoothly and still leave a narrow brick, so a pattern must be in step too."""
+    axes = zip(guide.shape[1:], repeats, wraps, strict=True)
+    return all(_is_whole(length, repeat) for length, repeat, wrap in axes if repeat and wrap)
+
+
+def _is_whole(length: int, repeat: Repeat) -> bool:
+    if repeat.joints:
+        gaps = [b - a for a, b in pairwise(repeat.joints)]
+        return 0.95 * min(gaps) <= length - sum(gaps) <= 1.05 * max(gaps)
+    return abs(length - round(length / repeat.period) * repeat.period) <= 1 + 0.04 * repeat.period
 
 
 def _slack(period: float) -> int:
     return int(np.clip(round(0.02 * period), 1, 6))
 
 
-def _whole(view: Flags, period: float, has_seam: bool) -> Shape:
+def _whole(view: Flags, repeat: Repeat, has_seam: bool) -> Shape:
     """The most repeats that fit, and their length."""
-    length = view.shape[-1]
-    if not has_seam and is_whole(length, period):
+    length, period = view.shape[-1], repeat.period
+    if not has_seam and _is_whole(length, repeat):
         return round(length / period), length
     count = max(1, int((length + 0.5) / period))
     # With a joint to spare at both ends, the length can be measured between two real ones.
     count -= count >= 12
     lines = lines_of(bands(view, 8))
     spare = length - round(count * period)
-    if (
-        spare > 8
-        and np.square(lines[..., :spare]).sum() > 0.4 * np.square(lines).sum() * period / length
-    ):
-        place, height = summit(self_likeness(lines), count * period, _slack(period) + 1)
+    enough = 0.4 * np.square(lines).sum() * period / length
+    if spare > 8 and np.square(lines[..., :spare]).sum() > enough:
+        place, height = subpixel_peak(autocorrelation(lines), count * period, _slack(period) + 1)
         if height > 0.4:
             return count, round(place)
     return count, min(round(count * period), length)
@@ -150,7 +156,7 @@ def _courses(view: Flags, repeat: Repeat) -> list[Rows]:
             levelled(lines_of(bands(view[..., rows].swapaxes(1, 2), 24))).mean(axis=1)
             for rows in (courses[0], courses[1], courses[-1])
         )
-        if likeness(first, last) > likeness(first, second) + 0.12:
+        if correlation(first, last) > correlation(first, second) + 0.12:
             courses.pop()
     return courses
 
@@ -170,10 +176,8 @@ def _run_of_courses(view: Flags, repeat: Repeat, size: int) -> tuple[Rows, int, 
 def _end_on_joints(fit: Fit, axis: int, rows: Rows) -> None:
     """From one joint to another, the photo wraps as it is."""
     _take(fit, axis, np.resize(rows, len(rows) + len(rows) // 2 + MIN_SIDE))
-    fit.lattice[axis] = Rhythm(len(rows), len(rows))
+    fit.lattice[axis] = Period(len(rows), len(rows))
 
 
 def _take(fit: Fit, axis: int, rows: Rows) -> None:
-    fit.maps = {
-        name: m.with_pixels(np.take(m.pixels, rows, axis=axis)) for name, m in fit.maps.items()
-    }
+    fit.maps = {name: m.with_pixels(m.pixels.take(rows, axis)) for name, m in fit.maps.items()}

@@ -1,4 +1,4 @@
-"""Profiles: the photo averaged over bands, where a joint stands out and noise does not.
+"""Projection profiles: the photo averaged over bands, where a joint stands out and noise does not.
 
 Everything here looks along the last axis. The other direction is handled by transposing.
 """
@@ -50,14 +50,14 @@ def lines_of(profiles: Pixels) -> Pixels:
 
 
 def levelled(lines: Pixels) -> Pixels:
-    """With the contrast evened out, so that a clean joint counts for more than a rust stain."""
+    """Local contrast normalisation, so that a clean joint counts for more than a rust stain."""
     energy = np.square(lines).sum(axis=0)
     local = smooth(energy, max(8, lines.shape[-1] // 30)).clip(0)
     return lines / np.sqrt(energy / 2 + local + 0.02 * energy.mean() + 0.3)
 
 
-def self_likeness(profiles: Pixels) -> Curve:
-    """At each lag, the correlation of the parts that overlap, from -1 to 1."""
+def autocorrelation(profiles: Pixels) -> Curve:
+    """By FFT, and normalised at each lag by the parts that overlap: from -1 to 1."""
     length = profiles.shape[-1]
     flat = profiles.reshape(-1, length)
     size = 1 << (2 * length - 1).bit_length()
@@ -67,13 +67,13 @@ def self_likeness(profiles: Pixels) -> Curve:
     return products / (np.sqrt(head * tail) + 1e-6)
 
 
-def likeness(first: Pixels, second: Pixels) -> float:
+def correlation(first: Pixels, second: Pixels) -> float:
     scale = np.sqrt(np.square(first).sum(dtype=float) * np.square(second).sum(dtype=float))
     return float((first * second).sum(dtype=float) / (scale + 1e-6))
 
 
-def summit(curve: Curve, near: float, reach: float) -> tuple[float, float]:
-    """The place, between samples, and the height of the highest point within `reach`."""
+def subpixel_peak(curve: Curve, near: float, reach: float) -> tuple[float, float]:
+    """The place, by a parabola's fit, and the height of the highest point within `reach`."""
     low, high = max(round(near - reach), 1), min(round(near + reach), len(curve) - 2)
     if high < low:
         return near, 0.0

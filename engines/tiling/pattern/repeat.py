@@ -7,19 +7,19 @@ import numpy as np
 from ...maps import Pixels
 from .profiles import (
     Curve,
+    autocorrelation,
     band_pass,
+    correlation,
     levelled,
-    likeness,
     lines_of,
     merged,
-    self_likeness,
     smooth,
-    summit,
+    subpixel_peak,
 )
 
-_LEAST_PERIOD = 4
+_MIN_PERIOD = 4
 _MULTIPLES = 5  # of a period that are scored
-_PLAIN = 0.5  # a likeness that speaks for itself
+_PLAIN = 0.5  # a correlation that speaks for itself
 _FAINT, _SIGMAS = 0.1, 8.0  # a fainter one must stand this far out of the noise
 _JOINT = 4.5  # times the usual strength of a line
 
@@ -74,7 +74,7 @@ def _pair_of_courses(first: int, second: int, length: int) -> Repeat | None:
 def plain_period(profiles: Pixels) -> float:
     """A quick look for a period that cannot be missed, or 0."""
     length = profiles.shape[-1]
-    return _comb(self_likeness(band_pass(profiles, length // 200, length // 20)), _PLAIN)[1]
+    return _comb(autocorrelation(band_pass(profiles, length // 200, length // 20)), _PLAIN)[1]
 
 
 def _period(profiles: Pixels, lines: Pixels, rows: Pixels) -> float | None:
@@ -82,34 +82,32 @@ def _period(profiles: Pixels, lines: Pixels, rows: Pixels) -> float | None:
     wide = merged(profiles, 8)
     rim = max(1, length // 50)
     long = merged(lines, 6)
+    energy = np.square(long).sum(axis=0)[None]
     views = (
         (long, _PLAIN),  # long, faint joints
-        (
-            band_pass(np.square(long).sum(axis=0)[None], length // 400, length // 20),
-            0.7,
-        ),  # dark or light
+        (band_pass(energy, length // 400, length // 20), 0.7),  # dark or light
         (lines_of(rows), _PLAIN),  # weaves and diagonals, which cancel in a band
         (band_pass(merged(profiles, 24), length // 200, length // 20), _PLAIN),
         (np.diff(smooth(wide, rim))[..., rim:-rim], 0.7),  # soft waves
     )
-    curves = [self_likeness(view) for view, _ in views]
+    curves = [autocorrelation(view) for view, _ in views]
     found = [_comb(curve, plain) for curve, (_, plain) in zip(curves, views, strict=True)]
     # Two ribs of a sheet are little to go by, but lines that run right across are no accident.
-    if not max(found)[0] and likeness(long[:, :3].mean(axis=1), long[:, 3:].mean(axis=1)) > 0.6:
+    if not max(found)[0] and correlation(long[:, :3].mean(axis=1), long[:, 3:].mean(axis=1)) > 0.6:
         shortest = len(curves[-1])
         found.append(_comb(np.mean([curves[n][:shortest] for n in (0, 1, 3, 4)], axis=0), 0.28))
     return max(found)[1] or None
 
 
 def _comb(curve: Curve, plain: float) -> tuple[float, float]:
-    """How sure the best period is (over 1, or 0 for none), and that period."""
+    """A comb filter on an autocorrelation: confidence (over 1, or 0 for none), and the period."""
     length = len(curve)
-    start = max(_LEAST_PERIOD, int(np.argmax(curve < 0)))
+    start = max(_MIN_PERIOD, int(np.argmax(curve < 0)))
     lags = np.arange(start, int(0.55 * length))
     peaks = lags[(curve[lags] > curve[lags - 1]) & (curve[lags] >= curve[lags + 1])]
     if not len(peaks):
         return 0, 0
-    noise = 1.48 * float(np.median(np.abs(curve[start : int(0.7 * length)]))) + 1e-3
+    noise = 1.48 * float(np.median(np.abs(curve[start : int(0.7 * length)]))) + 1e-3  # by MAD
     strong = peaks[curve[peaks] > max(0.4 * curve[peaks].max(), 0.7 * _FAINT)][:24]
     scored = []
     for peak in strong:
@@ -119,17 +117,17 @@ def _comb(curve: Curve, plain: float) -> tuple[float, float]:
         typical = min(score, float(np.median(heights[:_MULTIPLES])))
         sigmas = typical * min(len(heights), 3) ** 0.5 / noise
         needed = plain + 0.15 * (len(heights) == 1)
-        sureness = max(typical / needed, min(sigmas / _SIGMAS, typical / _FAINT, 1.5))
-        scored.append((score, sureness, period))
+        confidence = max(typical / needed, min(sigmas / _SIGMAS, typical / _FAINT, 1.5))
+        scored.append((score, confidence, period))
     sure = [entry for entry in scored if entry[1] >= 1]
     if not sure:
         return 0, 0
-    best, sureness, longest = max(sure)
+    best, confidence, longest = max(sure)
     for score, _, period in scored:
         times = longest / period
         if score > 0.55 * best and abs(times - round(times)) < 0.03 + 1 / period:
-            return sureness, period
-    return sureness, longest
+            return confidence, period
+    return confidence, longest
 
 
 def _follow(curve: Curve, period: float) -> tuple[float, list[float]]:
@@ -137,11 +135,11 @@ def _follow(curve: Curve, period: float) -> tuple[float, list[float]]:
     heights: list[float] = []
     moment = weight = 0.0
     while (count := len(heights) + 1) * period < 0.8 * len(curve) or not heights:
-        place, height = summit(curve, count * period, 1 + 0.02 * period)
+        place, height = subpixel_peak(curve, count * period, 1 + 0.02 * period)
         heights.append(height)
-        trust = max(height, 1e-3) ** 2
-        moment, weight = moment + trust * count * place, weight + trust * count**2
-        period = max(moment / weight, _LEAST_PERIOD - 1)
+        certainty = max(height, 1e-3) ** 2
+        moment, weight = moment + certainty * count * place, weight + certainty * count**2
+        period = max(moment / weight, _MIN_PERIOD - 1)
     return period, heights
 
 
@@ -186,7 +184,7 @@ def _joint_in_each(thin: Pixels, period: float) -> tuple[int, ...]:
         return ()
     match = smooth((line * cell[:, [phase]]).sum(axis=0), 2).astype(float)
     due = np.arange(phase, line.shape[-1] - reach, period)
-    joints = tuple(round(summit(match, place, reach / 2)[0]) for place in due[due >= 2])
+    joints = tuple(round(subpixel_peak(match, place, reach / 2)[0]) for place in due[due >= 2])
     return joints if len(joints) > 3 else ()
 
 

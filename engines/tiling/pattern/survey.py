@@ -10,12 +10,21 @@ from ...imaging.filters import resize
 from ...imaging.warp import Places, turn_normals, warp
 from ...maps import Flags, Pixels
 from .courses import BANDS, drift
-from .profiles import bands, levelled, likeness, lines_of, self_likeness, shifted, smooth, summit
+from .profiles import (
+    autocorrelation,
+    bands,
+    correlation,
+    levelled,
+    lines_of,
+    shifted,
+    smooth,
+    subpixel_peak,
+)
 from .repeat import Repeat, find_repeat, plain_period
 
 Repeats = tuple[Repeat | None, Repeat | None]  # down, across
 
-_LEAST_SIDE = 48
+_MIN_SIDE = 48
 _THIN_BANDS = 4 * BANDS
 
 
@@ -30,7 +39,7 @@ def distinct(guide: Flags) -> Flags:
     sample -= sample.mean(axis=(1, 2), keepdims=True)
     kept: list[int] = []
     for channel, plane in enumerate(sample):
-        if all(abs(likeness(plane, sample[other])) < 0.9 for other in kept):
+        if all(abs(correlation(plane, sample[other])) < 0.9 for other in kept):
             kept.append(channel)
     return guide[: len(kept)] if kept[-1] == len(kept) - 1 else guide[kept]
 
@@ -38,7 +47,7 @@ def distinct(guide: Flags) -> Flags:
 def seems_slanted(guide: Flags) -> bool:
     """Whether there is a repeat at two opposite edges, but not the same one."""
     guide = distinct(guide)
-    for view in (along(guide, axis) for axis in (0, 1) if min(guide.shape[1:]) >= _LEAST_SIDE):
+    for view in (along(guide, axis) for axis in (0, 1) if min(guide.shape[1:]) >= _MIN_SIDE):
         edge = view.shape[1] // 8
         first = plain_period(bands(view[:, :edge], 6))
         last = first and plain_period(bands(view[:, -edge:], 6))
@@ -49,7 +58,7 @@ def seems_slanted(guide: Flags) -> bool:
 
 def survey(guide: Flags, follow_courses: bool) -> tuple[Repeats, list[Pixels | None]]:
     """The repeats, and for each axis the drift of its joints, if that is worth mending."""
-    if min(guide.shape[1:]) < _LEAST_SIDE:
+    if min(guide.shape[1:]) < _MIN_SIDE:
         return (None, None), [None, None]
     guide = distinct(guide)
 
@@ -132,19 +141,16 @@ def _bonded(repeat: Repeat, lines: Pixels, crossing: Pixels) -> Repeat:
         m * repeat.period for m, share in enumerate(most, 1) if m * repeat.period < share * length
     ]
     lags = lags or [repeat.period]
-    own = self_likeness(lines)
-    tests = [[summit(own, lag, 1 + 0.02 * lag)[1] for lag in lags]]
+    own = autocorrelation(lines)
+    tests = [[subpixel_peak(own, lag, 1 + 0.02 * lag)[1] for lag in lags]]
     step = repeat.period * count / length  # in bands
     if step > 3.5:
         long = smooth(crossing.swapaxes(1, 2), int(step / 5)).swapaxes(1, 2)
         gaps = [round(lag * count / length) for lag in lags]
-        tests.append([likeness(long[:, gap:], long[:, : count - gap]) for gap in gaps])
+        tests.append([correlation(long[:, gap:], long[:, : count - gap]) for gap in gaps])
         half = round(step / 2)
-        if (
-            repeat.span
-            and len(lags) == 1
-            and likeness(long[:, half:], long[:, : count - half]) > 0.5
-        ):
+        is_pair = repeat.span and len(lags) == 1
+        if is_pair and correlation(long[:, half:], long[:, : count - half]) > 0.5:
             return replace(repeat, period=repeat.period / 2)  # a pair of courses that are alike
         # Planks, or bricks laid by eye: no course can stand in for another.
         if repeat.even_joints and max(tests[1]) < 0.35 and repeat.span is None:

@@ -1,7 +1,7 @@
-"""Pasting a patch along its cut, with the difference in tone spread out on both sides.
+"""Multi-band blending: pasting a patch along its cut, with the difference in tone spread out.
 
-The finest detail changes sides at the cut, so nothing is blurred or seen twice. Each coarser octave
-of the difference fades over twice the distance of the last (Burt and Adelson, 1983).
+The finest detail changes sides at the cut, so nothing is blurred or seen twice. Each coarser level
+of the Laplacian pyramid fades over twice the distance of the last (Burt and Adelson, 1983).
 """
 
 from collections.abc import Sequence
@@ -19,6 +19,8 @@ _COARSEST = 8  # cells across
 _FEATURE = 2.5
 # Each level of the pyramid holds these shares of a cell, then one plane of differences a channel.
 _KNOWN, _TAKEN, _PINNED, _WEIGHTS = 0, 1, 2, 3
+
+_Place = tuple[int, int, int, int]  # the top and left on the canvas, then in the source
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,11 @@ def blend(layers: Sequence[Layer], slot: Slot, origin: Shape, state: Flags, take
     _half_weights(state, taken, pyramid[0])
     first = _WEIGHTS
     for layer in layers:
-        _half_difference(layer.canvas, layer.source, *place, state, layer.fades, pyramid[0][first:])
+        _half_difference(layer.canvas, layer.source, place, state, layer.fades, pyramid[0][first:])
         first += len(layer.fades)
     while min(pyramid[-1].shape[1:]) > _COARSEST:
         pyramid.append(np.empty((_WEIGHTS + channels, *_half(pyramid[-1].shape[1:])), np.float32))
-        _mean_blocks(pyramid[-2], pyramid[-1])
+        _downsample(pyramid[-2], pyramid[-1])
 
     # Two planes a channel: what is added to the old pixels, and what to the new.
     shifts = np.zeros((2 * channels, 1, 1), np.float32)
@@ -50,7 +52,7 @@ def blend(layers: Sequence[Layer], slot: Slot, origin: Shape, state: Flags, take
         coarser, shifts = shifts, np.empty((2 * channels, *level.shape[1:]), np.float32)
         _add_octave(level, coarser, shifts)
     for layer in layers:
-        _write(layer.canvas, layer.source, *place, taken, shifts)
+        _write(layer.canvas, layer.source, place, taken, shifts)
         shifts = shifts[2 * len(layer.fades) :]
 
 
@@ -71,6 +73,7 @@ def _half(shape: tuple[int, ...]) -> Shape:
 
 @kernel
 def _half_weights(state: Flags, taken: Flags, level: Pixels) -> None:
+    """Add to `level` each 2×2 cell's known and taken shares (0 to 1), and whether it is pinned."""
     rows, columns = state.shape
     for y in range(rows + rows % 2):
         flags, take = state[min(y, rows - 1)], taken[min(y, rows - 1)]
@@ -83,18 +86,10 @@ def _half_weights(state: Flags, taken: Flags, level: Pixels) -> None:
 
 @kernel
 def _half_difference(
-    canvas: Pixels,
-    source: Pixels,
-    top: int,
-    left: int,
-    source_top: int,
-    source_left: int,
-    state: Flags,
-    fades: Pixels,
-    sums: Pixels,
+    canvas: Pixels, source: Pixels, place: _Place, state: Flags, fades: Pixels, sums: Pixels
 ) -> None:
-    """Patch less canvas at half size, with empty pixels as 0 and features held back."""
-    height, width, channels = canvas.shape
+    """`sums` (channels, h/2, w/2): patch less canvas, 0 where empty, with outliers clipped."""
+    (height, width, channels), (top, left, source_top, source_left) = canvas.shape, place
     rows, columns = state.shape
     known = 0
     for y in range(rows + rows % 2):
@@ -120,7 +115,8 @@ def _half_difference(
 
 
 @kernel
-def _mean_blocks(planes: Pixels, half: Pixels) -> None:
+def _downsample(planes: Pixels, half: Pixels) -> None:
+    """The mean of each 2×2 block of (planes, h, w). An odd edge is repeated."""
     count, height, width = planes.shape
     for c in range(count):
         for y in range(half.shape[1]):
@@ -133,7 +129,7 @@ def _mean_blocks(planes: Pixels, half: Pixels) -> None:
 
 
 @subkernel
-def _doubled_row(plane: Pixels, y: int, height: int, out: Pixels) -> None:
+def _upsampled_row(plane: Pixels, y: int, height: int, out: Pixels) -> None:
     """One row of a bilinear enlargement, whose outermost pixels equal the outermost cells."""
     rows, columns = plane.shape
     v = min(y >> 1, rows - 1)
@@ -150,11 +146,11 @@ def _doubled_row(plane: Pixels, y: int, height: int, out: Pixels) -> None:
 
 @kernel
 def _add_octave(level: Pixels, coarser: Pixels, shifts: Pixels) -> None:
-    """Share out what the coarser octaves have left of the difference."""
+    """`shifts` (2 × channels, h, w): `coarser` upsampled, and this level's residual shared out."""
     _, height, width = level.shape
     share = np.empty(width, np.float32)
     for y in range(height):
-        # The patch's share is its blurred mask, but none where the window meets the canvas.
+        # The patch's share is its mask under a 3×3 binomial filter, but none at the window's rim.
         above, row = level[_TAKEN, max(y - 1, 0)], level[_TAKEN, y]
         below = level[_TAKEN, min(y + 1, height - 1)]
         left = middle = above[0] + 2 * row[0] + below[0]
@@ -164,7 +160,7 @@ def _add_octave(level: Pixels, coarser: Pixels, shifts: Pixels) -> None:
             share[x] = 0 if level[_PINNED, y, x] else (left + 2 * middle + right) / 16
             left, middle = middle, right
         for c in range(len(shifts)):
-            _doubled_row(coarser[c], y, height, shifts[c, y])
+            _upsampled_row(coarser[c], y, height, shifts[c, y])
         for c in range(len(shifts) // 2):
             old, new = shifts[2 * c, y], shifts[2 * c + 1, y]
             for x in range(width):
@@ -174,17 +170,9 @@ def _add_octave(level: Pixels, coarser: Pixels, shifts: Pixels) -> None:
 
 
 @kernel
-def _write(
-    canvas: Pixels,
-    source: Pixels,
-    top: int,
-    left: int,
-    source_top: int,
-    source_left: int,
-    taken: Flags,
-    shifts: Pixels,
-) -> None:
-    height, width, channels = canvas.shape
+def _write(canvas: Pixels, source: Pixels, place: _Place, taken: Flags, shifts: Pixels) -> None:
+    """Composite on the torus: the patch where `taken`, or else the canvas, each plus its shift."""
+    (height, width, channels), (top, left, source_top, source_left) = canvas.shape, place
     rows, columns = taken.shape
     old_shift, new_shift = np.empty(columns, np.float32), np.empty(columns, np.float32)
     start = left % width
@@ -193,8 +181,8 @@ def _write(
         old, new, take = canvas[(top + y) % height], source[source_top + y, source_left:], taken[y]
         ahead = old[start:]
         for c in range(channels):
-            _doubled_row(shifts[2 * c], y, rows, old_shift)
-            _doubled_row(shifts[2 * c + 1], y, rows, new_shift)
+            _upsampled_row(shifts[2 * c], y, rows, old_shift)
+            _upsampled_row(shifts[2 * c + 1], y, rows, new_shift)
             for x in range(span):
                 ahead[x, c] = new[x, c] + new_shift[x] if take[x] else ahead[x, c] + old_shift[x]
             for x in range(span, columns):

@@ -1,23 +1,22 @@
 """Where a patch meets what is already there: the minimum-error cut, found coarse to fine.
 
-This is the graph cut of Kwatra et al. (2003). Earlier cuts leave a scar, and covering a scar is a
-gain, so a patch can mend the joins beneath it.
+This is the graph cut of Kwatra et al. (2003). An old seam leaves its cost as a scar, and covering
+a scar is a gain, so a patch can mend the seams beneath it.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...compute.jit import kernel
 from ...maps import Flags
-from .maxflow import EMPTY, FREE, PINNED, minimum_cut
+from .maxflow import EMPTY, FREE, PINNED, Grid, minimum_cut
 
 _COARSEST = 40  # cells across; finer levels only move the cut within a band
 _LENGTH_COST = 2  # keeps a cut short where both sides agree
-_MOST_COST = 4000
-
-Grid = NDArray[np.int32]
+_MAX_COST = 4000  # four of these, one for each neighbour, fit a scar's 16 bits
+_COST_UNIT = 8  # squared levels a channel: a smaller difference costs nothing
+_CROWDED = 3  # cells from the overlap's end, within which a cut costs more
 
 
 @dataclass(frozen=True)
@@ -53,9 +52,8 @@ class Cutter:
         _difference(self._pixels, patch, self._states[0], costs[0])
         for _ in self._states[1:]:
             costs.append(_halve_sum(costs[-1], 1))
-        taken, energy = minimum_cut(
-            costs[-1] * self._crowding >> 2, self._gains[-1], self._states[-1]
-        )
+        crowded = costs[-1] * self._crowding >> 2
+        taken, energy = minimum_cut(crowded, self._gains[-1], self._states[-1])
         return Draft(energy + self._scarred, taken, costs)
 
     def finish(self, draft: Draft) -> Cut:
@@ -82,7 +80,10 @@ def _halve_sum(grid: Grid, shift: int) -> Grid:
 
 @kernel
 def _difference(old: Flags, new: Flags, state: Flags, cost: Grid) -> None:
-    """The squared difference at each pixel, less the mean difference, which blending removes."""
+    """`cost` (h, w): the zero-mean SSD over channels, since blending removes the mean difference.
+
+    It runs from `_LENGTH_COST` to `_MAX_COST`. Empty pixels get the mean of the others.
+    """
     channels = len(old)
     flags, squares = state.reshape(state.size), cost.reshape(cost.size)
     known = 0
@@ -99,9 +100,9 @@ def _difference(old: Flags, new: Flags, state: Flags, cost: Grid) -> None:
             step = np.int32(np.int32(ours[i]) - np.int32(theirs[i]) - mean)
             squares[i] += np.int32(step * step)
 
-    share, total = np.float32(1 / (8 * channels)), 0
+    share, total = np.float32(1 / (_COST_UNIT * channels)), 0
     for i in range(len(flags)):
-        squares[i] = min(_LENGTH_COST + int(np.float32(squares[i]) * share), _MOST_COST)
+        squares[i] = min(_LENGTH_COST + int(np.float32(squares[i]) * share), _MAX_COST)
         total += squares[i] * (flags[i] != EMPTY)
     typical = total // max(known, 1)
     for i in range(len(flags)):
@@ -110,34 +111,34 @@ def _difference(old: Flags, new: Flags, state: Flags, cost: Grid) -> None:
 
 @kernel
 def _crowding(state: Flags, factor: Grid) -> None:
-    """In quarters, more the nearer a cell is to the end of the overlap, where no tone can fade."""
+    """A factor in quarters, 4 to 13, rising toward the overlap's end, where no tone can fade."""
     height, width = state.shape
     for y in range(height):
         for x in range(width):
-            nearest = 3
-            for v in range(max(y - 2, 0), min(y + 3, height)):
-                for u in range(max(x - 2, 0), min(x + 3, width)):
+            nearest = _CROWDED
+            for v in range(max(y - _CROWDED + 1, 0), min(y + _CROWDED, height)):
+                for u in range(max(x - _CROWDED + 1, 0), min(x + _CROWDED, width)):
                     if state[v, u] != FREE:
                         nearest = min(nearest, max(abs(v - y), abs(u - x)))
-            factor[y, x] = 4 + (3 - nearest) ** 2
+            factor[y, x] = 4 + (_CROWDED - nearest) ** 2
 
 
 @kernel
 def _sum_blocks(grid: Grid, shift: int, half: Grid) -> None:
+    """The sum of each 2×2 block of (h, w), shifted right by `shift`. An odd edge is repeated."""
     height, width = grid.shape
     for y in range(half.shape[0]):
         upper, lower = grid[2 * y], grid[min(2 * y + 1, height - 1)]
         for x in range(width // 2):
-            half[y, x] = (
-                upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1]
-            ) >> shift
+            total = upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1]
+            half[y, x] = total >> shift
         if width % 2:
             half[y, width // 2] = 2 * (upper[width - 1] + lower[width - 1]) >> shift
 
 
 @kernel
 def _halve_state(state: Flags, half: Flags) -> None:
-    """A cell is pinned if any of its pixels is, or else empty if any is."""
+    """Downsample (h, w): a 2×2 cell is pinned if any of its pixels is, or else empty if any is."""
     height, width = state.shape
     for y in range(half.shape[0]):
         v = min(2 * y + 1, height - 1)
@@ -149,7 +150,7 @@ def _halve_state(state: Flags, half: Flags) -> None:
 
 @kernel
 def _band_around_cut(coarse: Flags, state: Flags, band: Flags) -> None:
-    """Settle every free pixel as the coarse cut did, but for those in cells that touch the cut."""
+    """`band` (h, w): `state`, settled as in the half-size cut except in cells that touch it."""
     rows, columns = coarse.shape
     settled = np.empty(2 * columns, np.uint8)
     for y in range(rows):

@@ -1,25 +1,26 @@
-"""The exact minimum cut of a pixel grid, by Boykov and Kolmogorov's two search trees (2004)."""
+"""The graph cut of a pixel grid: exact max-flow/min-cut, by Boykov and Kolmogorov (2004)."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...compute.jit import kernel, subkernel
+from ...maps import Flags
+
+Grid = NDArray[np.int32]
 
 # What is settled about a pixel before the cut.
 EMPTY = 0  # nothing is there yet: the patch must cover it
 FREE = 1  # the cut decides
 PINNED = 2  # what is there must stay
 
-_NEW, _OLD = 1, 2  # the two trees; 0 is neither
+_SOURCE, _SINK = 1, 2  # the patch's tree and the canvas's; 0 is neither
 _ROOT, _ORPHAN = 4, 5  # parents, after the four directions
 _FAR = 1 << 30
 
 
 @kernel
-def minimum_cut(
-    cost: NDArray[np.int32], gain: NDArray[np.int32], state: NDArray[np.uint8]
-) -> tuple[NDArray[np.uint8], int]:
-    """Choose the pixels that a patch takes, and return them with the energy of that choice.
+def minimum_cut(cost: Grid, gain: Grid, state: Flags) -> tuple[Flags, int]:
+    """The pixels that a patch takes (1 or 0), and the energy of that choice. All are (h, w).
 
     Parting neighbours p and q costs `cost[p] + cost[q]`; taking p earns `gain[p]`.
     """
@@ -41,15 +42,9 @@ def minimum_cut(
 
 @subkernel
 def _build_graph(
-    cost: NDArray[np.int32],
-    gain: NDArray[np.int32],
-    state: NDArray[np.uint8],
-    node: NDArray[np.int32],
-    neighbour: NDArray[np.int32],
-    capacity: NDArray[np.int32],
-    excess: NDArray[np.int32],
+    cost: Grid, gain: Grid, state: Flags, node: Grid, neighbour: Grid, capacity: Grid, excess: Grid
 ) -> None:
-    """Link the free pixels. Settled neighbours become excess; node 0 stands for no neighbour."""
+    """Link free pixels: (nodes, 4), left, right, up, down. Settled ones become terminal excess."""
     height, width = state.shape
     for y in range(height):
         for x in range(width):
@@ -60,7 +55,7 @@ def _build_graph(
             for way in range(4):
                 v = y + (way == 3) - (way == 2)
                 u = x + (way == 1) - (way == 0)
-                neighbour[p, way] = 0
+                neighbour[p, way] = 0  # none
                 if v < 0 or v >= height or u < 0 or u >= width:
                     continue
                 weight = cost[y, x] + cost[v, u]
@@ -72,17 +67,15 @@ def _build_graph(
 
 
 @subkernel
-def _push_flow(
-    neighbour: NDArray[np.int32], capacity: NDArray[np.int32], nodes: NDArray[np.int32]
-) -> None:
-    """Grow both trees, push flow where they touch, and find parents for the orphans."""
+def _push_flow(neighbour: Grid, capacity: Grid, nodes: Grid) -> None:
+    """Max-flow: grow both search trees, augment where they touch, and adopt the orphans."""
     excess, tree, parent, queued = nodes[0], nodes[1], nodes[2], nodes[3]
     queue, orphans, stamp, depth = nodes[4], nodes[5], nodes[6], nodes[7]
     size = len(excess)
     head = tail = clock = 0
     for p in range(1, size):
         if excess[p] != 0:
-            tree[p] = _NEW if excess[p] > 0 else _OLD
+            tree[p] = _SOURCE if excess[p] > 0 else _SINK
             parent[p] = _ROOT
             depth[p] = queued[p] = 1
             queue[tail] = p
@@ -95,7 +88,7 @@ def _push_flow(
             q = neighbour[p, way]
             if tree[p] == 0 or q == 0:
                 continue
-            if (capacity[p, way] if tree[p] == _NEW else capacity[q, way ^ 1]) == 0:
+            if (capacity[p, way] if tree[p] == _SOURCE else capacity[q, way ^ 1]) == 0:
                 continue
             if tree[q] == 0:
                 tree[q], parent[q] = tree[p], way ^ 1
@@ -104,8 +97,8 @@ def _push_flow(
                     queued[q], queue[tail] = 1, q
                     tail = tail + 1 if tail + 1 < size else 0
             elif tree[q] != tree[p]:
-                start = p if tree[p] == _NEW else q
-                bridge = way if tree[p] == _NEW else way ^ 1
+                start = p if tree[p] == _SOURCE else q
+                bridge = way if tree[p] == _SOURCE else way ^ 1
                 break
         if start < 0:
             queued[p] = 0
@@ -123,7 +116,7 @@ def _push_flow(
                 q = neighbour[p, way]
                 if q == 0 or tree[q] != tree[p]:
                     continue
-                room = capacity[q, way ^ 1] if tree[p] == _NEW else capacity[p, way]
+                room = capacity[q, way ^ 1] if tree[p] == _SOURCE else capacity[p, way]
                 if room > 0 and not queued[q]:
                     queued[q], queue[tail] = 1, q
                     tail = tail + 1 if tail + 1 < size else 0
@@ -135,15 +128,15 @@ def _push_flow(
 
 @subkernel
 def _augment(
-    neighbour: NDArray[np.int32],
-    capacity: NDArray[np.int32],
-    excess: NDArray[np.int32],
-    parent: NDArray[np.int32],
-    orphans: NDArray[np.int32],
+    neighbour: Grid,
+    capacity: Grid,
+    excess: Grid,
+    parent: Grid,
+    orphans: Grid,
     start: int,
     bridge: int,
 ) -> int:
-    """Fill the path from root to root through one link, and return how many nodes it orphans."""
+    """Saturate the augmenting path through one link, and return how many nodes it orphans."""
     end = neighbour[start, bridge]
     flow = capacity[start, bridge]
     for sign in (1, -1):
@@ -178,12 +171,12 @@ def _augment(
 
 @subkernel
 def _adopt(
-    neighbour: NDArray[np.int32],
-    capacity: NDArray[np.int32],
-    tree: NDArray[np.int32],
-    parent: NDArray[np.int32],
-    stamp: NDArray[np.int32],
-    depth: NDArray[np.int32],
+    neighbour: Grid,
+    capacity: Grid,
+    tree: Grid,
+    parent: Grid,
+    stamp: Grid,
+    depth: Grid,
     orphan: int,
     clock: int,
 ) -> bool:
@@ -193,7 +186,7 @@ def _adopt(
         q = neighbour[orphan, way]
         if q == 0 or tree[q] != tree[orphan]:
             continue
-        if (capacity[q, way ^ 1] if tree[q] == _NEW else capacity[orphan, way]) == 0:
+        if (capacity[q, way ^ 1] if tree[q] == _SOURCE else capacity[orphan, way]) == 0:
             continue
         p, steps = q, 0
         while stamp[p] != clock and parent[p] < _ROOT:
@@ -217,20 +210,14 @@ def _adopt(
 
 
 @subkernel
-def _read_cut(
-    cost: NDArray[np.int32],
-    gain: NDArray[np.int32],
-    state: NDArray[np.uint8],
-    node: NDArray[np.int32],
-    tree: NDArray[np.int32],
-    taken: NDArray[np.uint8],
-) -> int:
+def _read_cut(cost: Grid, gain: Grid, state: Flags, node: Grid, tree: Grid, taken: Flags) -> int:
+    """Set `taken` (h, w) on the source tree and the empty pixels, and return the cut's energy."""
     energy = 0
     for y in range(len(state)):
         row, above = taken[y], taken[max(y - 1, 0)]
         price, price_above = cost[y], cost[max(y - 1, 0)]
         for x in range(len(row)):
-            row[x] = tree[node[y, x]] == _NEW if state[y, x] == FREE else state[y, x] == EMPTY
+            row[x] = tree[node[y, x]] == _SOURCE if state[y, x] == FREE else state[y, x] == EMPTY
         for x in range(len(row)):
             energy += (row[x] ^ above[x]) * (price[x] + price_above[x]) - row[x] * gain[y, x]
         for x in range(len(row) - 1):

@@ -9,7 +9,7 @@ from texloom.engines.imaging.guide import make_guide
 from texloom.engines.maps import Map
 from texloom.engines.tiling.canvas import Canvas, Slot, Window
 from texloom.engines.tiling.matching.exhaustive import ExhaustiveSearch, candidate_count
-from texloom.engines.tiling.matching.matcher import THOROUGH, Matcher, Rules
+from texloom.engines.tiling.matching.matcher import THOROUGH, Constraints, Matcher
 from texloom.engines.tiling.matching.search import Search, Target, halve, lowest
 
 
@@ -44,9 +44,9 @@ def test_every_search_gives_the_brute_force_error(problem):
     search, target = Search(guide, 0), Target(window, 0)
     rows, columns = expected.shape
     for block in np.s_[0:rows, 0:columns], np.s_[1:rows, columns - 1 : columns]:
-        np.testing.assert_allclose(search.all_errors(target, *block), expected[block], rtol=1e-5)
+        np.testing.assert_allclose(search.ssd_map(target, *block), expected[block], rtol=1e-5)
     positions = np.ones((1, 2), np.int64)
-    errors = search.climb(target, 0, positions, np.array([[(0, 0), (1, 1)]]))
+    errors = search.refine(target, 0, positions, np.array([[(0, 0), (1, 1)]]))
     assert errors[0] == expected[:2, :2].min() == expected[tuple(positions[0])]
 
 
@@ -62,7 +62,7 @@ def test_the_pyramid_finds_nearly_the_best_match_in_a_real_photo():
     whole = make_guide([Map(photo("gravel"))])
     guide, side = whole[:, :200, :200].copy(), 64
     canvas = Canvas(np.zeros((1, 256, 256), np.uint8), np.zeros((256, 256), np.uint8), (True, True))
-    matcher = Matcher(guide, canvas, (side, side), THOROUGH, 0, Rules())
+    matcher = Matcher(guide, canvas, (side, side), THOROUGH, 0, Constraints())
     known = np.ones((side, side))
     known[16:, 16:] = 0
     ranks = []

@@ -8,7 +8,7 @@ from samples import photo, stones
 from texloom.engines.errors import TexloomError
 from texloom.engines.maps import Map
 from texloom.engines.tiling import layout
-from texloom.engines.tiling.matching.matcher import Rules
+from texloom.engines.tiling.matching.matcher import Constraints
 from texloom.engines.tiling.pipeline import tile
 from texloom.engines.tiling.settings import TileSettings
 from texloom.engines.tiling.sizes import choose_sizes
@@ -104,7 +104,7 @@ def test_any_shape_is_filled_whole(shape, size, channels, wrap, method, patch, o
 @given(st.integers(16, 400), st.integers(6, 200), st.floats(0, 0.5), st.booleans())
 def test_slots_overlap_their_neighbours_only(length, patch, share, wraps):
     chosen = TileSettings(width=length, height=16, patch=patch, overlap=int(patch * share))
-    sizes = choose_sizes(chosen, (200, 200), (16, length), 10, Rules())
+    sizes = choose_sizes(chosen, (200, 200), (16, length), 10, Constraints())
     slots = layout.grid_slots((16, length), sizes, (True, wraps))
     cover = np.zeros((16, length), int)
     for wave in layout.waves(slots, (16, length)):
