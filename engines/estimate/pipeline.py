@@ -66,7 +66,7 @@ def missing_maps(
 
 
 def height_from(light: Pixels, feature: float, settings: MapSettings, wraps: Wraps) -> Pixels:
-    """Octaves of the brightness, the broad ones counting more, as they do in real surfaces."""
+    """Differences of Gaussians of the lightness, broad ones counting more, as in real surfaces."""
     height = np.zeros_like(light)
     finer, sigma = light, 0.8
     while sigma < 2.5 * feature:
@@ -79,7 +79,7 @@ def height_from(light: Pixels, feature: float, settings: MapSettings, wraps: Wra
 
 
 def hollows(height: Pixels, feature: float, wraps: Wraps) -> Pixels:
-    """How far each place lies below its surroundings, near and far, in standard deviations."""
+    """A cavity map: how far each place lies below its surroundings, in standard deviations."""
     depth = blur(height, feature / 6, wraps) + blur(height, feature / 1.5, wraps) - 2 * height
     return depth / np.float32(depth.std() + 1e-12)
 
@@ -90,6 +90,7 @@ def roughness_from(hollow: Pixels, settings: MapSettings) -> Pixels:
 
 
 def occlusion_from(hollow: Pixels, settings: MapSettings) -> Pixels:
+    """Ambient occlusion, from a softplus of the cavity map."""
     shade = np.logaddexp(np.float32(0), 2 * hollow) / 2
     return np.exp(np.float32(-0.5 * settings.occlusion) * shade)
 

@@ -1,7 +1,6 @@
 """Baking a stone into maps."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,7 +15,8 @@ from .settings import GraniteSettings
 from .stone import Stone
 
 _BLOCK = 1 << 17  # points that are worked out together
-_SAMPLES = 2048**2  # small maps are sampled several times a pixel, up to this many points
+_BATCH = 8  # blocks between two reports of progress
+_SAMPLES = 2048**2  # small maps are supersampled, up to this many points
 _LARGE = 4096**2  # from here on, maps that are saved in 8 bits are held as half floats
 _TILT = 0.42  # the steepest cleavage plane's slope
 
@@ -36,10 +36,8 @@ def bake(
     samples = max(
         1, min(math.ceil(7 * pixel / finest), math.isqrt(most_samples // (width * height)), 6)
     )
-    stone = Stone(
-        Torus(slab, slab * settings.height / settings.width, settings.seed, pixel / samples),
-        settings,
-    )
+    torus = Torus(slab, slab * settings.height / settings.width, settings.seed, pixel / samples)
+    stone = Stone(torus, settings)
 
     is_large = width * height > _LARGE
     check_memory((height, width), 36 if is_large else 60)
@@ -66,11 +64,11 @@ def bake(
                 1 + slopes[..., :1] ** 2 + slopes[..., 1:] ** 2
             )
 
-    for done, batch in _batches(
-        height, max(1, min(_BLOCK // (width * samples**2), -(-height // 2)))
-    ):
-        parallel_map(fill, batch)
-        progress(0.95 * done, "Growing crystals")
+    rows = max(1, min(_BLOCK // (width * samples**2), -(-height // 2)))
+    bands = [slice(y, min(y + rows, height)) for y in range(0, height, rows)]
+    for first in range(0, len(bands), _BATCH):
+        parallel_map(fill, bands[first : first + _BATCH])
+        progress(0.95 * min((first + _BATCH) / len(bands), 1), "Growing crystals")
     steepness = FINISHES[settings.finish].depth / pixel
     normals.from_height(
         maps["height"][..., 0], steepness, (shape is None, shape is None), maps["normal"]
@@ -86,9 +84,3 @@ def _pixels(values: Pixels, width: int, samples: int) -> Pixels:
     rows = planes.reshape(len(planes), -1, samples, width * samples).mean(axis=2)
     total = sum((rows[..., n::samples] for n in range(1, samples)), rows[..., ::samples])
     return (total / np.float32(samples)).transpose(1, 2, 0)
-
-
-def _batches(height: int, rows: int) -> Iterator[tuple[float, list[slice]]]:
-    bands = [slice(y, min(y + rows, height)) for y in range(0, height, rows)]
-    for first in range(0, len(bands), 8):
-        yield min((first + 8) / len(bands), 1), bands[first : first + 8]

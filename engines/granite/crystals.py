@@ -1,4 +1,4 @@
-"""Interlocking crystals. Each grows from a nucleus as a turned polygon until it meets another."""
+"""Interlocking crystals: an additively weighted Voronoi diagram (Worley noise) of polygons."""
 
 import math
 from dataclasses import dataclass
@@ -13,19 +13,26 @@ from ..imaging.noise import Torus
 from ..maps import Pixels
 from .settings import MINERALS, GraniteSettings
 
-Names = NDArray[np.uint32]  # a crystal's random bits; the lowest two are its mineral
+Ids = NDArray[np.uint32]  # a crystal's random bits; the lowest two are its mineral
 
 # By mineral: how much longer than wide a crystal may be, and how much of a head start it may have.
 _ELONGATION = (1.0, 0.35, 2.2, 0.9)
 _HEAD_START = (0.35, 0.3, 0.6, 0.6)
 _SHARE_POINTS = 12_000
+_SHEAR = 1.2  # the range of a crystal's shear, so that its corners are not all square
+_BEVEL = 0.62  # above 0.5, a diamond cuts the corners off
+_SLOWNESS = 0.8  # time for each cell of distance, against the head starts
+# Nuclei past this squared distance are held back, so that none beyond the 3×3 cells could have won.
+_FAR, _FAR_DELAY = 0.55, 1.2
+
+_Grid = tuple[int, int, float, float]  # cells across and down, and of each in a unit of length
 
 
 @dataclass(frozen=True)
 class Crystals:
     """For each point: the crystal that it lies in, and the one that came second."""
 
-    names: Names  # (2, points)
+    ids: Ids  # (2, points)
     places: Pixels  # (4, points): both crystals' times of arrival; along and across in the first
 
     @classmethod
@@ -34,13 +41,13 @@ class Crystals:
 
     @property
     def gap(self) -> Pixels:
-        """About twice the distance to the border, in grains."""
+        """Worley's F2 - F1: about twice the distance to the border, in grains."""
         return self.places[1] - self.places[0]
 
 
-def luck(names: Names, number: int) -> Pixels:
-    """A number from -1 to 1 that belongs to each crystal."""
-    mixed = names * np.uint32(2654435761 + 40503 * 2 * number * (number + 7) * 7919 & 0xFFFFFFFF)
+def random_trait(ids: Ids, number: int) -> Pixels:
+    """A pseudo-random number from -1 to 1 for each crystal, by a multiplicative hash."""
+    mixed = ids * np.uint32(2654435761 + 40503 * 2 * number * (number + 7) * 7919 & 0xFFFFFFFF)
     return mixed.view(np.int32).astype(np.float32) * np.float32(2.0**-31)
 
 
@@ -63,7 +70,7 @@ class Rock:
         return found, fine
 
     def _roughened(self, torus: Torus, x: Pixels, y: Pixels) -> tuple[Pixels, Pixels, Crystals]:
-        """Moving each sub-grain as a whole gives a border corners, where noise gives it curves."""
+        """Domain warping. Moving each sub-grain whole gives a border corners, and noise curves."""
         ragged, small = self._settings.ragged, self.grain / 2.8
         bend = np.float32(self.grain * (0.008 + 0.03 * ragged))
         x, y = (
@@ -72,19 +79,14 @@ class Rock:
         )
         fine = Crystals.empty(len(x))
         shape = np.array([1.0, 0.4, 0, 0], np.float32)
-        _grow(
-            x,
-            y,
-            *_grid(torus, small),
-            torus.salt("fine"),
-            0,
-            shape,
-            np.zeros_like(x),
-            fine.names,
-            fine.places,
-        )
+        grid, salt = _grid(torus, small), torus.salt("fine")
+        _grow(x, y, grid, salt, 0, shape, np.zeros_like(x), fine.ids, fine.places)
         jolt = np.float32(0.6 * ragged * small)
-        return x + jolt * luck(fine.names[0], 1), y + jolt * luck(fine.names[0], 2), fine
+        return (
+            x + jolt * random_trait(fine.ids[0], 1),
+            y + jolt * random_trait(fine.ids[0], 2),
+            fine,
+        )
 
     def _clusters(self, torus: Torus, x: Pixels, y: Pixels) -> list[Pixels]:
         """Each mineral's lead over the others, from place to place."""
@@ -109,11 +111,9 @@ class Rock:
         flow = self._settings.flow
         way = 2.5 * flow * np.array([math.cos(self._angle), math.sin(self._angle)])
         shape = np.array([_ELONGATION[number] + flow, _HEAD_START[number], *way], np.float32)
-        grid, salt = (
-            _grid(self._torus, self._minerals[number].grain),
-            self._torus.salt(MINERALS[number]),
-        )
-        _grow(x, y, *grid, salt, number, shape, lead, found.names, found.places)
+        grid = _grid(self._torus, self._minerals[number].grain)
+        salt = self._torus.salt(MINERALS[number])
+        _grow(x, y, grid, salt, number, shape, lead, found.ids, found.places)
 
     def _leads_for_shares(self) -> dict[int, np.float32]:
         """The lead that gives each mineral its share, found on scattered points."""
@@ -152,8 +152,7 @@ def veins(torus: Torus, x: Pixels, y: Pixels, size: float, angle: float) -> Pixe
     return total
 
 
-def _grid(torus: Torus, grain: float) -> tuple[int, int, float, float]:
-    """Whole numbers of cells across and down, and the cells in a unit of length."""
+def _grid(torus: Torus, grain: float) -> _Grid:
     columns, rows = (max(2, round(side / grain)) for side in (torus.width, torus.height))
     return columns, rows, columns / torus.width, rows / torus.height
 
@@ -162,19 +161,20 @@ def _grid(torus: Torus, grain: float) -> tuple[int, int, float, float]:
 def _grow(
     xs: Pixels,
     ys: Pixels,
-    columns: int,
-    rows: int,
-    per_x: float,
-    per_y: float,
+    grid: _Grid,
     salt: int,
     mineral: int,
     shape: Pixels,
     lead: Pixels,
-    names: Names,
+    ids: Ids,
     places: Pixels,
 ) -> None:
-    """Let the nuclei of the nine cells around each point compete with what is there already."""
-    f32, count = np.float32, len(xs)
+    """Update `Crystals`' two arrays with the nuclei of the 3×3 grid cells around each point.
+
+    A nucleus arrives at its polygonal distance in cells, less its head start and `lead` (points).
+    `shape` holds the most elongation, the most head start, and the flow's x and y.
+    """
+    f32, count, (columns, rows, per_x, per_y) = np.float32, len(xs), grid
     elongation, head_start, way_x, way_y = shape[0], shape[1], shape[2], shape[3]
     cell_x, cell_y = np.empty(count, np.int32), np.empty(count, np.int32)
     part_x, part_y = np.empty(count, np.float32), np.empty(count, np.float32)
@@ -187,7 +187,7 @@ def _grow(
 
     bits, time = np.empty(count, np.uint32), np.empty(count, np.float32)
     alongs, acrosses = np.empty(count, np.float32), np.empty(count, np.float32)
-    first, second, best, next_best = names[0], names[1], places[0], places[1]
+    first, second, best, next_best = ids[0], ids[1], places[0], places[1]
     best_along, best_across = places[2], places[3]
     for near in range(9):
         di, dj = near % 3 - 1, near // 3 - 1
@@ -204,22 +204,20 @@ def _grow(
             unit = f32(1) / np.sqrt(cos * cos + sin * sin + f32(1e-9))
             along, across = (dx * cos + dy * sin) * unit, (dy * cos - dx * sin) * unit
             narrow = across * (f32(1) + elongation * (byte(one, 8) + f32(0.5)))
-            skew = f32(1.2) * byte(two, 0)
-            polygon = max(
-                abs(along + skew * narrow), abs(narrow), f32(0.62) * (abs(along) + abs(narrow))
-            )
-            # Far nuclei are held back, so that none beyond these nine could have won.
-            late = f32(1.2) * max(dx * dx + dy * dy - f32(0.55), f32(0))
-            time[n] = f32(0.8) * polygon + late - head_start * byte(two, 8) - lead[n]
+            skew = f32(_SHEAR) * byte(two, 0)
+            diamond = f32(_BEVEL) * (abs(along) + abs(narrow))
+            polygon = max(abs(along + skew * narrow), abs(narrow), diamond)
+            late = f32(_FAR_DELAY) * max(dx * dx + dy * dy - f32(_FAR), f32(0))
+            time[n] = f32(_SLOWNESS) * polygon + late - head_start * byte(two, 8) - lead[n]
             alongs[n], acrosses[n] = along, across
         # Two loops: in one, LLVM's vectoriser (numba 0.68) reads `first` after it has written it.
         for n in range(count):
             new, old, older = time[n], best[n], next_best[n]
-            name, holder, runner = np.uint32(bits[n] & 0xFFFFFFFC | mineral), first[n], second[n]
-            second[n] = holder if new < old else name if new < older else runner
+            own_id, holder, runner = np.uint32(bits[n] & 0xFFFFFFFC | mineral), first[n], second[n]
+            second[n] = holder if new < old else own_id if new < older else runner
         for n in range(count):
-            name, holder = np.uint32(bits[n] & 0xFFFFFFFC | mineral), first[n]
-            first[n] = name if time[n] < best[n] else holder
+            own_id, holder = np.uint32(bits[n] & 0xFFFFFFFC | mineral), first[n]
+            first[n] = own_id if time[n] < best[n] else holder
         for n in range(count):
             new, old = time[n], best[n]
             mine, theirs = alongs[n], best_along[n]

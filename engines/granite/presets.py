@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import TexloomError
-from .settings import TRAITS, GraniteSettings
+from .settings import TRAITS, Color, GraniteSettings
 
 DEFAULT = "salt_and_pepper"
 
@@ -16,21 +16,19 @@ class Preset:
     values: dict[str, Any]
 
 
-def _preset(label: str, text: str, **values: Any) -> Preset:
+def _from_hex(color: str) -> Color:
+    return tuple(round(byte / 255, 4) for byte in bytes.fromhex(color))
+
+
+def _preset(
+    label: str, text: str, **values: float | str | tuple[float, float, str, float]
+) -> Preset:
     """A mineral is given as (share, grain, colour, spread), and colours as hexadecimal sRGB."""
-    flat = {}
+    flat: dict[str, float | Color] = {}
     for name, value in values.items():
-        is_mineral = isinstance(value, tuple)
-        pairs = (
-            zip((f"{name}_{t}" for t in TRAITS), value, strict=False)
-            if is_mineral
-            else [(name, value)]
-        )
-        for key, item in pairs:
-            is_color = key.endswith("_color")
-            flat[key] = (
-                tuple(round(byte / 255, 4) for byte in bytes.fromhex(item)) if is_color else item
-            )
+        keys = [f"{name}_{trait}" for trait in TRAITS] if isinstance(value, tuple) else [name]
+        for key, item in zip(keys, value if isinstance(value, tuple) else [value], strict=False):
+            flat[key] = _from_hex(item) if isinstance(item, str) else item
     return Preset(label, text, flat)
 
 

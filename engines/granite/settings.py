@@ -1,7 +1,6 @@
 """The settings of a stone. Lengths are in millimetres, and colours in sRGB."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 from ..errors import TexloomError
 from ..limits import MAX_SIDE
@@ -143,14 +142,9 @@ class GraniteSettings(Settings):
 
     def minerals(self) -> list[Mineral]:
         """With their shares adding up to 1, and their grain at the stone's scale."""
-        traits: list[dict[str, Any]] = [
-            {t: getattr(self, f"{m}_{t}") for t in TRAITS} for m in MINERALS
-        ]
-        total = sum(mineral["share"] for mineral in traits)
-        return [
-            Mineral(**{**m, "share": m["share"] / total, "grain": m["grain"] * self.scale})
-            for m in traits
-        ]
+        given = [Mineral(**{t: getattr(self, f"{m}_{t}") for t in TRAITS}) for m in MINERALS]
+        total = sum(mineral.share for mineral in given)
+        return [replace(m, share=m.share / total, grain=m.grain * self.scale) for m in given]
 
     def __post_init__(self) -> None:
         super().__post_init__()

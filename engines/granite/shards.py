@@ -16,7 +16,7 @@ _RING = np.array([(x, y) for y in (-1, 0, 1) for x in (-1, 0, 1) if x or y], np.
 _SOBEL = np.array([(-1, 0, 1, -2, 2, -1, 0, 1), (-1, -2, -1, 0, 0, 1, 2, 1)], np.float32)
 _STRETCH = 1.25
 _RUN = 8  # neighbouring points that are ruled out of a layer together
-_STEEPEST = 9.5  # a bound on the noise's slope, over its size
+_STEEPEST = 9.5  # a Lipschitz bound on the noise's slope, over its size
 _REACH = 0.33  # the most that the finer octaves are taken to add to the first
 
 
@@ -42,7 +42,7 @@ class Stack:
 
 def layers(torus: Torus, size: float, amount: float) -> list[Layer]:
     """Each is turned within ±45°."""
-    luck = uniforms(2 * LAYERS, torus.seed, "layers").reshape(LAYERS, 2)
+    draws = uniforms(2 * LAYERS, torus.seed, "layers").reshape(LAYERS, 2)
     return [
         Layer(
             torus,
@@ -51,12 +51,12 @@ def layers(torus: Torus, size: float, amount: float) -> list[Layer]:
             (float(turn) - 0.5) * math.pi / 2,
             2.2 - 0.8 * amount**0.5,
         )
-        for n, (turn, grow) in enumerate(luck)
+        for n, (turn, grow) in enumerate(draws)
     ]
 
 
 def outline(layer: Layer, x: Pixels, y: Pixels) -> Pixels:
-    """Above 0 inside a shard. Higher octaves are stretched more, which makes the ends jagged."""
+    """Above 0 inside a shard (section 2.1). Finer octaves are stretched more, for jagged ends."""
     noise = layer.torus.noise
     height = noise(layer.key, x, y, layer.size, _STRETCH, layer.angle) - np.float32(layer.threshold)
     near = np.flatnonzero(height > -_REACH)
@@ -120,7 +120,7 @@ def chipped_edges(layer: Layer, x: Pixels, y: Pixels, depth: Pixels | None = Non
 def textured(
     layer: Layer, x: Pixels, y: Pixels, cracks: float, depth: Pixels | None = None
 ) -> Pixels:
-    """The brightness inside a layer's shards."""
+    """The brightness inside a layer's shards (sections 2.2 and 2.3)."""
     tone = 0.4 + 0.15 * layer.torus.octaves(
         f"{layer.key} tone", x, y, layer.size / 1.5, 4, 0.75, 2.5, layer.angle
     )
@@ -131,7 +131,7 @@ def textured(
 
 
 def layered(sheets: list[Layer], x: Pixels, y: Pixels, cracks: float) -> Stack:
-    """Ever more opaque toward the top, and each masked by the brightness that is there already."""
+    """Section 2.4: ever more opaque toward the top, each masked by the brightness below it."""
     cover, brightness, most = (np.zeros(len(x), np.float32) for _ in range(3))
     tilt = np.zeros((2, len(x)), np.float32)
     runs = _Runs(x, y)
@@ -157,7 +157,7 @@ def layered(sheets: list[Layer], x: Pixels, y: Pixels, cracks: float) -> Stack:
 
 
 def clouds(torus: Torus, x: Pixels, y: Pixels, size: float) -> Pixels:
-    """The background: evenly weighted octaves, cut off to black where they are low."""
+    """The background (section 2.5): evenly weighted octaves, cut off to black where low."""
     return ramp(torus.octaves("clouds", x, y, size, 4, 1.0), -0.8, 2.2)
 
 
@@ -168,12 +168,11 @@ def specks(torus: Torus, x: Pixels, y: Pixels, size: float) -> Pixels:
 
 
 class _Runs:
-    """Most points lie far from any shard of a layer, which one sample a run can show."""
+    """Culling: most points lie far from any shard of a layer, which one sample a run can show."""
 
     def __init__(self, x: Pixels, y: Pixels) -> None:
-        self._points = np.minimum(np.arange(-(-len(x) // _RUN) * _RUN), len(x) - 1).reshape(
-            -1, _RUN
-        )
+        padded = np.arange(-(-len(x) // _RUN) * _RUN).reshape(-1, _RUN)
+        self._points = np.minimum(padded, len(x) - 1)
         xs, ys = x[self._points], y[self._points]
         self._x, self._y = xs.mean(axis=1), ys.mean(axis=1)
         self._radius = np.sqrt(((xs.T - self._x) ** 2 + (ys.T - self._y) ** 2).max(axis=0))

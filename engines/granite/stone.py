@@ -7,7 +7,7 @@ import numpy as np
 from ..imaging.noise import Torus, ramp, ridged
 from ..maps import Pixels
 from . import shards
-from .crystals import Crystals, Names, Rock, luck
+from .crystals import Crystals, Ids, Rock, random_trait
 from .finishes import FINISHES
 from .settings import GraniteSettings
 
@@ -45,7 +45,7 @@ class Stone:
     def at(self, x: Pixels, y: Pixels) -> Surface:
         stone, torus, grain = self._settings, self._torus, self._rock.grain
         found, fine = self._rock.crystals(x, y)
-        kinds = found.names & np.uint32(3)
+        kinds = found.ids & np.uint32(3)
         cleaves = _CLEAVAGE[kinds[0]]
         # Half and half at the border, and wholly the crystal's own from a pixel in.
         edge = np.float32(1.2 * torus.pixel) / self._grain[kinds[0]] + np.float32(0.02)
@@ -56,7 +56,7 @@ class Stone:
         cloud += 0.9 * torus.octaves("sugar", x, y, grain / 24, 3, 0.8)
         specks = shards.specks(torus, x, y, grain / 12)
 
-        mottle = cloud + 0.9 * luck(fine.names[0], 3)
+        mottle = cloud + 0.9 * random_trait(fine.ids[0], 3)
         density = self._mineral_density(found, kinds, edge, mottle)
         density += self._rust(x, y, found, fine, fractures, cloud)
         # A crack scatters light: it is dark in a pale crystal, and pale in a dark one.
@@ -65,11 +65,12 @@ class Stone:
         density += marks * (0.6 * paleness - 0.42) + specks * (1.25 * paleness - 0.6)
         color = np.exp(-density)
 
-        tilt = np.stack([luck(found.names[0], n) for n in (4, 5)]) * cleaves
+        tilt = np.stack([random_trait(found.ids[0], n) for n in (4, 5)]) * cleaves
         flash, roughness = _FLASH[kinds[0]], self._roughness[kinds[0]]
         inner = 0.5 + 0.5 * ramp(found.gap / (edge + self._finish.rounding), 0, 1) ** 0.7
         own, other = (
-            self._hardness[k] + 0.2 * luck(n, 6) for k, n in zip(kinds, found.names, strict=True)
+            self._hardness[k] + 0.2 * random_trait(n, 6)
+            for k, n in zip(kinds, found.ids, strict=True)
         )
         hardness = other + inner * (own - other)
         facets = (found.places[2] * tilt[0] + found.places[3] * tilt[1]) * (2 * inner - 1)
@@ -97,19 +98,17 @@ class Stone:
             tilt,
         )
 
-    def _mineral_density(
-        self, found: Crystals, kinds: Names, edge: Pixels, mottle: Pixels
-    ) -> Pixels:
-        """Colour as absorption, so that a darker crystal is also a deeper shade."""
+    def _mineral_density(self, found: Crystals, kinds: Ids, edge: Pixels, mottle: Pixels) -> Pixels:
+        """Optical density (Beer-Lambert), so that a darker crystal is also a deeper shade."""
 
         def of(which: int) -> Pixels:
-            names, spread = found.names[which], self._spread[kinds[which]]
-            tone = spread * (luck(names, 7) + 0.6 * luck(names, 8) + 0.4 * mottle)
+            ids, spread = found.ids[which], self._spread[kinds[which]]
+            tone = spread * (random_trait(ids, 7) + 0.6 * random_trait(ids, 8) + 0.4 * mottle)
             mean = np.take(self._density, kinds[which], axis=1)
-            return mean * (1 + 0.4 * tone) + 0.12 * tone + _WARM * (spread * luck(names, 9))
+            return mean * (1 + 0.4 * tone) + 0.12 * tone + _WARM * (spread * random_trait(ids, 9))
 
         # A border slants under the surface at its own angle, and shows through clear minerals.
-        slant = luck(found.names[0] ^ found.names[1], 10)
+        slant = random_trait(found.ids[0] ^ found.ids[1], 10)
         depth = edge + _CLEARNESS[kinds[0]] * (0.25 + 2.2 * slant * slant)
         own = of(0)
         return own + 0.5 * np.exp(-found.gap / depth) * (of(1) - own)
@@ -118,21 +117,19 @@ class Stone:
         """The paper's cracks again, but lying along each crystal's own axis."""
         grain = self._rock.grain
         along, across = (
-            grain * (found.places[2 + n] + 40 * luck(found.names[0], 11 + n)) for n in (0, 1)
+            grain * (found.places[2 + n] + 40 * random_trait(found.ids[0], 11 + n)) for n in (0, 1)
         )
         layer = shards.Layer(self._torus, "cleavage", 1.6 * grain, 0, 0)
-        lines = 0.5 * shards.long_cracks(layer, along, across) + 0.7 * shards.fine_cracks(
-            layer, along, across
-        )
+        lines = 0.5 * shards.long_cracks(layer, along, across)
+        lines = lines + 0.7 * shards.fine_cracks(layer, along, across)
         return lines + 0.6 * shards.cross_scratches(layer, along, across)
 
     def _fractures(self, x: Pixels, y: Pixels) -> Pixels:
         """Hairlines that run on through several crystals, and peter out."""
         torus, size = self._torus, 1.3 * self._rock.grain
         width = float(np.hypot(0.07, 2.2 * torus.pixel / size))
-        lines = ridged(torus.octaves("fracture", x, y, size, 4, 0.42), width) * np.float32(
-            0.07 / width
-        )
+        lines = ridged(torus.octaves("fracture", x, y, size, 4, 0.42), width)
+        lines *= np.float32(0.07 / width)
         patches = torus.noise("fracture patches", x, y, size)
         lines *= 2.2 * ramp(patches, -0.3, 1.2)
         if seen := torus.visible(size / 40):
@@ -151,13 +148,10 @@ class Stone:
     ) -> Pixels:
         stone = self._settings
         size = 1.3 * stone.cluster_size * stone.scale
-        damp = self._torus.octaves(
-            "rust", x, y, size, 3, 0.75, 1 + 4 * stone.flow, -np.radians(stone.flow_angle)
-        )
-        damp += 0.45 * self._torus.noise(
-            "broad rust", x, y, 5 * size, 1 + 4 * stone.flow, -np.radians(stone.flow_angle)
-        )
-        damp = ramp(damp + 0.45 * cloud + 0.5 * luck(found.names[0], 13), -0.9, 2.2)
+        stretch, angle = 1 + 4 * stone.flow, -np.radians(stone.flow_angle)
+        damp = self._torus.octaves("rust", x, y, size, 3, 0.75, stretch, angle)
+        damp += 0.45 * self._torus.noise("broad rust", x, y, 5 * size, stretch, angle)
+        damp = ramp(damp + 0.45 * cloud + 0.5 * random_trait(found.ids[0], 13), -0.9, 2.2)
         seeps = 0.75 + 0.7 * np.exp(-9 * found.gap) + 0.55 * np.exp(-7 * fine.gap) + fractures
         tint = _density(np.array(stone.stain_color, np.float32))[:, None]
         return tint * (np.float32(1.3 * stone.stain) * damp * damp * seeps)
@@ -168,9 +162,8 @@ class Stone:
         stone = self._settings
         tint = np.array(stone.shard_color, np.float32)[:, None]
         haze = 0.16 * shards.clouds(self._torus, x, y, stone.shard_size * stone.scale / 2)
-        return (color + stone.shards * haze * tint) * (
-            1 - 0.75 * stack.cover
-        ) + 1.25 * stack.brightness * (1 + flaws) * tint
+        ground = (color + stone.shards * haze * tint) * (1 - 0.75 * stack.cover)
+        return ground + 1.25 * stack.brightness * (1 + flaws) * tint
 
 
 def _density(color: Pixels) -> Pixels:

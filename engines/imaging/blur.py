@@ -12,7 +12,7 @@ _STRIP = 256  # columns that are blurred together
 
 
 def blur(plane: Pixels, sigma: float, wraps: tuple[bool, bool] = (True, True)) -> Pixels:
-    """Three box filters each way. Edges that do not wrap are mirrored."""
+    """Three extended box filters each way. Edges that do not wrap are mirrored."""
     # A box of whole pixels, and a share of the next on each side, has any variance that is asked.
     variance = sigma**2 / _PASSES
     radius = int((math.sqrt(12 * variance + 1) - 1) / 2)
@@ -37,6 +37,7 @@ def blur(plane: Pixels, sigma: float, wraps: tuple[bool, bool] = (True, True)) -
 
 @kernel
 def _box_down(plane: Pixels, radius: int, share: float, wraps: bool, out: Pixels) -> None:
+    """Running mean down (h, w): 2 `radius` + 1 rows, and `share` (0 to 1) of the next each way."""
     height, width = plane.shape
     rows = np.empty(height + 2 * radius + 2, np.int64)
     for i in range(len(rows)):

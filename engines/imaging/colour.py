@@ -1,4 +1,4 @@
-"""Between encoded colour and light."""
+"""Between encoded sRGB, linear light and CIE L*a*b*."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A rectangle seen at an angle, given by its four corners."""
+"""Homographies (perspective transforms) of a rectangle seen at an angle, from its corners."""
 
 from collections.abc import Sequence
 
@@ -34,25 +34,26 @@ def clockwise(corners: Sequence[float]) -> Points:
 
 
 def from_unit_square(points: Points) -> Points:
+    """The 3×3 homography onto four points, by the direct linear transform (DLT)."""
     rows = []
     for (u, v), (x, y) in zip(UNIT_SQUARE, points, strict=True):
         rows += [[u, v, 1, 0, 0, 0, -u * x, -v * x], [0, 0, 0, u, v, 1, -u * y, -v * y]]
     return np.append(np.linalg.solve(rows, points.ravel()), 1).reshape(3, 3)
 
 
-def places_in(matrix: Points, shape: tuple[int, int]) -> Places:
+def places_in(homography: Points, shape: tuple[int, int]) -> Places:
     """For a picture of `shape` that shows the unit square."""
 
     def places(down: Pixels, across: Pixels) -> tuple[Pixels, Pixels]:
         u, v = (across + 0.5) / shape[1], (down + 0.5) / shape[0]
-        x, y, w = (float(a) * u + (float(b) * v + float(c)) for a, b, c in matrix)
+        x, y, w = (float(a) * u + (float(b) * v + float(c)) for a, b, c in homography)
         return y / w - 0.5, x / w - 0.5
 
     return places
 
 
 def squared(pixels: Pixels, points: Points, most: int) -> Pixels:
-    """What the points enclose, as a square that loses no detail, of at most `most` a side."""
+    """What the points enclose, rectified to a square that loses no detail, up to `most` a side."""
     side = float(np.linalg.norm(np.roll(points, -1, axis=0) - points, axis=1).max())
     if side > most:
         shape = [max(1, round(length * most / side)) for length in pixels.shape[:2]]

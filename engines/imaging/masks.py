@@ -22,7 +22,7 @@ def coverage(mask: Map) -> Pixels:
 
 
 def interlocked(share: Pixels, lead: Pixels) -> Pixels:
-    """A fade to a second texture, made ragged: that one shows sooner where it leads."""
+    """Height blending: a ragged fade to a second texture, which shows sooner where it leads."""
     lead = np.tanh((lead - lead.mean()) / (1.5 * lead.std() + 0.02))
     shown = (0.5 + 2 * (share - 0.5 + 4 * share * (1 - share) * 0.3 * lead)).clip(0, 1)
     return shown * shown * (3 - 2 * shown)

@@ -17,7 +17,10 @@ from ..compute.random import uniforms
 from ..maps import Pixels
 
 _SKEW, _UNSKEW = (math.sqrt(3) - 1) / 2, (3 - math.sqrt(3)) / 6
+_RADIUS_SQUARED = 0.5  # a vertex's share ends at the far side of its triangles
 _GAIN = 450.0  # to a standard deviation of 1
+
+_Doubles = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Torus:
         stretch: float = 1,
         angle: float = 0,
     ) -> Pixels:
-        """A sum of ever finer noise, with a standard deviation of 1 if all of it can be seen."""
+        """Fractal noise (fBm), with a standard deviation of 1 if all of it can be seen."""
         total = np.zeros(len(x), np.float32)
         scale = sum(falloff ** (2 * n) for n in range(count)) ** -0.5
         for n in range(count):
@@ -85,7 +88,7 @@ def _salt(seed: int, key: str) -> int:
 @lru_cache(maxsize=4096)
 def _lattice(
     width: float, height: float, seed: int, key: str, size: float, stretch: float, angle: float
-) -> tuple[NDArray[np.float64], NDArray[np.float64], int]:
+) -> tuple[_Doubles, _Doubles, int]:
     """Whole lattice steps for each way round the torus, and the same for each unit of length."""
     cos, sin = math.cos(angle), math.sin(angle)
     turned = np.array([[cos / stretch, sin / stretch], [-sin, cos]]) / (2 * size)
@@ -97,30 +100,27 @@ def _lattice(
         if abs(steps[0, 0] * steps[1, 1] - steps[0, 1] * steps[1, 0]) >= 2:
             break
         wanted *= 1.15
-    return (
-        np.stack([steps, steps / (width, height)]),
-        uniforms(2, seed, key, "shift"),
-        _salt(seed, key),
-    )
+    lattice = np.stack([steps, steps / (width, height)])
+    return lattice, uniforms(2, seed, key, "shift"), _salt(seed, key)
 
 
 @inlined
 def _corner(first: int, second: int, salt: int, dx: float, dy: float) -> float:
+    """One vertex's share at offset d: max(0, r² - |d|²)⁴ times d dot its random gradient."""
     bits = hashed(first, second, salt)
-    reach = np.float32(0.5) - dx * dx - dy * dy
+    reach = np.float32(_RADIUS_SQUARED) - dx * dx - dy * dy
     reach = reach * reach if reach > 0 else np.float32(0)
     return reach * reach * (byte(bits, 24) * dx + byte(bits, 16) * dy)
 
 
 @kernel
 def _simplex(
-    xs: Pixels,
-    ys: Pixels,
-    lattice: NDArray[np.float64],
-    shift: NDArray[np.float64],
-    salt: int,
-    out: Pixels,
+    xs: Pixels, ys: Pixels, lattice: _Doubles, shift: _Doubles, salt: int, out: Pixels
 ) -> None:
+    """2D simplex noise at (points) into `out`, with a mean of 0 and a standard deviation of 1.
+
+    `lattice` (2, 2, 2), `shift` (2) and `salt` are as `_lattice` returns them.
+    """
     a, b, c, d = lattice[0, 0, 0], lattice[0, 0, 1], lattice[0, 1, 0], lattice[0, 1, 1]
     sx, sy, tx, ty = lattice[1, 0, 0], lattice[1, 0, 1], lattice[1, 1, 0], lattice[1, 1, 1]
     count, s0, t0 = abs(a * d - b * c), shift[0], shift[1]

@@ -6,11 +6,11 @@ from ..compute.jit import kernel, parallel_rows
 from ..maps import Pixels
 
 _EMPTY = 0.1  # what compression leaves in an unused channel
-_MOST_LEAN = 0.15  # of a whole map's mean normal, in encoded values
+_MAX_LEAN = 0.15  # of a whole map's mean normal, in encoded values
 
 
 def is_directx(pixels: Pixels) -> bool:
-    """Judge by the slopes alone: only one reading of green makes them those of a surface."""
+    """Judge by the curl: only one sign of green makes the slopes a gradient field."""
     # Blocks, since compression blurs red into green from one pixel to the next.
     side = max(1, min(pixels.shape[:2]) // 200)
     rows, columns = (length // side for length in pixels.shape[:2])
@@ -18,10 +18,7 @@ def is_directx(pixels: Pixels) -> bool:
         return False
     lines = pixels[: rows * side, : columns * side].reshape(rows, side, -1).mean(axis=1)
     coarse = lines.reshape(rows, columns, side, -1).mean(axis=2, dtype=float)
-    red_down, green_across = (
-        np.gradient(coarse[..., 0], axis=0),
-        np.gradient(coarse[..., 1], axis=1),
-    )
+    red_down, green_across = (np.gradient(coarse[..., axis], axis=axis) for axis in (0, 1))
     scale = np.sqrt(np.square(red_down).sum() * np.square(green_across).sum())
     return bool((red_down * green_across).sum() > 0.1 * scale)
 
@@ -48,7 +45,7 @@ def with_z(pixels: Pixels) -> Pixels | None:
         axes = [3, 1]  # DXT5nm
     else:
         return None
-    if np.abs(mean[axes] - 0.5).max() > _MOST_LEAN:
+    if np.abs(mean[axes] - 0.5).max() > _MAX_LEAN:
         return None
     xy = pixels[..., axes]
     z = np.sqrt(np.maximum(0.25 - np.square(xy - np.float32(0.5)).sum(axis=2), 0))
@@ -85,14 +82,12 @@ def from_height(
 
 @kernel
 def _normalise(pixels: Pixels) -> None:
+    """Scale the encoded vectors of (h, w, 3 or 4) to unit length. A zero one becomes flat."""
     half = np.float32(0.5)
     for row in range(pixels.shape[0]):
         for at in range(pixels.shape[1]):
-            x, y, z = (
-                pixels[row, at, 0] - half,
-                pixels[row, at, 1] - half,
-                pixels[row, at, 2] - half,
-            )
+            x, y = pixels[row, at, 0] - half, pixels[row, at, 1] - half
+            z = pixels[row, at, 2] - half
             length = np.sqrt(x * x + y * y + z * z)
             if length < 1e-6:
                 z = length = half
@@ -105,6 +100,7 @@ def _normalise(pixels: Pixels) -> None:
 def _slopes(
     height: Pixels, top: int, steepness: float, wrap_y: bool, wrap_x: bool, normals: Pixels
 ) -> None:
+    """`normals` (rows, w, 3), encoded 0 to 1, by central differences of `height` from row `top`."""
     rows, columns = height.shape
     gain, half = np.float32(steepness / 2), np.float32(0.5)
     for y in range(top, top + len(normals)):

@@ -1,4 +1,4 @@
-"""Maps as game engines want them. This needs numpy alone, so Blender's process can use it too."""
+"""Channel packing for game engines. This needs numpy alone, so Blender's process can use it."""
 
 import numpy as np
 

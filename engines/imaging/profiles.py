@@ -1,29 +1,28 @@
 """To sRGB, from what a file says of its colours: an ICC profile, or a video's code points."""
 
 import io
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageCms
 
 from ..compute.jit import parallel_rows
-from ..maps import Map, Pixels
+from ..maps import Flags, Map, Pixels
 from .colorspaces import P3, REC_709, REC_2020, SPACES
 from .colour import to_encoded, to_linear
 
-# The code points of ITU-T H.273, in HEIC and AVIF.
+# The code points (CICP, nclx) of ITU-T H.273, in HEIC and AVIF.
 _PRIMARIES = {9: REC_2020, 11: P3, 12: P3}
 _LINEAR, _PQ, _HLG = 8, 16, 18
 # A sheet of white paper, after ITU-R BT.2408: in PQ's 10,000 nits, and in HLG's scene light.
 _PQ_WHITE, _HLG_WHITE = 0.0203, 0.265
-_KNEE = 0.8  # of white, above which HDR highlights are pressed into what is left
+_KNEE = 0.8  # of white, above which HDR highlights are tone-mapped into what is left
 
 
-def from_inks(image: Image.Image) -> Image.Image:
+def from_cmyk(image: Image.Image) -> Image.Image:
     """CMYK as sRGB."""
-    inks = _transform(image.info.get("icc_profile"), "CMYK")
-    return (inks and ImageCms.applyTransform(image, inks)) or image.convert("RGB")
+    transform = _transform(image.info.get("icc_profile"), "CMYK")
+    return (transform and ImageCms.applyTransform(image, transform)) or image.convert("RGB")
 
 
 def from_icc(source: Map, profile: bytes | None) -> Map:
@@ -83,7 +82,7 @@ def _to_xyz(space: str) -> NDArray[np.float64]:
     return xyz[:, :3] * np.linalg.solve(xyz[:, :3], xyz[:, 3])
 
 
-def _transform(profile: bytes | None, mode: str) -> Any:
+def _transform(profile: bytes | None, mode: str) -> ImageCms.ImageCmsTransform | None:
     """None if there is no profile, or a broken one, or one for other channels."""
     try:
         stated = ImageCms.ImageCmsProfile(io.BytesIO(profile or b""))
@@ -95,12 +94,12 @@ def _transform(profile: bytes | None, mode: str) -> Any:
         return None
 
 
-def _applied(transform: Any, levels: Any) -> Any:
+def _applied(transform: ImageCms.ImageCmsTransform, levels: Flags) -> Flags:
     picture = Image.fromarray(levels[..., 0] if levels.shape[2] == 1 else levels)
     return np.asarray(ImageCms.applyTransform(picture, transform))[..., : levels.shape[2]]
 
 
-def _changes_nothing(transform: Any, mode: str) -> bool:
+def _changes_nothing(transform: ImageCms.ImageCmsTransform, mode: str) -> bool:
     """Most profiles are one of the many that describe sRGB."""
     levels = np.ascontiguousarray(17 * np.indices((16,) * len(mode)).reshape(len(mode), 1, -1).T)
     return bool(np.abs(_applied(transform, levels.astype(np.uint8)) - levels).max() <= 2)

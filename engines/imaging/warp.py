@@ -1,4 +1,4 @@
-"""Reading a map at other places than its pixels, as sharply as it can be done (a windowed sinc)."""
+"""Resampling a map by inverse warping, with a windowed sinc (as Lanczos's) or bilinearly."""
 
 from collections.abc import Callable
 
@@ -51,11 +51,8 @@ def turn_normals(warped: Map, places: Places) -> None:
 
     def turn(rows: slice) -> None:
         down = np.arange(rows.start, rows.stop, dtype=np.float32)[:, None]
-        (y, x), below, right = (
-            places(down, across),
-            places(down + 4, across),
-            places(down, across + 4),
-        )
+        y, x = places(down, across)
+        below, right = places(down + 4, across), places(down, across + 4)
         angle = np.arctan2((right[0] - y) - (below[1] - x), (right[1] - x) + (below[0] - y))
         normals.turn(warped.pixels[rows], angle)
 
@@ -76,7 +73,7 @@ def rescale(source: Map, shape: tuple[int, int], wraps: tuple[bool, bool] = (Fal
 
 @subkernel
 def _taps(place: float) -> tuple[int, int, int]:
-    """The first pixel, the number of pixels, and the row of weights."""
+    """For a coordinate: the first pixel, the number of taps, and the phase's row of weights."""
     steps = int(np.floor(np.float64(place) * _PHASES + 0.5))
     whole, phase = steps // _PHASES, steps % _PHASES
     return (whole - _TAPS // 2 + 1, _TAPS, phase) if phase else (whole, 1, 0)
@@ -84,6 +81,7 @@ def _taps(place: float) -> tuple[int, int, int]:
 
 @subkernel
 def _inside(index: int, length: int, wraps: bool) -> int:
+    """An index from 0 to `length - 1`, wrapped or else clamped."""
     if 0 <= index < length:
         return index
     return index % length if wraps else min(max(index, 0), length - 1)
@@ -91,6 +89,7 @@ def _inside(index: int, length: int, wraps: bool) -> int:
 
 @kernel
 def _sample(pixels: Pixels, places: Pixels, weights: Pixels, wraps: bool, out: Pixels) -> None:
+    """Polyphase filter: `pixels` (h, w, 1 to 4) at `places` (2, rows, columns), y first."""
     height, width, channels = pixels.shape
     for y in range(out.shape[0]):
         for x in range(out.shape[1]):
@@ -117,6 +116,7 @@ def _sample(pixels: Pixels, places: Pixels, weights: Pixels, wraps: bool, out: P
 
 @kernel
 def _bilinear(pixels: Pixels, ys: Pixels, xs: Pixels, out: Pixels) -> None:
+    """`out` (points, channels): the wrapping `pixels` at (ys, xs), with centres at integers."""
     height, width, channels = pixels.shape
     for n in range(len(out)):
         y, x = int(np.floor(ys[n])), int(np.floor(xs[n]))

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, TiffImagePlugin
 
 from ..errors import TexloomError
@@ -47,7 +47,7 @@ class Source:
 def decode(source: Source, notes: list[str]) -> Map:
     """Through Pillow, libheif or LibRaw. Of several pictures in a file, the main one."""
     header = header_at(source.path)
-    _check_room(source, header.width, header.height)
+    _check_limits(source, header.width, header.height)
     try:
         with _no_pillow_limit():
             if header.format == RAW:
@@ -62,7 +62,7 @@ def corrected(stored: Map, source: Source) -> tuple[Map, bool]:
     header = header_at(source.path)
     made, orientation = stored, header.orientation
     if header.is_premultiplied and source.is_colour and stored.has_alpha and not stored.is_float:
-        made = _straight(stored)
+        made = _unpremultiplied(stored)
     with _no_pillow_limit(), ExitStack() as files, suppress(*_UNREADABLE):
         image = Image.open(files.enter_context(source.path.open("rb")), formats=_formats())
         if header.format != "TIFF":
@@ -71,11 +71,11 @@ def corrected(stored: Map, source: Source) -> tuple[Map, bool]:
             return replace(decode(source, []), title=stored.title), True
         if source.is_colour:
             made = profiles.from_icc(made, image.info.get("icc_profile"))
-    return _turned(made, orientation if source.turns else 1), made is not stored
+    return _oriented(made, orientation if source.turns else 1), made is not stored
 
 
 def check_whole(source: Source) -> None:
-    """Blender shows the missing part of a cut file as grey, black or clear."""
+    """Refuse a truncated file, whose missing part Blender shows as grey, black or clear."""
     header = header_at(source.path)
     length = _tiff_length(source.path) if header.format == "TIFF" else header.length
     if source.path.stat().st_size < length:
@@ -101,7 +101,7 @@ def _tiff_length(path: Path) -> int:
 
 
 def upright(pixels: Pixels, orientation: int) -> Pixels:
-    """A view of an array with row 0 at the top."""
+    """A view with the EXIF orientation (1 to 8) applied."""
     if orientation in (5, 6, 7, 8):
         pixels = pixels.swapaxes(0, 1)
     if orientation in (2, 3, 6, 7):
@@ -115,10 +115,10 @@ def _by_pillow(source: Source, header: Header) -> Map:
             image = jpeg.open_whole(file.read())
         else:
             image = Image.open(file, formats=_formats())
-        _check_room(source, *image.size)
+        _check_limits(source, *image.size)
         orientation, profile = _orientation(image), image.info.get("icc_profile")
         if image.mode == "CMYK":
-            image, profile = profiles.from_inks(image), None
+            image, profile = profiles.from_cmyk(image), None
         elif image.mode not in ("L", "LA", "RGB", "RGBA", "F") and image.mode[0] != "I":
             image = image.convert("RGBA" if image.has_transparency_data else "RGB")
         made = _as_map(np.asarray(image), source)
@@ -129,8 +129,8 @@ def _by_pillow(source: Source, header: Header) -> Map:
     elif source.is_colour:
         made = profiles.from_icc(made, profile)
     if header.format == "TIFF":  # Pillow has turned it
-        return _turned(made, 1 if source.turns else {6: 8, 8: 6}.get(orientation, orientation))
-    return _turned(made, orientation if source.turns else 1)
+        return _oriented(made, 1 if source.turns else {6: 8, 8: 6}.get(orientation, orientation))
+    return _oriented(made, orientation if source.turns else 1)
 
 
 def _heic(source: Source) -> Map:
@@ -139,9 +139,9 @@ def _heic(source: Source) -> Map:
     name = next(filter(find_spec, ("pi_heif", "pillow_heif")), "pi_heif")
     with source.path.open("rb") as file:
         picture = import_module(name).open_heif(file, convert_hdr_to_8bit=False)
-    _check_room(source, *picture.size)
+    _check_limits(source, *picture.size)
     made = _as_map(np.asarray(picture)[:, : picture.size[0]], source)
-    made = _straight(made) if picture.premultiplied_alpha else made
+    made = _unpremultiplied(made) if picture.premultiplied_alpha else made
     if not source.is_colour:
         return made
     if points := picture.info.get("nclx_profile"):
@@ -160,7 +160,7 @@ def _developed(source: Source, notes: list[str]) -> Map:
 
     try:
         with source.path.open("rb") as file, rawpy.imread(file) as raw:
-            _check_room(source, raw.sizes.width, raw.sizes.height)
+            _check_limits(source, raw.sizes.width, raw.sizes.height)
             # Nothing is judged by the picture: that would turn asphalt white, and bricks grey.
             levels = raw.postprocess(
                 use_camera_wb=all(raw.camera_whitebalance[:3]),
@@ -175,7 +175,7 @@ def _developed(source: Source, notes: list[str]) -> Map:
     return _as_map(levels, source)
 
 
-def _as_map(levels: Any, source: Source) -> Map:
+def _as_map(levels: NDArray[np.generic], source: Source) -> Map:
     depth: Depth = "float" if levels.dtype.kind == "f" else "8" if levels.itemsize == 1 else "16"
     pixels = np.atleast_3d(levels).astype(np.float32)
     if depth != "float":
@@ -183,13 +183,13 @@ def _as_map(levels: Any, source: Source) -> Map:
     return Map(pixels, source.role, depth, source.title)
 
 
-def _straight(premultiplied: Map) -> Map:
+def _unpremultiplied(premultiplied: Map) -> Map:
     alpha = premultiplied.pixels[..., -1:]
     values = (premultiplied.values / alpha.clip(1e-6)).clip(0, 1)
     return premultiplied.with_pixels(np.dstack([values, alpha]))
 
 
-def _turned(made: Map, orientation: int) -> Map:
+def _oriented(made: Map, orientation: int) -> Map:
     return made.with_pixels(np.ascontiguousarray(upright(made.pixels, orientation)))
 
 
@@ -200,7 +200,7 @@ def _orientation(image: Image.Image) -> int:
     return 1
 
 
-def _check_room(source: Source, width: int, height: int) -> None:
+def _check_limits(source: Source, width: int, height: int) -> None:
     check_size(source.title, width, height)
     check_memory((height, width), _BYTES_PER_PIXEL)
 
@@ -213,7 +213,7 @@ def _formats() -> list[str]:
 
 @contextmanager
 def _no_pillow_limit() -> Iterator[None]:
-    """Our own limit of size is above Pillow's."""
+    """Our own limit of size is above Pillow's guard against decompression bombs."""
     limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -40,22 +40,18 @@ def _png(source: Map) -> bytes:
     bits = int(source.depth)
 
     def deflate(rows: slice) -> tuple[bytes, int, int]:
-        scaled = source.pixels[rows].astype(np.float32).clip(0, 1) * np.float32(
-            2**bits - 1
-        ) + np.float32(0.5)
+        values = source.pixels[rows].astype(np.float32).clip(0, 1)
+        scaled = values * np.float32(2**bits - 1) + np.float32(0.5)
         plain = scaled.astype(f">u{bits // 8}", "C").reshape(len(scaled), -1).view(np.uint8)
         # Filter 1 (Sub) needs no other row, and Blender undoes it quickly.
         step = channels * bits // 8
         lines = np.ones((len(plain), 1 + plain.shape[1]), np.uint8)
         lines[:, 1:] = plain
         lines[:, 1 + step :] -= plain[:, :-step]
-        packer = zlib.compressobj(1, wbits=-15, strategy=zlib.Z_RLE)
+        compressor = zlib.compressobj(1, wbits=-15, strategy=zlib.Z_RLE)
         ending = zlib.Z_FINISH if rows.stop == height else zlib.Z_FULL_FLUSH
-        return (
-            packer.compress(lines.data) + packer.flush(ending),
-            zlib.adler32(lines.data),
-            lines.size,
-        )
+        packed = compressor.compress(lines.data) + compressor.flush(ending)
+        return packed, zlib.adler32(lines.data), lines.size
 
     bands = parallel_rows(deflate, height, width)
     low, high = 1, 0  # Adler-32 of all the bands, from each one's own

@@ -9,7 +9,7 @@ from ..errors import TexloomError
 
 # What Windows means by these names.
 _SUPERSETS = {"shift_jis": "cp932", "euc_kr": "cp949", "gb2312": "gbk", "big5": "cp950"}
-_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_BOMS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 # The accented letters of one language each. Icelandic's are Turkish ones in Windows-1254, and
 # Italian's ì and ò within a word are Czech ones in Windows-1250.
 _WESTERN_WORD = re.compile(
@@ -20,9 +20,9 @@ _WESTERN_SIGN = re.compile(r"[‘’“”„«»…¡¿·´\xa0]|[€£¥°©®
 _JAPANESE_ESCAPE = b"\x1b$"
 
 
-def decoded(data: bytes, title: str, way_out: str, encoding: str = "") -> tuple[str, bool]:
+def decoded(data: bytes, title: str, remedy: str, encoding: str = "") -> tuple[str, bool]:
     """The text, and whether it was guessed to be Western. A byte-order mark always counts."""
-    if encoding and not data.startswith(_MARKS):
+    if encoding and not data.startswith(_BOMS):
         return _as_stated(data, title, encoding), False
     try:
         if _JAPANESE_ESCAPE not in data:
@@ -34,7 +34,7 @@ def decoded(data: bytes, title: str, way_out: str, encoding: str = "") -> tuple[
         words = () if line.isascii() else re.split(r'[ \t,;"|]+', line)
         if "\x1b" in line or not all(word.isascii() or _is_western(word) for word in words):
             raise TexloomError(
-                f"{title} is not UTF-8, and line {number} is not clearly Western text. {way_out}"
+                f"{title} is not UTF-8, and line {number} is not clearly Western text. {remedy}"
             )
     return text, True
 

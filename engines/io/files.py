@@ -1,4 +1,4 @@
-"""Writing results to disk: all of them or none, and never over an input."""
+"""Reading files, and atomic writes of results: all of them or none, and never over an input."""
 
 import contextlib
 import os
@@ -23,14 +23,14 @@ _SCANNED = (*IMAGE_SUFFIXES, ".gif")
 
 
 def safe_name(text: str) -> str:
-    """`text` as part of a file name on any system: no folders, and nothing hidden."""
+    """`text` sanitised as part of a file name on any system: no folders, and nothing hidden."""
     name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(" .") or "texture"
     # Windows keeps these for devices, with any ending.
     return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", name) else name
 
 
 def reachable(path: Path, room: int = 0) -> Path:
-    """As Windows can open it past its limit of length. `room` is for names that will be added."""
+    """As a long path where it would pass Windows' MAX_PATH. `room` is for names to be added."""
     if sys.platform != "win32":
         return path
     whole = os.path.abspath(path)  # noqa: PTH100 (the long form takes no "..")
@@ -138,11 +138,8 @@ def write_files(files: Mapping[Path, bytes | Path], inputs: Iterable[Path] = ())
         for path, draft in drafts.items():
             draft.replace(reachable(path))
     except OSError as error:
-        cause = (
-            "a file is in the folder's way"
-            if isinstance(error, FileExistsError)
-            else error.strerror
-        )
+        is_blocked = isinstance(error, FileExistsError)
+        cause = "a file is in the folder's way" if is_blocked else error.strerror
         raise TexloomError(f"Cannot write {path}: {cause}. Choose another folder") from None
     finally:
         for draft in drafts.values():

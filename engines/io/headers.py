@@ -18,7 +18,7 @@ RAW_SUFFIXES = tuple(
     for ending in "dng cr2 cr3 crw nef nrw arw sr2 srf raf orf rw2 pef srw 3fr iiq x3f".split()  # noqa: SIM905
 )
 
-# The first that fits counts. Those that cannot be read are here so that a message can name them.
+# Magic numbers; the first that fits counts. Unreadable formats are here for messages to name.
 _SIGNATURES = {
     "PNG": rb"\x89PNG",
     "JPEG": rb"\xff\xd8",
@@ -59,7 +59,7 @@ _SIGNATURES = {
     "icon": rb"\0\0\x01\0",
 }
 _HEAD = 512
-_MOST_SEGMENTS = 1000  # that are passed over in search of a JPEG's size
+_MAX_SEGMENTS = 1000  # that are passed over in search of a JPEG's size
 _EXR_CHANNEL = 18  # bytes in the header, with a one-letter name
 # TIFF's tags.
 _SUBFILE_TYPE, _WIDTH, _HEIGHT, _PHOTOMETRIC, ORIENTATION = 254, 256, 257, 262, 274
@@ -126,7 +126,7 @@ def header_of(file: BinaryIO, name: str = "") -> Header:
 
 def _jpeg(file: BinaryIO, header: Header) -> None:
     at = 2
-    for _ in range(_MOST_SEGMENTS):
+    for _ in range(_MAX_SEGMENTS):
         file.seek(at)
         # Fill bytes, and stray ones, may come before a marker.
         found = re.search(rb"\xff([\xc0-\xcf\xda-\xfe])(..)", file.read(_HEAD), re.S)

@@ -1,4 +1,4 @@
-"""Telling a JPEG whose pixels are all there from one that is cut short.
+"""Telling a JPEG whose pixels are all there from a truncated one.
 
 libjpeg warns alike of both, and fills what is missing with grey once it meets an end marker.
 """

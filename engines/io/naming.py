@@ -53,7 +53,7 @@ _DIRECTX, _OPENGL = r"dx|directx", r"gl|ogl|opengl"
 _REMARK = r"\d+bit|lod\d*|map|tex|texture|raw|s?rgb|linear|acescg|utility|unity|unreal|ue\d?"
 _NUMBER = r"(?:var|v)?(\d{1,9})|udim|uvtile|u\d+|[a-z]"
 _WORKFLOW = re.compile(r"(?i)(?<=[\W_])(\d+k|hires)[\W_]+(metalness|specular)$")  # Poliigon's
-_MOST_WORDS = 3  # of a map's own
+_MAX_WORDS = 3  # of a map's own
 
 # The watermark's channel depends on this, so it may never take more names.
 _LONE = re.compile(
@@ -117,7 +117,7 @@ def readings(file_name: str) -> list[Named]:
     words = list(_words(_WORKFLOW.sub(r"\1", stem)))
     found, tail = list[Named](), Named((), stem)
     for end in range(len(words), 0, -1):
-        for start in range(max(0, end - _MOST_WORDS), end):
+        for start in range(max(0, end - _MAX_WORDS), end):
             at, word = words[start][0], "".join(word for _, word in words[start:end])
             is_spelt = all(len(part) > 1 for _, part in words[start:end]) or word in ("ordp", "dpr")
             # "WallB" is a wall, and "wall_b" may be a map.

@@ -17,7 +17,7 @@ _UNREAD = (".ktx", ".ktx2", ".basis", ".psd", ".psb", ".jxl", ".tx", ".uasset")
 _LOSSY = (".jpg", ".jpeg", ".webp", ".dds", ".heic", ".avif")
 # Wood_Coat_Color is of the wood, where Wood_Dark_Color is of another.
 _LAYERS = ("coat", "sheen", "fuzz", "specular", "subsurface", "transmission", "detail", "emission")
-_MOST_NAMED = 30
+_MAX_NAMED = 30
 _IN_ORM = ("ao", "roughness", "metallic")
 
 
@@ -140,8 +140,8 @@ def _is_map_of(stem: str, families: Collection[str]) -> bool:
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return ", ".join(f'"{name}"' for name in names[:_MOST_NAMED]) + more
+    more = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
+    return ", ".join(f'"{name}"' for name in names[:_MAX_NAMED]) + more
 
 
 def _count(members: Iterable[Named]) -> int:

@@ -13,11 +13,12 @@ from ..limits import check_memory
 from ..maps import Map, Pixels, Result
 from ..progress import Progress, silent
 from ..roles import NORMAL_ROLES
-from .raster import owners
+from .raster import rasterise
 from .settings import MESH, RIGHT, UP, LayoutSettings
 
 _RIGHT, _UP = np.array([RIGHT, UP], np.float32)
-_SHARPNESS = 14
+_SHARPNESS = 14  # the power of the triplanar weights, which narrows the blend
+_UNSEEN = 0.002  # a side of less weight is not sampled
 _BLOCK = 1 << 15
 
 
@@ -30,7 +31,7 @@ def into_layout(
     check_memory((side, side), 8 + 4 * sum(m.pixels.shape[2] for m in sources.values()))
     progress(0, "Laying out the mesh")
     corners = np.stack([mesh[..., 6], 1 - mesh[..., 7]], axis=2).astype(np.float64) * side
-    owner, twice = owners(corners, side, settings.margin)
+    owner, twice = rasterise(corners, side, settings.margin)
     if owner.max() < 0:
         raise TexloomError("No face lies within the UV map's square. Unwrap the object")
     notes = []
@@ -40,7 +41,7 @@ def into_layout(
         notes.append("Some UVs lie outside the square, and were not baked")
 
     frames, texel = _frames(mesh, corners)
-    sources = {name: _no_finer_than(source, texel) for name, source in sources.items()}
+    sources = {name: _prefiltered(source, texel) for name, source in sources.items()}
     made = {
         name: np.empty((side * side, m.pixels.shape[2]), np.float32) for name, m in sources.items()
     }
@@ -58,12 +59,11 @@ def into_layout(
             down, across = np.divmod(texels, side)
             dx, dy = (p + 0.5 - corners[which, 0, axis] for axis, p in enumerate((across, down)))
             frame = frames[which]
-            at = (
-                frame[:, 0]
-                + frame[:, 1] * dx[:, None].astype(np.float32)
-                + frame[:, 2] * dy[:, None].astype(np.float32)
-            )
-            for name, values in _projected(sources, at[:, :3], _unit(at[:, 3:]), frame).items():
+            dx, dy = dx[:, None].astype(np.float32), dy[:, None].astype(np.float32)
+            at = frame[:, 0] + frame[:, 1] * dx + frame[:, 2] * dy
+            for name, values in _triplanar(
+                sources, at[:, :3], _normalised(at[:, 3:]), frame
+            ).items():
                 made[name][texels] = values
 
     starts = range(0, side * side, _BLOCK)
@@ -88,28 +88,26 @@ def _frames(mesh: Pixels, corners: Pixels) -> tuple[Pixels, float]:
     return frames.astype(np.float32), float(np.sqrt(real / np.abs(area).sum()))
 
 
-def _no_finer_than(source: Map, texel: float) -> Map:
-    """Detail that the texels cannot hold would come out as noise."""
+def _prefiltered(source: Map, texel: float) -> Map:
+    """As a mipmap level: detail that the texels cannot hold would alias."""
     height, width = source.shape
     scale = 1 / max(texel * width, 1e-9)
     if scale > 0.8:
         return source
-    smaller = resize(
-        source.pixels, (max(2, round(height * scale)), max(2, round(width * scale))), "HAMMING"
-    )
-    return source.with_pixels(smaller)
+    shape = max(2, round(height * scale)), max(2, round(width * scale))
+    return source.with_pixels(resize(source.pixels, shape, "HAMMING"))
 
 
-def _projected(
+def _triplanar(
     sources: Mapping[str, Map], at: Pixels, normal: Pixels, frame: Pixels
 ) -> dict[str, Pixels]:
-    """Box projection. Where sides meet, the brighter crystal wins, so nothing is seen twice."""
+    """Triplanar (box) projection. Where sides meet the brighter wins, so nothing is seen twice."""
     lead = next(iter(sources.values()))
     aspect = lead.shape[0] / lead.shape[1]
     facing = (np.abs(normal) / np.abs(normal).max(axis=1, keepdims=True)) ** _SHARPNESS
     sides, total = [], np.zeros(len(at), np.float32)
     for axis in range(3):
-        some = np.flatnonzero(facing[:, axis] > 0.002)
+        some = np.flatnonzero(facing[:, axis] > _UNSEEN)
         right = np.sign(normal[some, axis, None]) * _RIGHT[axis]
         u, v = (at[some] * right).sum(axis=1), (at[some] * _UP[axis]).sum(axis=1) / aspect
         seen = {
@@ -117,12 +115,12 @@ def _projected(
             for name, m in sources.items()
         }
         tone = luma(next(iter(seen.values()))[:, : lead.values.shape[2]]).clip(0, 1)
-        weight = ((facing[some, axis] - 0.002) * np.exp(5 * tone)) ** 3
+        weight = ((facing[some, axis] - _UNSEEN) * np.exp(5 * tone)) ** 3
         total[some] += weight
         sides.append((some, weight, right, _UP[axis], seen))
 
     # Blender's tangent space: along U, and along V whichever way round the island lies.
-    tangent = _unit(
+    tangent = _normalised(
         frame[:, 1, :3] - normal * (frame[:, 1, :3] * normal).sum(axis=1, keepdims=True)
     )
     bitangent = np.cross(normal, tangent)
@@ -138,17 +136,13 @@ def _projected(
                 values = slopes[:, :1] * right + slopes[:, 1:] * up
             mix[some] += (weight / total[some])[:, None] * values
         if is_normal:
-            leaning = [
-                (mix * tangent).sum(axis=1),
-                (mix * bitangent).sum(axis=1),
-                np.ones_like(total),
-            ]
-            mix = 0.5 + 0.5 * _unit(np.stack(leaning, axis=1))
+            x, y = ((mix * direction).sum(axis=1) for direction in (tangent, bitangent))
+            mix = 0.5 + 0.5 * _normalised(np.stack([x, y, np.ones_like(total)], axis=1))
             mix = np.column_stack([mix, np.ones_like(total)])[:, : source.pixels.shape[2]]
         blended[name] = mix
     return blended
 
 
-def _unit(vectors: Pixels) -> Pixels:
+def _normalised(vectors: Pixels) -> Pixels:
     vectors = vectors + np.float32(1e-12)
     return vectors / np.sqrt((vectors * vectors).sum(axis=1, keepdims=True))

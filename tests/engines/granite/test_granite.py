@@ -99,7 +99,7 @@ def test_every_map_of_every_preset_wraps(name):
 def test_minerals_have_their_shares_and_colours_are_real(name):
     stone = from_preset(name)
     found, _ = Rock(Torus(512, 512, 0), stone).crystals(*SCATTERED)
-    shares = np.bincount(found.names[0] & 3, minlength=4) / len(X)
+    shares = np.bincount(found.ids[0] & 3, minlength=4) / len(X)
     np.testing.assert_allclose(shares, [m.share for m in stone.minerals()], atol=0.02)
     colour = small(name)["basecolor"].pixels * 255
     assert colour.min() > 29.9 and colour.max() < 240.1
@@ -195,7 +195,7 @@ def test_ruling_points_out_early_loses_no_shard():
 def test_a_crystal_and_its_neighbour_are_the_same_in_the_vector_units_as_alone():
     """A loop over one point is never vectorised, so this catches a compiler that gets it wrong."""
     rock, (x, y) = Rock(TORUS, from_preset("pink")), SCATTERED[:, :200].copy()
-    together = rock.crystals(x, y)[0].names
-    alone = [rock.crystals(x[n : n + 1], y[n : n + 1])[0].names for n in range(len(x))]
+    together = rock.crystals(x, y)[0].ids
+    alone = [rock.crystals(x[n : n + 1], y[n : n + 1])[0].ids for n in range(len(x))]
     assert np.array_equal(together, np.concatenate(alone, axis=1))
     assert (together[0] != together[1]).all()
