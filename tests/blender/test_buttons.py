@@ -1,13 +1,19 @@
-"""What a button's operator takes from its panel.
+"""Pressing a button: what its operator takes from the panel, and its modal run.
 
 With no window Blender calls `execute` even for INVOKE_DEFAULT. So for one call the real operator
 gets an `execute` that does what the test needs.
 """
 
+import time
+from types import SimpleNamespace
+
 import bpy
 import pytest
+from scene import census
 
+from texloom.bridge.storage import results
 from texloom.engines.errors import TexloomError
+from texloom.jobs.session import state
 from texloom.operators.base.job_operator import JobOperator
 
 # Each operator's group in `scene.texloom`, and what that needs for all of its fields to count.
@@ -53,22 +59,63 @@ def plain(value):
     return value if isinstance(value, str | int | float | None) else tuple(value)
 
 
-def filled(name, **arguments):
-    """The operator's properties, once it has filled them from its panel."""
-    operator, seen = getattr(bpy.ops.texloom, name), []
+def inside(name, work, **arguments):
+    """What `work` returns, when it is called with the running operator."""
+    seen = []
 
     def execute(self, context):
-        try:
-            self.fill_from_panel(context)
-            seen.append({n: plain(getattr(self, n)) for n in fields_of(operator.get_rna_type())})
-        except TexloomError as error:
-            seen.append(str(error))
+        seen.append(work(self))
         return {"CANCELLED"}
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(class_of(name), "execute", execute)
-        operator(**arguments)
+        getattr(bpy.ops.texloom, name)(**arguments)
     return seen[0]
+
+
+def filled(name, **arguments):
+    """The operator's properties once it has filled them from its panel, or its refusal."""
+
+    def fill(operator):
+        try:
+            operator.fill_from_panel(bpy.context)
+        except TexloomError as error:
+            return str(error)
+        return {n: plain(getattr(operator, n)) for n in fields_of(operator.properties.bl_rna)}
+
+    return inside(name, fill, **arguments)
+
+
+class WithoutEventLoop:
+    """The real context, but the test keeps the modal handlers and the timers, and sends events."""
+
+    def __init__(self):
+        self.handlers, self.timers = [], []
+        self.window_manager = SimpleNamespace(
+            modal_handler_add=self.handlers.append,
+            event_timer_add=lambda seconds, window: self.timers.append(seconds) or seconds,
+            event_timer_remove=self.timers.remove,
+        )
+
+    def __getattr__(self, name):
+        return getattr(bpy.context, name)
+
+
+def pressed(name, *keys):
+    """Invokes it, and sends it these keys and then ticks. Returns its answers, without repeats."""
+    context = WithoutEventLoop()
+
+    def run(operator):
+        answers, waiting = [*operator.invoke(context, None)], list(keys)
+        while context.handlers and context.timers and answers[-1] not in ("FINISHED", "CANCELLED"):
+            event = SimpleNamespace(type=waiting.pop(0) if waiting else "TIMER", value="PRESS")
+            answers += operator.modal(context, event)
+            time.sleep(0.005)
+        return [*dict.fromkeys(answers)]
+
+    answers = inside(name, run)
+    assert state.job is None and not context.timers
+    return answers
 
 
 def other_than(value, rna):
@@ -127,8 +174,8 @@ def test_no_operator_that_fills_itself_is_left_out():
 
 @pytest.mark.parametrize("name", PANELS)
 def test_it_takes_every_field_of_its_panel(name, settings):
-    wanted = change_panel(name)
-    assert wanted and {field: filled(name)[field] for field in wanted} == wanted
+    wanted, found = change_panel(name), filled(name)
+    assert wanted and {field: found[field] for field in wanted} == wanted
 
 
 @pytest.mark.parametrize("name", PANELS)
@@ -218,3 +265,29 @@ def test_an_argument_wins_without_the_one_that_it_goes_with(name, field, given, 
     settings.nca.use_graft, settings.nca.mask, settings.evolver.photo = True, image, image
     settings.evolver.weight_palette = settings.evolver.weight_photo = 1
     assert filled(name, **{field: given})[field] == given
+
+
+def test_a_press_runs_the_panel_s_job_and_lets_other_keys_through(settings, cube):
+    settings.nca.width, settings.nca.height, settings.nca.steps = 48, 32, 2
+    assert pressed("nca_grow", "G") == ["RUNNING_MODAL", "PASS_THROUGH", "FINISHED"]
+    assert results.pixel_size(cube.active_material) == (48, 32)
+    assert (state.reporter, state.report_level) == ("TEXLOOM_OT_nca_grow", "INFO")
+
+
+def test_escape_cancels_and_adds_nothing(settings):
+    settings.nca.width = settings.nca.height = 32
+    before = census()
+    assert pressed("nca_grow", "TIMER", "ESC") == ["RUNNING_MODAL", "PASS_THROUGH", "CANCELLED"]
+    assert (state.report_level, state.report, census()) == ("WARNING", ["Cancelled"], before)
+
+
+def test_escape_keeps_the_best_of_an_evolution(settings):
+    settings.evolver.population, settings.evolver.generations = 4, 200
+    assert pressed("gp_evolve", "ESC")[-1] == "FINISHED"
+    assert settings.gp.text and "after 200" not in " ".join(state.report)
+
+
+def test_a_press_that_cannot_start_says_why():
+    with pytest.raises(RuntimeError, match="There is no photo"):
+        pressed("tile")
+    assert state.job is None and state.report_level == "ERROR"

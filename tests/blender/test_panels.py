@@ -12,6 +12,7 @@ from texloom.jobs.job import Job
 from texloom.jobs.session import state
 from texloom.operators.genetic import by_eye
 from texloom.operators.granite import bake
+from texloom.operators.nca import rules
 from texloom.worker.protocol import PreviewFrame
 
 PROGRAM = "Color(1, 0.5, 0)"
@@ -225,6 +226,12 @@ def test_your_own_tiles_and_rules(settings, tmp_path):
     assert "not known to wrap" in draw()["tiles"].text()
     state.found_file = "key.bin", b"1"
     assert "texloom.wfc_save_found" in draw()["tiles_read"].buttons()
+
+
+def test_with_no_torch_training_points_to_the_preferences(monkeypatch):
+    monkeypatch.setattr(rules, "has_torch", lambda: False)
+    buttons = everywhere()["nca_train"].buttons()
+    assert buttons["preferences.addon_show"] and not buttons["texloom.nca_train"]
 
 
 def test_the_grid_and_the_game(settings):
