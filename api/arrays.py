@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
 from ..engines.errors import TexloomError
-from ..engines.imaging.profiles import from_icc, from_inks
+from ..engines.imaging.profiles import from_cmyk, from_icc
 from ..engines.limits import check_size
 from ..engines.maps import Depth, Map
 from ..engines.roles import BASE_COLOR, ROLES
@@ -25,7 +25,7 @@ def as_array(picture: Picture) -> Array:
     if isinstance(picture, Image.Image):
         picture = ImageOps.exif_transpose(picture) or picture
         if picture.mode == "CMYK":
-            picture = from_inks(picture)
+            picture = from_cmyk(picture)
         elif picture.mode not in ("L", "LA", "RGB", "RGBA", "F") and picture.mode[0] != "I":
             picture = picture.convert("RGBA" if picture.has_transparency_data else "RGB")
         return np.asarray(picture, np.uint16 if picture.mode[0] == "I" else None)
