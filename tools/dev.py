@@ -4,6 +4,7 @@
     python tools/dev.py test      ruff, mypy, the import check, and pytest on two Blenders
     python tools/dev.py newest    the same, with the newest libraries and the newest Blender
     python tools/dev.py blenders  the Blender tests on 4.2, 4.5, 5.2 and 5.3, or on those named
+    python tools/dev.py window    click through the panels in a real Blender window
     python tools/dev.py build     write extension zips to dist/
     python tools/dev.py bench     measure the figures in docs/figures.md
     python tools/dev.py pictures  make the manual's pictures
@@ -30,12 +31,14 @@ SCRIPTS = {
 
 
 def main(arguments: list[str]) -> int:
-    if not arguments or arguments[0] not in ("test", "newest", "blenders", *SCRIPTS):
+    if not arguments or arguments[0] not in ("test", "newest", "blenders", "window", *SCRIPTS):
         print(__doc__)
         return 0 if arguments[:1] in (["-h"], ["--help"]) else 2
     task, *rest = arguments
     if task == "newest":
         os.environ[NEWEST] = "1"
+    if task == "window":
+        rest = ["tests/window", *rest]
     try:
         if task not in SCRIPTS:
             return checks.blenders(rest) if task == "blenders" else checks.test(rest)
