@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Literal
 
 from .errors import TexloomError
 from .imaging import normals
@@ -11,6 +12,7 @@ from .io.naming import parse
 from .limits import MIN_SIDE
 from .maps import Map, Shape
 
+Convention = Literal["auto", "opengl", "directx"]  # of normal maps
 Maps = dict[str, Map]
 
 
@@ -36,7 +38,9 @@ def common_shape(maps: Mapping[str, Map]) -> Shape:
     return height, width
 
 
-def aligned(maps: Mapping[str, Map], shape: Shape, convention: str, notes: list[str]) -> Maps:
+def aligned(
+    maps: Mapping[str, Map], shape: Shape, convention: Convention, notes: list[str]
+) -> Maps:
     """All at `shape`, with OpenGL normals."""
     ready = {}
     for name, source in maps.items():
@@ -74,7 +78,7 @@ def _as_normals(source: Map, notes: list[str]) -> Map:
     return replace(source, role="normal")
 
 
-def _is_directx(source: Map, convention: str) -> bool:
+def _is_directx(source: Map, convention: Convention) -> bool:
     if convention != "auto":
         return convention == "directx"
     named = parse(source.title).directx

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from typing import TypeVar, cast
+from typing import Literal, TypeVar, cast
 
 import bpy
 from bpy.types import Material, Node, NodeSocket, NodeTree
@@ -11,6 +11,8 @@ from ..datablocks import is_editable
 
 Constant = float | tuple[float, ...]
 Input = NodeSocket | Constant
+
+SocketKind = Literal["float", "vector", "color"]
 
 _KINDS = {"float": "NodeSocketFloat", "vector": "NodeSocketVector", "color": "NodeSocketColor"}
 _SHARED = "texloom_group"
@@ -69,11 +71,11 @@ class Group(Builder):
         self._inputs = self.node("NodeGroupInput")
         self._outputs: dict[str, Input] = {}
 
-    def input(self, label: str, kind: str = "vector") -> NodeSocket:
+    def input(self, label: str, kind: SocketKind = "vector") -> NodeSocket:
         self.tree.interface.new_socket(label, in_out="INPUT", socket_type=_KINDS[kind])
         return self._inputs.outputs[label]
 
-    def output(self, label: str, socket: Input, kind: str = "vector") -> None:
+    def output(self, label: str, socket: Input, kind: SocketKind = "vector") -> None:
         self.tree.interface.new_socket(label, in_out="OUTPUT", socket_type=_KINDS[kind])
         self._outputs[label] = socket
 

@@ -14,9 +14,9 @@ from ...engines.genetic.language.values import Colour, Maker, Number, Point, Val
 from ...engines.genetic.language.vocabulary import Call
 from ...engines.genetic.settings import RenderSettings
 from ..images.image_io import in_working_space
-from .nodes import Constant, Group, Input, find, shared_group
+from .nodes import Constant, Group, Input, SocketKind, find, shared_group
 
-_KINDS: dict[object, str] = {Number: "float", Point: "vector", Colour: "vector"}
+_KINDS: dict[object, SocketKind] = {Number: "float", Point: "vector", Colour: "vector"}
 _SIZES: dict[object, int] = {Point: 2, Colour: 3}
 _UNARY = ("absolute", "floor", "fract", "sqrt", "sine")
 _SMALL = 16  # of `cost_of`: Cycles has room for all its parts at once

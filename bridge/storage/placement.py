@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from typing import Literal
 
 import bpy
 from bpy.types import Material, Mesh, MeshUVLoopLayer, Object
@@ -31,7 +32,7 @@ class Placement(Settings):
         high=MOST_SIZE,
         unit="metres",
     )
-    projection: str = setting(
+    projection: Literal["uv", "box"] = setting(
         "uv",
         "Projection",
         "How the texture is laid on the object",

@@ -1,6 +1,7 @@
 """The settings of a stone. Lengths are in millimetres, and colours in sRGB."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from ..errors import TexloomError
 from ..limits import MAX_SIDE
@@ -71,7 +72,7 @@ class GraniteSettings(Settings):
     )
     size: float = setting(0.5, "Size", "Real width of the slab", low=0.01, high=10.0, unit="metres")
     seed: int = seed_setting()
-    finish: str = setting(
+    finish: Literal["polished", "honed", "leathered", "flamed"] = setting(
         "polished",
         "Finish",
         "How the surface is worked",

@@ -1,6 +1,7 @@
 """The settings of the tiling engine."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from .. import limits
 from ..errors import TexloomError
@@ -24,7 +25,7 @@ class TileSettings(MapSettings):
         0, "Height", "Height of the grown texture", low=0, high=MAX_SIDE, unit="pixels"
     )
     seed: int = seed_setting()
-    wrap: str = setting(
+    wrap: Literal["xy", "x", "y"] = setting(
         "xy",
         "Wrap",
         "The directions in which the texture repeats",
@@ -34,7 +35,7 @@ class TileSettings(MapSettings):
             ("y", "Y", "Repeat top to bottom only"),
         ),
     )
-    method: str = setting(
+    method: Literal["cut", "average", "mirror"] = setting(
         "cut",
         "Method",
         "How the pieces are joined",
@@ -63,7 +64,7 @@ class TileSettings(MapSettings):
     pattern: bool = setting(
         True, "Find Pattern", "Look for bricks, tiles or planks, and keep whole repeats of them"
     )
-    even_light: str = setting(
+    even_light: Literal["auto", "on", "off"] = setting(
         "auto",
         "Even Light",
         "Remove gradients and vignetting",
@@ -90,7 +91,7 @@ class TileSettings(MapSettings):
         low=0.0,
         high=100.0,
     )
-    transparency: str = setting(
+    transparency: Literal["auto", "fill", "keep"] = setting(
         "auto",
         "Transparency",
         "What the photo's transparent parts mean",
@@ -100,7 +101,7 @@ class TileSettings(MapSettings):
             ("keep", "Keep", "They are part of the texture"),
         ),
     )
-    normals: str = setting(
+    normals: Literal["auto", "opengl", "directx"] = setting(
         "auto",
         "Normals",
         "The convention of a given normal map",

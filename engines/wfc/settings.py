@@ -1,6 +1,7 @@
 """The settings of making, reading and building. The message is none: settings get stored."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ..settings import Settings, corners_setting, seed_setting, setting
 
@@ -41,7 +42,7 @@ class WfcReadSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class BuildSettings(Settings):
-    kind: str = setting(
+    kind: Literal["photo", "atlas", "example"] = setting(
         "photo",
         "From",
         "What the image shows",

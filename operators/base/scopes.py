@@ -2,6 +2,7 @@
 
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from typing import Literal
 
 import bpy
 from bpy.types import Context, Image, Material
@@ -12,6 +13,8 @@ from ...bridge.scene import active, usage
 from ...engines.errors import TexloomError
 from ...jobs.task import Picture, live
 
+Scope = Literal["IMAGE", "MATERIAL", "SELECTED", "FILE"]
+
 
 def image_of(context: Context, name: str) -> Image:
     image = image_io.find_or_open(name) if name else active.image(context)
@@ -20,7 +23,7 @@ def image_of(context: Context, name: str) -> Image:
     return image
 
 
-def materials_in(context: Context, scope: str) -> list[Material]:
+def materials_in(context: Context, scope: Scope) -> list[Material]:
     if scope in ("IMAGE", "FILE"):
         return list(bpy.data.materials)
     if scope == "MATERIAL":

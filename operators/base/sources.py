@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Literal
 
 import bpy
 from bpy.types import Context, Image
@@ -32,7 +33,9 @@ def _as_picked(context: Context, roll: Image) -> Image:
     )
 
 
-def gather(context: Context, source: str, image: str) -> sets.Gathered:
+def gather(
+    context: Context, source: Literal["PHOTO", "SET", "MATERIAL"], image: str
+) -> sets.Gathered:
     if source == "MATERIAL":
         from ...bridge.shader.from_material import from_material
 

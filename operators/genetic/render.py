@@ -93,10 +93,10 @@ class TEXLOOM_OT_gp_evolve(JobOperator, bpy.types.Operator):
         if not own.is_property_set("goal"):
             weights = dict(zip(MEASURES, panel.weights, strict=True))
             own.goal = ",".join(f"{name}={weight:.3f}" for name, weight in weights.items())
-            if weights["palette"]:
+            if weights["palette"] and not own.palette:
                 swatches = [getattr(panel, f"color_{n}") for n in range(panel.colors)]
                 own.palette = ",".join(bytes(round(255 * c) for c in one).hex() for one in swatches)
-            if weights["photo"] and panel.photo:
+            if weights["photo"] and panel.photo and not own.like:
                 own.like = panel.photo.name
         fill_unset(self, panel, EvolveSettings)
         self._title = panel.aim.replace("-", " ").title()

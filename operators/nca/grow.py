@@ -77,10 +77,10 @@ class TEXLOOM_OT_nca_grow(JobOperator, bpy.types.Operator):
         fill_unset(self, panel, GrowSettings, Placement, names=("directory",))
         fill_image(self, panel, "flow")
         if panel.use_graft and not self.graft:
-            if panel.mask is None:
+            if panel.mask is None and not self.mask:
                 raise TexloomError("The graft has no mask. Paint one, or untick Graft")
             self.properties.graft = chosen_rule(panel.graft_preset, panel.graft)
-            self.properties.mask = panel.mask.name
+            fill_image(self, panel, "mask")
 
     def task(self, context: Context) -> Task:
         from ...jobs.animation import as_sequence, check_folder

@@ -30,7 +30,7 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
 
     def fill_from_panel(self, context: Context) -> None:
         panel, own = scene_props(context).tile, self.properties
-        if panel.mode != "GROW" and not own.is_property_set("width"):
+        if panel.mode != "GROW" and not any(map(own.is_property_set, ("width", "height"))):
             own.width = own.height = 0
         fill_unset(self, panel, TileSettings, Placement)
         if not own.is_property_set("source"):

@@ -11,6 +11,7 @@ from ...properties.scene import scene_props
 from ...properties.watermark import mark_properties
 from ..base.job_operator import JobOperator
 from ..base.passwords import password_property, take_password
+from ..base.scopes import Scope
 
 
 @with_properties(MarkSettings)
@@ -36,6 +37,6 @@ class TEXLOOM_OT_mark(JobOperator, bpy.types.Operator):
         from .marking import Marking
 
         password = take_password(self)
-        scope = "IMAGE" if self.image else self.scope
+        scope: Scope = "IMAGE" if self.image else self.scope
         marking = Marking(context, scope, self.image, self.data_maps)
         return marking.round(settings_from(self, MarkSettings), password)

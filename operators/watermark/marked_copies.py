@@ -14,7 +14,7 @@ from ...properties.watermark import scope_property
 from ..base.folders import folder_of
 from ..base.job_operator import QuickOperator
 from ..base.mixin import OperatorResult
-from ..base.scopes import image_of, materials_in
+from ..base.scopes import Scope, image_of, materials_in
 
 
 class _NeedsCopies(QuickOperator):
@@ -38,7 +38,7 @@ class TEXLOOM_OT_unmark(_NeedsCopies, bpy.types.Operator):
     }
 
     def act(self, context: Context) -> list[str]:
-        scope = "IMAGE" if self.image else self.scope
+        scope: Scope = "IMAGE" if self.image else self.scope
         materials = [m for m in materials_in(context, scope) if is_editable(m)]
         copies = self.copies()
         if scope == "IMAGE":

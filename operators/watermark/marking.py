@@ -16,7 +16,7 @@ from ...engines.recipe import Recipe
 from ...engines.roles import BASE_COLOR
 from ...engines.watermark.settings import MarkSettings, size_for
 from ...jobs.task import Outcome, Picture, Round
-from ..base.scopes import image_of, materials_in, pictures_of
+from ..base.scopes import Scope, image_of, materials_in, pictures_of
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class _Target:
 
 
 class Marking:
-    def __init__(self, context: Context, scope: str, image_name: str, data_maps: bool) -> None:
+    def __init__(self, context: Context, scope: Scope, image_name: str, data_maps: bool) -> None:
         self._scope, self._notes = scope, list[str]()
         self._area = context.area.as_pointer() if context.area else 0
         materials = self._switchable(materials_in(context, scope))

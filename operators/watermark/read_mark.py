@@ -39,7 +39,8 @@ class TEXLOOM_OT_read_mark(JobOperator, bpy.types.Operator):
 
     def fill_from_panel(self, context: Context) -> None:
         panel = scene_props(context).reader
-        fill_unset(self, panel, names=("scope",))
+        if not self.image:
+            fill_unset(self, panel, names=("scope",))
         if self.scope == "FOLDER":
             fill_unset(self, panel, names=("directory",))
         elif self.scope == "IMAGE" and fill_image(self, panel):

@@ -59,9 +59,8 @@ class TEXLOOM_OT_wfc(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Context) -> None:
         panel = scene_props(context).tiles
         hidden = "file" if panel.carries == "FILE" else "message"
-        fill_unset(
-            self, panel, WfcSettings, Placement, names=(hidden,) * bool(getattr(panel, hidden))
-        )
+        takes = bool(getattr(panel, hidden)) and not (self.message or self.file)
+        fill_unset(self, panel, WfcSettings, Placement, names=(hidden,) * takes)
 
     def task(self, context: Context) -> Task:
         from ...jobs.delivery import as_new_material

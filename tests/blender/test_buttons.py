@@ -251,7 +251,6 @@ def test_the_goal_is_made_of_the_weights_the_swatches_and_the_photo(settings, im
     assert filled("gp_evolve", goal="busy-top").items() >= {("goal", "busy-top"), ("like", "")}
 
 
-@pytest.mark.xfail(strict=True, reason="the panel overwrites these arguments")
 @pytest.mark.parametrize(
     ("name", "field", "given"),
     [
@@ -265,6 +264,13 @@ def test_an_argument_wins_without_the_one_that_it_goes_with(name, field, given, 
     settings.nca.use_graft, settings.nca.mask, settings.evolver.photo = True, image, image
     settings.evolver.weight_palette = settings.evolver.weight_photo = 1
     assert filled(name, **{field: given})[field] == given
+
+
+def test_an_argument_is_not_joined_by_its_rival_from_the_panel(settings):
+    settings.reader.scope, settings.reader.directory = "FOLDER", "found"
+    settings.tiles.carries, settings.tiles.file = "FILE", "secret.txt"
+    assert filled("read_mark", image="a.png")["directory"] == ""
+    assert filled("wfc", message="hi")["file"] == ""
 
 
 def test_a_press_runs_the_panel_s_job_and_lets_other_keys_through(settings, cube):

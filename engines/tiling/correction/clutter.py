@@ -1,5 +1,7 @@
 """What must be kept out of the result: a painted mask, or holes erased in the photo."""
 
+from typing import Literal
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,7 +19,7 @@ _MAX_HOLES = 12  # more are a cut-out's own, as in a fence or a spread of leaves
 _MIN_POSITIONS = 40
 
 
-def with_mask(maps: Maps, transparency: str, notes: list[str]) -> Maps:
+def with_mask(maps: Maps, transparency: Literal["auto", "fill", "keep"], notes: list[str]) -> Maps:
     """The maps, with all that is unwanted gathered in one more, if there is any."""
     kept = {name: source for name, source in maps.items() if source.role != "mask"}
     unwanted = [
