@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
 from ..engines.errors import TexloomError
-from ..engines.imaging.profiles import from_cmyk, from_icc
+from ..engines.imaging.profiles import from_icc
+from ..engines.io.decode import in_plain_mode
 from ..engines.limits import check_size
 from ..engines.maps import Depth, Map
 from ..engines.roles import BASE_COLOR, ROLES
@@ -23,11 +24,7 @@ _SLACK = 0.01  # by which resampling may overshoot
 def as_array(picture: Picture) -> Array:
     """A Pillow image is turned upright, as its file would be."""
     if isinstance(picture, Image.Image):
-        picture = ImageOps.exif_transpose(picture) or picture
-        if picture.mode == "CMYK":
-            picture = from_cmyk(picture)
-        elif picture.mode not in ("L", "LA", "RGB", "RGBA", "F") and picture.mode[0] != "I":
-            picture = picture.convert("RGBA" if picture.has_transparency_data else "RGB")
+        picture = in_plain_mode(ImageOps.exif_transpose(picture) or picture)
         return np.asarray(picture, np.uint16 if picture.mode[0] == "I" else None)
     if not isinstance(picture, np.ndarray):
         raise TexloomError(f"The image is a {type(picture).__name__}. Give an array or a PIL image")

@@ -33,8 +33,13 @@ def file_of(image: Image) -> Path | None:
     return reachable(Path(bpy.path.abspath(image.filepath_raw, library=image.library)))
 
 
+def channel_count(image: Image) -> int:
+    """Its file's. Blender's buffer mostly has four."""
+    return image.depth // (32 if image.is_float else 8)
+
+
 def has_alpha(image: Image) -> bool:
-    return image.depth // (32 if image.is_float else 8) in (2, 4) and image.alpha_mode != "NONE"
+    return channel_count(image) in (2, 4) and image.alpha_mode != "NONE"
 
 
 def files_in_use(but: Container[Image] = ()) -> list[Path]:

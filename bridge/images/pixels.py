@@ -14,7 +14,7 @@ from ...engines.limits import check_memory, check_size
 from ...engines.maps import Pixels
 from ..datablocks import Handle
 from . import originals, udim
-from .image_io import file_of
+from .image_io import channel_count, file_of
 
 _FLOAT_FORMATS = ("OPEN_EXR", "OPEN_EXR_MULTILAYER", "HDR")
 _KINDS = {"MOVIE": "a movie", "SEQUENCE": "an image sequence"}
@@ -58,7 +58,7 @@ def reading(image_now: Callable[[], Image]) -> Generator[bool, None, Buffer]:
 
 
 def _buffer(image: Image, colorspace: str, alpha_mode: str) -> Buffer:
-    count = image.depth // (32 if image.is_float else 8)
+    count = channel_count(image)
     # Blender reports a grey EXR as RGB, and Blender 4 any grey with alpha as RGBA.
     grey = count <= 2 or ((count == 4 or image.is_float) and originals.header(image).is_grey)
     deep = 32 if image.file_format in _FLOAT_FORMATS or image.source != "FILE" else 16

@@ -64,7 +64,7 @@ def corrected(stored: Map, source: Source) -> tuple[Map, bool]:
     if header.is_premultiplied and source.is_colour and stored.has_alpha and not stored.is_float:
         made = _unpremultiplied(stored)
     with _no_pillow_limit(), ExitStack() as files, suppress(*_UNREADABLE):
-        image = Image.open(files.enter_context(source.path.open("rb")), formats=_formats())
+        image = Image.open(files.enter_context(source.path.open("rb")), formats=_PILLOW)
         if header.format != "TIFF":
             orientation = _orientation(image)
         if image.mode == "CMYK" and not stored.is_float:
@@ -109,18 +109,25 @@ def upright(pixels: Pixels, orientation: int) -> Pixels:
     return pixels[::-1] if orientation in (3, 4, 7, 8) else pixels
 
 
+def in_plain_mode(image: Image.Image) -> Image.Image:
+    """Grey or RGB, with any alpha: palettes are looked up, and CMYK becomes sRGB."""
+    if image.mode == "CMYK":
+        return profiles.from_cmyk(image)
+    if image.mode in ("L", "LA", "RGB", "RGBA", "F") or image.mode[0] == "I":
+        return image
+    return image.convert("RGBA" if image.has_transparency_data else "RGB")
+
+
 def _by_pillow(source: Source, header: Header) -> Map:
     with source.path.open("rb") as file:
         if header.format == "JPEG":
             image = jpeg.open_whole(file.read())
         else:
-            image = Image.open(file, formats=_formats())
+            image = Image.open(file, formats=_PILLOW)
         _check_limits(source, *image.size)
-        orientation, profile = _orientation(image), image.info.get("icc_profile")
-        if image.mode == "CMYK":
-            image, profile = profiles.from_cmyk(image), None
-        elif image.mode not in ("L", "LA", "RGB", "RGBA", "F") and image.mode[0] != "I":
-            image = image.convert("RGBA" if image.has_transparency_data else "RGB")
+        orientation = _orientation(image)
+        profile = None if image.mode == "CMYK" else image.info.get("icc_profile")
+        image = in_plain_mode(image)
         made = _as_map(np.asarray(image), source)
         file.seek(0)
         points = header.format == "AVIF" and re.search(b"colrnclx(.{4})", file.read(1 << 16), re.S)
@@ -203,12 +210,6 @@ def _orientation(image: Image.Image) -> int:
 def _check_limits(source: Source, width: int, height: int) -> None:
     check_size(source.title, width, height)
     check_memory((height, width), _BYTES_PER_PIXEL)
-
-
-def _formats() -> list[str]:
-    """Pillow is built without AVIF on some systems."""
-    Image.init()
-    return [name for name in _PILLOW if name in Image.OPEN]
 
 
 @contextmanager
