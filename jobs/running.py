@@ -1,6 +1,7 @@
 """Starting a job, making its engine calls, and bringing their results into Blender."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from contextlib import ExitStack
 from pathlib import Path
 
 from bpy.types import Image
@@ -15,13 +16,18 @@ from ..worker.protocol import Output
 from . import session
 from .call import Call
 from .job import Job
-from .task import Made, Outcome, Round, Stopped, Task
+from .task import Answer, Chain, Made, Outcome, Request, Round, Stopped, Task
 
 
-def start(task: Task | Round) -> "Job":
+def start(task: Task | Round | Chain) -> "Job":
     if session.state.job:
         raise TexloomError("Another Texloom job is running. Wait for it, or cancel it")
-    job = session.state.job = _Single(task) if isinstance(task, Task) else _Series(task)
+    job: Job
+    if isinstance(task, Chain):
+        job = _Chained(task)
+    else:
+        job = _Single(task) if isinstance(task, Task) else _Series(task)
+    session.state.job = job
     return job
 
 
@@ -105,6 +111,53 @@ class _Series(Job):
         self.fraction = (done + call.run.fraction) / count
         self.headline = f"Image {done + 1} of {count}" if count > 1 else call.run.headline
         self.compiling |= call.run.compiling
+
+
+class _Chained(Job):
+    def __init__(self, task: Chain) -> None:
+        super().__init__(session.job_ended)
+        self._cleanup = ExitStack()
+        self._steps = self._follow(task)
+        self._call: Call | None = None
+        self._delivery: Callable[[], list[str]] = list
+
+    def _step(self) -> bool:
+        return not next(self._steps, False)
+
+    def _deliver(self) -> list[str]:
+        return list(dict.fromkeys(self._delivery()))
+
+    def _close(self, kill: bool) -> None:
+        with self._cleanup:
+            if self._call:
+                self._call.close(kill)
+            self._steps.close()
+
+    def _follow(self, task: Chain) -> Generator[bool, None, None]:
+        steps = task.steps(self._cleanup)
+        try:
+            wanted = next(steps)
+            while True:
+                if isinstance(wanted, Request):
+                    answer = yield from self._answer(wanted)
+                else:
+                    self.headline, answer = wanted, Answer()
+                yield True
+                wanted = steps.send(answer)
+        except StopIteration as end:
+            self._delivery = end.value
+
+    def _answer(self, request: Request) -> Generator[bool, None, Answer]:
+        call = self._call = Call(request.recipe, request.sources, request.arrays, "")
+        began, run = self.fraction, call.run
+        while not call.step():
+            self.fraction = began + (request.reaches - began) * run.fraction
+            self.headline, self.compiling = run.headline, self.compiling or run.compiling
+            yield True
+        files = {name: Path(path).read_bytes() for name, path in run.files.items()}
+        call.close(kill=False)
+        self._call = None
+        return Answer(files, run.facts, [*call.notes, *run.notes])
 
 
 def _outcome(call: Call, role: str) -> Outcome:

@@ -1,9 +1,9 @@
 """What an operator asks for, and how the answer is to be delivered."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from bpy.types import Image
 
@@ -81,3 +81,36 @@ class Round:
     pictures: Sequence[Picture]
     deliver: Callable[[list[Outcome]], list[str]]
     password: str = field(default="", repr=False)
+
+
+@dataclass(frozen=True)
+class Request:
+    """One engine call of a `Chain`."""
+
+    recipe: Recipe
+    sources: Mapping[str, Image]
+    arrays: Arrays
+    reaches: float  # the share of the whole job that is done after it
+
+
+@dataclass(frozen=True)
+class Answer:
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+
+
+_Value = TypeVar("_Value")
+# It yields a request, or a headline for what it does next. The user works on at each yield.
+Steps = Generator[Request | str, Answer, _Value]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Engine calls with Blender's work between them.
+
+    `steps` returns the function that changes the scene and gives the report. What it puts on the
+    stack is cleaned up when the job ends, in whatever way.
+    """
+
+    steps: Callable[[ExitStack], Steps[Callable[[], list[str]]]]

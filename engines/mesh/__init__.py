@@ -1,0 +1,1 @@
+"""From a mesh to texels: UV rasters, tangents, charts and their packing."""
