@@ -1,0 +1,144 @@
+"""Cutting a mesh into charts: patches of faces that all face one axis, and so project along it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compute.jit import kernel
+from ..maps import Reals
+from .surface import Indices
+from .topology import Mesh
+from .vectors import dot, unit, vector
+
+# Cosines of the angle to a chart's axis.
+_CONE = 0.7
+_WIDE_CONE = 0.5  # for what would else be a crumb
+_STEEPEST = 0.3  # for any one triangle
+_BUCKETS = 32
+_CRUMB = 2.0  # gaps across
+
+
+@dataclass(frozen=True)
+class Charts:
+    """A chart has the number of the face that it grew from."""
+
+    labels: Indices  # (faces,): the chart of each
+    axes: Reals  # (faces, 3), by chart
+    order: Indices  # (faces,): neighbours follow each other, outwards from each seed
+
+
+def grow(mesh: Mesh, gap: float) -> Charts:
+    """`gap` is the room that a seam will cost, in the mesh's units."""
+    count = len(mesh.starts) - 1
+    areas = np.bincount(mesh.faces, mesh.areas, count)
+    weighted = sums(mesh.faces, mesh.normals * mesh.areas[:, None], count)
+    normals = unit(weighted).astype(np.float32)
+    seeds = np.argsort(-areas.astype(np.float32), kind="stable")
+    seeds = seeds[normals[seeds].any(1)]
+    labels, axes, ranks = np.full(count, -1, np.int32), normals.copy(), np.zeros(count, np.int64)
+    queue = np.empty(len(mesh.twins) + _BUCKETS, np.int32)
+
+    def flood(cone: float) -> None:
+        owners = mesh.faces.repeat(3)
+        free = labels < 0
+        shore = np.unique(mesh.neighbours[free[owners] & ~free[mesh.neighbours]])
+        tails = np.empty(_BUCKETS, np.int32)
+        _flood(
+            mesh.starts, mesh.neighbours, mesh.normals, normals, mesh.faces, shore, seeds, cone,
+            queue, tails, labels, axes, ranks,
+        )  # fmt: skip
+        left = np.flatnonzero(labels < 0)
+        labels[left] = left
+
+    flood(_CONE)
+    # A step of Lloyd's method: grown again all at once, charts share out the faces between them.
+    axes[:] = unit(sums(labels, weighted, count))
+    fit = np.einsum("ij,ij->i", normals, axes[labels])
+    best = np.full(count, -1, np.float32)
+    np.maximum.at(best, labels, fit)
+    cores = np.flatnonzero((fit == best[labels]) & (areas > 0))
+    cores = cores[np.unique(labels[cores], return_index=True)[1]]
+    axes[cores] = axes[labels[cores]]
+    labels[:] = -1
+    labels[cores] = cores
+    flood(_CONE)
+    crumbs = np.bincount(labels, areas, count) < (_CRUMB * gap) ** 2
+    labels[crumbs[labels]] = -1
+    flood(_WIDE_CONE)
+    return Charts(labels, axes, np.argsort(ranks, kind="stable").astype(np.int32))
+
+
+def sums(labels: NDArray[np.integer], rows: Reals, count: int) -> Reals:
+    """(count, columns): the sum of the `rows` that have each label."""
+    return np.stack([np.bincount(labels, column, count) for column in rows.T], 1)
+
+
+@kernel
+def _flood(
+    starts: Indices,
+    neighbours: Indices,
+    slopes: Reals,
+    normals: Reals,
+    faces: Indices,
+    shore: Indices,
+    seeds: NDArray[np.intp],
+    cone: float,
+    queue: Indices,
+    tails: Indices,
+    labels: Indices,
+    axes: Reals,
+    ranks: NDArray[np.int64],
+) -> None:
+    """Give faces whose `labels` are -1 to the charts of `shore`, then to new ones from `seeds`.
+
+    The best fit goes first. `slopes` (triangles, 3) and `normals` (faces, 3) are normals. `queue`
+    links half-edges into a list for each bucket of fit, and ends with the lists' heads.
+    """
+    heads, bucket, started, clock = len(neighbours), _BUCKETS, 0, 0
+    for n in range(_BUCKETS):
+        queue[heads + n], tails[n] = -1, heads + n
+    for face in shore:
+        clock = max(clock, ranks[face])
+    while True:
+        if started < len(shore):
+            face = shore[started]
+            started += 1
+        elif bucket < _BUCKETS:
+            edge = queue[heads + bucket]
+            if edge < 0:
+                bucket += 1
+                continue
+            queue[heads + bucket] = queue[edge]
+            if queue[edge] < 0:
+                tails[bucket] = heads + bucket
+            face = neighbours[edge]
+            if labels[face] >= 0:
+                continue
+            clock += 1
+            labels[face], ranks[face] = labels[faces[edge // 3]], clock
+        elif started < len(shore) + len(seeds):
+            face = seeds[started - len(shore)]
+            started += 1
+            if labels[face] >= 0:
+                continue
+            labels[face], ranks[face] = face, 0
+            axes[face, 0], axes[face, 1], axes[face, 2] = vector(normals, face)
+        else:
+            return
+        axis = vector(axes, labels[face])
+        for edge in range(3 * starts[face], 3 * starts[face + 1]):
+            other = neighbours[edge]
+            if labels[other] >= 0:
+                continue
+            normal = vector(normals, other)
+            fit = dot(normal, axis) if dot(normal, normal) > 0 else cone
+            for n in range(starts[other], starts[other + 1] if fit >= cone else 0):
+                slope = vector(slopes, n)
+                if dot(slope, axis) < _STEEPEST * dot(slope, slope):
+                    fit = -1.0
+                    break
+            if fit >= cone:
+                n = int(max(1 - fit, 0.0) * (_BUCKETS - 1))
+                queue[tails[n]], queue[edge], tails[n] = edge, -1, edge
+                bucket = min(bucket, n)
