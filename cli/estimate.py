@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..engines.estimate.settings import MapSettings
+from ..engines.roles import BASE_COLOR
 from . import flags
 
 
@@ -11,18 +12,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", type=Path, metavar="IMAGE")
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR")
     flags.add_unused_seed(parser)
+    flags.add_target(parser)
     flags.add_flags(parser, MapSettings)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from .io.images import read_image
+    from .io.targets import for_target, is_engine
     from .session import deliver, run_engine
 
     settings = MapSettings(**flags.given(arguments, MapSettings))
-    result = run_engine("maps", {"photo": read_image(arguments.image)}, settings)
-    made = {
-        arguments.output / f"{arguments.image.stem}_{role}.png": estimate
-        for role, estimate in result.maps.items()
-        if role != "photo"
-    }
-    deliver(made, result.notes, [arguments.image])
+    photo = read_image(arguments.image)
+    result = run_engine("maps", {"photo": photo}, settings)
+    maps = {role: one for role, one in result.maps.items() if role != "photo"}
+    if is_engine(arguments.target):  # which gets the whole set
+        maps[BASE_COLOR] = photo
+    files, notes = for_target(arguments.output, arguments.image.stem, maps, arguments.target)
+    deliver(files, [*result.notes, *notes], [arguments.image])

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..engines.io.presets import DEFAULT, PRESETS
 from ..engines.settings import Settings
 
 
@@ -45,6 +46,15 @@ def add_verb(
     parser = verbs.add_parser(run.__name__, help=text, description=text, allow_abbrev=False)
     parser.set_defaults(run=run)
     return parser
+
+
+def add_target(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--target",
+        choices=list(PRESETS),
+        type=str.lower,
+        help=f"name and pack the maps for this engine (default: {DEFAULT})",
+    )
 
 
 def add_unused_seed(parser: argparse.ArgumentParser) -> None:

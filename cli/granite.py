@@ -29,28 +29,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="also pack occlusion, roughness and metallic",
     )
+    flags.add_target(parser)
     flags.add_flags(parser, GraniteSettings, renamed={"size": "metres"})
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from ..engines.imaging.packing import flip_green, pack_orm
-    from ..engines.maps import Map
     from .io.images import read_image
+    from .io.targets import for_target
     from .session import deliver, run_engine
 
     settings = from_preset(arguments.preset or DEFAULT, **flags.given(arguments, GraniteSettings))
     photos = [arguments.like] if arguments.like else []
     result = run_engine("granite", {str(path): read_image(path) for path in photos}, settings)
-    maps = dict(result.maps)
-    if arguments.directx:
-        maps["normal_dx"] = Map(flip_green(maps.pop("normal").pixels), "normal")
-    if arguments.orm:
-        maps["orm"] = Map(
-            pack_orm(*(maps[r].pixels for r in ("ao", "roughness", "metallic"))), "orm"
-        )
     name = safe_name(arguments.name or arguments.preset or "granite")
-    deliver(
-        {arguments.output / f"{name}_{role}.png": m for role, m in maps.items()},
-        result.notes,
-        photos,
-    )
+    extras = bool(arguments.directx), bool(arguments.orm)
+    files, notes = for_target(arguments.output, name, result.maps, arguments.target, *extras)
+    deliver(files, [*result.notes, *notes], photos)

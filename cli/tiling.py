@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--set", action="store_true", help="with the maps that lie beside IMAGE")
     parser.add_argument("--mask", type=Path, metavar="IMAGE", help="white where to leave out")
+    flags.add_target(parser)
     flags.add_flags(parser, TileSettings)
 
 
@@ -27,6 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
     from ..engines.io.encode import suffix
     from .io.images import read_image
     from .io.sets import files_beside, read_set
+    from .io.targets import is_engine, set_for_target
     from .session import deliver, run_engine
 
     settings, notes = TileSettings(**flags.given(arguments, TileSettings)), list[str]()
@@ -39,11 +41,15 @@ def run(arguments: argparse.Namespace) -> None:
     if len({str(path).lower() for path in outputs.values()}) < len(paths):
         raise TexloomError("Two of the images would be written under one name. Rename one")
     inputs = [*paths, *filter(None, [arguments.mask])]
-    check_outputs(outputs.values(), inputs)
+    check_outputs(() if is_engine(arguments.target) else outputs.values(), inputs)
     mask = {"--mask": read_image(arguments.mask, "mask")} if arguments.mask else {}
 
     result = run_engine("tile", read.maps | mask, settings)
-    files = {output: read.repacked(path, result.maps) for path, output in outputs.items()}
-    for role in (name for name in result.maps if name not in read.maps):
-        files[arguments.output / f"{read.lead.stem}_{role}.png"] = result.maps[role]
+    if is_engine(arguments.target):
+        files, said = set_for_target(arguments.output, read, result.maps, arguments.target)
+        notes += said
+    else:
+        files = {output: read.repacked(path, result.maps) for path, output in outputs.items()}
+        for role in (name for name in result.maps if name not in read.maps):
+            files[arguments.output / f"{read.lead.stem}_{role}.png"] = result.maps[role]
     deliver(files, dict.fromkeys([*notes, *read.notes, *result.notes]), inputs)

@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
+from ..engines.io.presets import DEFAULT, PRESETS
 from ..jobs import icons
 from . import props
 from .props import Group, Option, Property
@@ -62,6 +63,16 @@ def source_property(name: str = "From", single: str = "Photo") -> Property:
             ("SET", "Set", "An image, and the maps that lie beside it under the usual names"),
             ("MATERIAL", "Material", "All the maps of the active material"),
         ),
+        options={"SKIP_SAVE"},
+    )
+
+
+def preset_property() -> Property:
+    return props.EnumProperty(
+        name="Preset",
+        description="The textures' names, packed channels and normal convention",
+        items=[(name.upper(), one.label, one.help) for name, one in PRESETS.items()],
+        default=DEFAULT.upper(),
         options={"SKIP_SAVE"},
     )
 

@@ -21,17 +21,19 @@ from .nodes import Constant
 from .principled import INPUTS, Surface, strength_of
 from .sampling import OWNED
 from .tracing import (
+    SPLITTERS,
     Socket,
     coordinates_of,
     default_uv_map,
+    factors_of,
     feeding,
+    inverse_of,
     name_of,
     needs_the_scene,
     output_of,
     upstream,
 )
 
-_SPLITTERS = ("SEPARATE_COLOR", "SEPXYZ", "SEPRGB")
 # The nodes between the maps and the shader of a material of ours.
 _OUR_SHADING = ("SEPARATE_COLOR", "INVERT", "BUMP", "BSDF_PRINCIPLED")
 _FLAT = 1 / 255
@@ -169,9 +171,9 @@ class _Reader:
             if not is_plain or needs_the_scene(source):
                 return False
             maps = {role: source.input("Color")}
-        elif role == "roughness" and source.kind == "INVERT" and (inverted := _inverted(source)):
+        elif role == "roughness" and source.kind == "INVERT" and (inverted := inverse_of(source)):
             maps = {"gloss": inverted}
-        elif role == BASE_COLOR and (factors := _multiplied(source)):
+        elif role == BASE_COLOR and (factors := factors_of(source)):
             colour, shade = sorted(factors, key=_is_occlusion)
             maps = {role: colour, "ao": shade} if _is_occlusion(shade) else maps
         picks = [self._as_it_is(role, one) for role, one in maps.items()]
@@ -254,9 +256,9 @@ class _Reader:
         """To the role's main image, as it is."""
         texture = self._best_image(role)
         if texture and self._coordinates(texture)[0] == self._coordinates(self.lead)[0]:
-            splits = [one for one in nodes if one.kind in _SPLITTERS and one.input(0) == texture]
+            splits = [one for one in nodes if one.kind in SPLITTERS and one.input(0) == texture]
             source = splits[0] if splits and ROLES[role].is_data and role != "normal" else texture
-            is_gloss = role == "roughness" and any(_inverted(one) == source for one in nodes)
+            is_gloss = role == "roughness" and any(inverse_of(one) == source for one in nodes)
             self._keep({_key("gloss" if is_gloss else role, source)[0]: texture.image})
             nodes = [one for one in nodes if one not in (texture, source)]
         names = ", ".join(dict.fromkeys(map(name_of, nodes)))
@@ -296,7 +298,7 @@ class _Reader:
 
 def _key(role: str, source: Socket) -> tuple[str, Socket]:
     """The role with the channels that it reads, and what it reads them from."""
-    if source.kind in _SPLITTERS and getattr(source.node, "mode", "RGB") == "RGB":
+    if source.kind in SPLITTERS and getattr(source.node, "mode", "RGB") == "RGB":
         channel, source = "RGB"[list(source.node.outputs).index(source.socket)], source.input(0)
         return f"{role}:{'A' if source.socket.name == 'Alpha' else channel}", source
     if source.socket.name == "Alpha":
@@ -311,23 +313,5 @@ def _behind_bumps(source: Socket) -> Socket:
     return source
 
 
-def _inverted(source: Socket) -> Socket | None:
-    """x, if this is 1 - x."""
-    is_minus = source.kind == "MATH" and source.option("operation") == "SUBTRACT"
-    return (
-        source.input(1)
-        if (is_minus or source.kind == "INVERT") and source.input(0).value == 1
-        else None
-    )
-
-
-def _multiplied(source: Socket) -> list[Socket]:
-    kind = source.kind
-    is_mix = kind == "MIX_RGB" or (kind == "MIX" and source.option("data_type") == "RGBA")
-    if is_mix and source.option("blend_type") == "MULTIPLY" and source.input(0).value == 1:
-        return [source.input(1), source.input(2)]
-    return []
-
-
 def _is_occlusion(source: Socket) -> bool:
-    return source.kind in _SPLITTERS or (source.has_image and parse(source.image.name).role == "ao")
+    return source.kind in SPLITTERS or (source.has_image and parse(source.image.name).role == "ao")

@@ -21,6 +21,8 @@ from mathutils import Euler, Matrix
 
 from .nodes import Constant, node_of
 
+SPLITTERS = ("SEPARATE_COLOR", "SEPXYZ", "SEPRGB")
+
 # What a flat square cannot show, since it depends on the mesh, the object or the view.
 _OF_THE_SCENE = (
     *("VERTEX_COLOR", "ATTRIBUTE", "NEW_GEOMETRY", "AMBIENT_OCCLUSION", "BEVEL", "WIREFRAME"),
@@ -134,6 +136,25 @@ def needs_the_scene(one: Socket) -> bool:
     if one.kind and isinstance(one.node, ShaderNodeNormalMap):
         return one.node.space != "TANGENT"
     return one.kind in _OF_THE_SCENE
+
+
+def inverse_of(source: Socket) -> Socket | None:
+    """x, if this is 1 - x."""
+    is_minus = source.kind == "MATH" and source.option("operation") == "SUBTRACT"
+    return (
+        source.input(1)
+        if (is_minus or source.kind == "INVERT") and source.input(0).value == 1
+        else None
+    )
+
+
+def factors_of(source: Socket) -> list[Socket]:
+    """The two colours, if this is their product."""
+    kind = source.kind
+    is_mix = kind == "MIX_RGB" or (kind == "MIX" and source.option("data_type") == "RGBA")
+    if is_mix and source.option("blend_type") == "MULTIPLY" and source.input(0).value == 1:
+        return [source.input(1), source.input(2)]
+    return []
 
 
 def name_of(one: Socket) -> str:

@@ -23,17 +23,3 @@ def flip_green(pixels: Pixels) -> Pixels:
     flipped = pixels.copy()
     flipped[..., 1] = 1 - flipped[..., 1]
     return flipped
-
-
-def pack_orm(ao: Pixels | None, roughness: Pixels, metallic: Pixels | None) -> Pixels:
-    """Occlusion, roughness and metallic in red, green and blue, at the roughness map's size."""
-    packed = np.empty((*roughness.shape[:2], 3), roughness.dtype)
-    for channel, (plane, plain) in enumerate(((ao, 1), (roughness, 1), (metallic, 0))):
-        if plane is None:
-            packed[..., channel] = plain
-            continue
-        picks = (
-            np.arange(n) * have // n for have, n in zip(plane.shape, packed.shape[:2], strict=False)
-        )
-        packed[..., channel] = plane[..., 0][np.ix_(*picks)]
-    return packed

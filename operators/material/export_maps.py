@@ -6,10 +6,11 @@ from bpy.types import Context, Event
 from ...bridge.images import image_io
 from ...bridge.storage import results
 from ...engines.io.files import safe_name, write_files
+from ...engines.io.presets import PRESETS
 from ...engines.settings import About
 from ...properties import props
 from ...properties.fields import as_property
-from ...properties.pickers import folder_property
+from ...properties.pickers import folder_property, preset_property
 from ..base.folders import folder_of
 from ..base.job_operator import QuickOperator
 from ..base.mixin import OperatorResult
@@ -30,6 +31,7 @@ class TEXLOOM_OT_export_maps(QuickOperator, bpy.types.Operator):
             description="The start of each file's name. Empty takes the material's name",
             options={"SKIP_SAVE"},
         ),
+        "preset": preset_property(),
         "directx": as_property(False, About("DirectX Normal", "Flip the normal map's green")),
         "orm": as_property(
             False, About("Packed ORM", "Also write occlusion, roughness and metallic as one")
@@ -41,14 +43,15 @@ class TEXLOOM_OT_export_maps(QuickOperator, bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def act(self, context: Context) -> list[str]:
-        from ...bridge.images.exports import files_of
+        from ...bridge.export.maps import files_of
 
         material, folder = named_result(context, self.material), folder_of(self.directory)
         prefix = safe_name(self.prefix or material.name).replace(" ", "_")
-        made = files_of(material, self.directx, self.orm)
-        files = {folder / f"{prefix}_{ending}": data for ending, data in made.items()}
+        preset = PRESETS[self.preset.lower()]
+        made, notes = files_of(material, prefix, preset, self.directx, self.orm)
+        files = {folder / name: data for name, data in made.items()}
         write_files(
             files, image_io.files_in_use(but=set(filter(results.is_result, bpy.data.images)))
         )
         what = next(iter(files)).name if len(files) == 1 else f"{len(files)} maps"
-        return [f"Wrote {what} to {folder}"]
+        return [f"Wrote {what} to {folder}", *notes]

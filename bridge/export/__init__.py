@@ -1,0 +1,1 @@
+"""Textures and models as files for other programs."""
