@@ -18,6 +18,7 @@ from .granite.bake import TEXLOOM_OT_granite, TEXLOOM_OT_match_granite
 from .material.assets import TEXLOOM_OT_mark_asset
 from .material.bake_to_object import TEXLOOM_OT_bake_to_object
 from .material.export_maps import TEXLOOM_OT_export_maps
+from .material.export_model import TEXLOOM_OT_export_model
 from .material.regenerate import TEXLOOM_OT_regenerate
 from .material.regenerate_dialog import TEXLOOM_OT_regenerate_dialog
 from .nca.grow import TEXLOOM_OT_nca_grow, TEXLOOM_OT_nca_regrow
@@ -49,6 +50,7 @@ _CLASSES = (
     TEXLOOM_OT_regenerate,
     TEXLOOM_OT_regenerate_dialog,
     TEXLOOM_OT_export_maps,
+    TEXLOOM_OT_export_model,
     TEXLOOM_OT_mark_asset,
     TEXLOOM_OT_mark,
     TEXLOOM_OT_unmark,

@@ -26,6 +26,7 @@ class ResultPanel(SidebarPanel):
         layout.label(text=material.name, icon="MATERIAL", translate=False)
         if results.images_of(material):
             _map_tools(layout, material)
+        layout.operator("texloom.export_model", text="Export Model...", icon="EXPORT")
         row = layout.row(align=True)
         row.operator("texloom.mark_asset", icon="ASSET_MANAGER").material = material.name
         every = row.row(align=True)
@@ -34,6 +35,7 @@ class ResultPanel(SidebarPanel):
         job_status(
             layout, context, "texloom.regenerate", "texloom.export_maps", "texloom.mark_asset"
         )
+        job_status(layout, context, "texloom.export_model")
 
 
 class BakePanel(SidebarPanel):

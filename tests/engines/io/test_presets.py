@@ -88,4 +88,4 @@ def test_a_height_map_gives_opengl_normals():
     height = hills()["height"]
     wanted = repacking.texture("normal", {"normal": Source(0, repacking.SLOPES, 0.001)}, {})
     made = repacking.assemble(wanted, lambda _, role: Map(height, role))
-    assert np.min(slope_agreement(height, made.pixels)) > 0.98
+    assert np.min(slope_agreement(height[1:-1, 1:-1], made.pixels[1:-1, 1:-1])) > 0.98

@@ -1,0 +1,74 @@
+"""From mesh copies to a model's files."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from bpy.types import Context, Material, Object
+
+from ...engines.io.presets import Preset
+from ..scene.projected import apply_scale
+from . import formats, stage
+from .formats import Format
+from .materials import Materials
+from .selection import is_animated, listed, moves, rigs_of
+from .surfaces import Surfaces
+
+Copies = Mapping[Object, Sequence[Object]]
+
+
+def by_mesh(objs: Iterable[Object]) -> list[list[Object]]:
+    groups: dict[object, list[Object]] = {}
+    for obj in objs:
+        groups.setdefault(obj.data, []).append(obj)
+    return list(groups.values())
+
+
+def unevenly_scaled(copies: Copies) -> list[Object]:
+    """Those whose scale can be applied. Engines light normal maps wrongly under such a one."""
+    parents = {obj.parent for obj in copies} | {obj for obj in copies if len(copies[obj]) > 1}
+    return [
+        made[0]
+        for obj, made in copies.items()
+        if made and obj not in parents and made[0].data.users == 1
+        if not (moves(made[0]) or rigs_of(made[0]))
+        if 0 not in made[0].scale and max(made[0].scale) > 1.001 * min(made[0].scale)
+    ]
+
+
+def write(
+    context: Context,
+    copies: Copies,
+    slot_names: Mapping[Object, Sequence[str]],
+    path: Path,
+    preset: Preset,
+    notes: list[str],
+) -> list[Path]:
+    """Into the empty folder of `path`, with one for its images beside it. Gives the files to ship.
+
+    The copies are spent afterwards.
+    """
+    kind, images = formats.format_of(path), path.parent.with_name("images")
+    images.mkdir()
+    with stage.temporary_data():
+        surfaces = Surfaces(kind, bool(preset.pack))
+        for objs in by_mesh(copy for made in copies.values() for copy in made):
+            surfaces.lay(objs, slot_names[objs[0]])
+        materials = Materials(kind, preset, path.stem, images)
+        materials.assign(surfaces, {one: obj.name for obj, made in copies.items() for one in made})
+        scene, names = stage.build(context.scene, copies, kind.label == "FBX", notes)
+        notes += [*materials.notes, *_lost_motion(kind, list(scene.objects))]
+        with stage.renamed(names | materials.names) as refused, stage.shown(context, scene):
+            formats.write(kind, scene, path)
+        if refused:
+            notes.append(f"These got a number, as another has their name: {listed(refused)}")
+    return list(dict.fromkeys([path, *sorted(path.parent.iterdir()), *materials.beside]))
+
+
+def _lost_motion(kind: Format, objs: Sequence[Object]) -> list[str]:
+    rigs = [obj for obj in objs if obj.type == "ARMATURE"]
+    has_keys = any(getattr(obj.data, "shape_keys", None) for obj in objs)
+    if kind.label == "OBJ" and (rigs or has_keys or any(map(is_animated, objs))):
+        return ["OBJ has no rigs, shape keys or animation, so the model is as on this frame"]
+    if kind.label == "USDZ" and any(rig.animation_data and rig.animation_data.nla_tracks for rig in rigs):
+        return ["USDZ holds one animation, so it has what the scene plays"]
+    return []

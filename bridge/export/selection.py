@@ -1,0 +1,52 @@
+"""Which objects an export takes."""
+
+from bpy.types import Context, Object
+
+from ...engines.errors import TexloomError
+
+_NO_MODELS = ("CAMERA", "LIGHT", "LIGHT_PROBE", "SPEAKER", "LATTICE")
+
+
+def exported(context: Context, notes: list[str]) -> list[Object]:
+    """The selection, the visible children of its empties and armatures, and its meshes' rigs."""
+    chosen = dict.fromkeys(obj for obj in context.view_layer.objects.selected if obj)
+    if not chosen:
+        raise TexloomError("Nothing is selected. Select the objects to export")
+    hidden = []
+    for root in [obj for obj in chosen if obj.type in ("EMPTY", "ARMATURE")]:
+        for child in root.children_recursive:
+            if child.visible_get() or child.type in ("EMPTY", "ARMATURE"):
+                chosen[child] = None
+            else:
+                hidden.append(child)
+    chosen |= dict.fromkeys(rig for obj in chosen for rig in rigs_of(obj))
+    others = [obj for obj in chosen if obj.type in _NO_MODELS]
+    for objs, why in ((hidden, "hidden"), (others, "not a model")):
+        if objs:
+            notes.append(f"Left out, as {why}: {listed([obj.name for obj in objs])}")
+    return [obj for obj in chosen if obj not in others]
+
+
+def rigs_of(obj: Object) -> list[Object]:
+    found = [getattr(one, "object", None) for one in obj.modifiers if one.type == "ARMATURE"]
+    return [rig for rig in (*found, obj.parent_type == "ARMATURE" and obj.parent) if rig]
+
+
+def moves(obj: Object) -> bool:
+    """Whether something other than its parent may set its transform."""
+    return _has_curves(obj) or len(obj.constraints) > 0
+
+
+def is_animated(obj: Object) -> bool:
+    return moves(obj) or _has_curves(getattr(obj.data, "shape_keys", None))
+
+
+def listed(names: list[str], most: int = 4) -> str:
+    names = list(dict.fromkeys(names))
+    shown = ", ".join(f'"{name}"' for name in names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown
+
+
+def _has_curves(block: object) -> bool:
+    data = getattr(block, "animation_data", None)
+    return bool(data and (data.action or data.nla_tracks or data.drivers))

@@ -1,0 +1,185 @@
+"""A scene of copies for an exporter, which may then pose, select and change frames as it likes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, cast
+
+import bpy
+import numpy as np
+from bpy.types import ID, Armature, Context, Mesh, Object, Scene
+from mathutils import Matrix
+
+from ..scene import likeness
+from ..scene.copies import is_instance, local_copy
+from .selection import listed, moves, rigs_of
+
+_KINDS = ("scenes", "objects", "meshes", "armatures", "materials", "images", "node_groups", "actions")
+_TIMING = ("frame_start", "frame_end", "frame_current")
+_ASIDE = "Texloom Aside"
+
+
+@contextmanager
+def temporary_data() -> Iterator[None]:
+    """Removes every datablock that is made meanwhile. The user must not get a turn."""
+
+    def blocks() -> set[ID]:
+        return {block for kind in _KINDS for block in getattr(bpy.data, kind)}
+
+    before = blocks()
+    try:
+        yield
+    finally:
+        bpy.data.batch_remove(blocks() - before)
+
+
+def metres_per_unit(scene: Scene) -> float:
+    units = scene.unit_settings
+    return 1.0 if units.system == "NONE" else units.scale_length
+
+
+def build(
+    home: Scene, copies: Mapping[Object, Sequence[Object]], is_fbx: bool, notes: list[str]
+) -> tuple[Scene, dict[ID, str]]:
+    """The scene, in metres, and the names that its datablocks are to have."""
+    scene = bpy.data.scenes.new("Texloom Export")
+    for name in _TIMING:
+        setattr(scene, name, getattr(home, name))
+    scene.render.fps, scene.render.fps_base = home.render.fps, home.render.fps_base
+    scale = metres_per_unit(home)
+    if is_fbx:  # the one format whose exporter goes by the scene's unit
+        scene.unit_settings.scale_length, scale = scale, 1.0
+
+    twins = {obj: _twin(obj, made) for obj, made in copies.items()}
+    names: dict[ID, str] = {scene: home.name}
+    for obj, twin in twins.items():
+        names |= {twin: obj.name} | ({twin.data: obj.data.name} if twin.data else {})
+    placed = [(obj, twin) for obj, twin in twins.items()]
+    placed += [(one, one) for obj, made in copies.items() for one in made if one != twins[obj]]
+    left = [obj.parent.name for obj in twins if obj.parent not in (None, *twins) and moves(obj.parent)]
+    if left:
+        notes.append(f"The motion of parents that are not selected was left out: {listed(left)}")
+    for model, twin in placed:
+        scene.collection.objects.link(twin)
+        _point_at(twins, twin)
+        _hang(scene, model, twin, twins, scale)
+    parents = {obj.parent for obj in scene.objects}
+    for obj in scene.objects:
+        if obj.type == "MESH" and obj not in parents and not (moves(obj) or rigs_of(obj)):
+            _unshear(obj)
+    return scene, names
+
+
+@contextmanager
+def renamed(names: Mapping[ID, str]) -> Iterator[list[str]]:
+    """Whatever has one of these names gives it up meanwhile. Gives those that could not be had."""
+    with ExitStack() as undo:
+        holders: dict[type, dict[str, ID]] = {}
+        for kind in _KINDS:
+            for block in getattr(bpy.data, kind):
+                if block.library is None:
+                    holders.setdefault(type(block), {})[block.name] = block
+        for block, name in names.items():
+            holder = holders[type(block)].get(name)
+            if holder and holder != block and not holder.is_property_readonly("name"):
+                undo.callback(setattr, holder, "name", holder.name)
+                holder.name = _ASIDE
+        for block, name in names.items():
+            undo.callback(setattr, block, "name", block.name)
+            block.name = name
+        yield [name for block, name in names.items() if block.name != name and len(name) < 64]
+
+
+@contextmanager
+def shown(context: Context, scene: Scene) -> Iterator[None]:
+    """As the context's scene and the window's: the glTF exporter goes by that, and sets it."""
+    window = context.window or next(iter(context.window_manager.windows), None)
+    with ExitStack() as undo:
+        if window:
+            # A view that looks through a camera would stop doing so.
+            for space in _views(context):
+                undo.callback(setattr, space.region_3d, "view_perspective", space.region_3d.view_perspective)
+                undo.callback(setattr, space, "camera", space.camera)
+            undo.callback(setattr, window, "view_layer", window.view_layer)
+            undo.callback(setattr, window, "scene", window.scene)
+            window.scene = scene
+        members: dict[str, Any] = {"scene": scene, "view_layer": scene.view_layers[0]}
+        with context.temp_override(**members, **({"window": window} if window else {})):
+            scene.view_layers[0].update()
+            yield
+
+
+def _views(context: Context) -> list[Any]:
+    areas = [area for window in context.window_manager.windows for area in window.screen.areas]
+    spaces: list[Any] = [area.spaces.active for area in areas if area.type == "VIEW_3D"]
+    return [space for space in spaces if space.region_3d]
+
+
+def _twin(obj: Object, made: Sequence[Object]) -> Object:
+    """Its own mesh, a copy of a rig, or else an empty."""
+    if made and not is_instance(made[0], obj):
+        return made[0]
+    if obj.type == "ARMATURE":
+        obj.update_from_editmode()
+        twin = local_copy(obj)
+        twin.data = local_copy(cast(Armature, obj.data))
+        twin.hide_viewport = twin.hide_render = False
+        return twin
+    twin = bpy.data.objects.new(obj.name, None)
+    likeness.copy_place(obj, twin)
+    return twin
+
+
+def _point_at(twins: Mapping[Object, Object], twin: Object) -> None:
+    """Rigs, constraints and drivers follow the copies."""
+    bones = twin.pose.bones if twin.pose else ()
+    holders: list[Any] = [*twin.modifiers, *twin.constraints]
+    holders += [one for bone in bones for one in bone.constraints]
+    holders += [target for one in holders for target in getattr(one, "targets", ())]
+    for block in (twin, twin.data, getattr(twin.data, "shape_keys", None)):
+        for curve in getattr(getattr(block, "animation_data", None), "drivers", ()):
+            holders += [target for variable in curve.driver.variables for target in variable.targets]
+    for holder in holders:
+        for name in ("object", "target", "pole_target", "space_object", "id"):
+            if (old := getattr(holder, name, None)) in twins:
+                setattr(holder, name, twins[old])
+
+
+def _hang(
+    scene: Scene, model: Object, twin: Object, twins: Mapping[Object, Object], scale: float
+) -> None:
+    """Under its parent's twin, or else at the top, where `model` is."""
+    parent, kind, inverse = twin.parent, twin.parent_type, twin.matrix_parent_inverse.copy()
+    if parent in twins and not kind.startswith("VERTEX"):
+        twin.parent = twins[parent]
+        twin.parent_type, twin.matrix_parent_inverse = kind, inverse
+        return
+    above = Matrix.Scale(scale, 4)
+    if parent and kind == "OBJECT":
+        above @= parent.matrix_world @ inverse
+    elif parent:
+        above @= model.matrix_world @ model.matrix_basis.inverted_safe()
+    twin.parent, twin.matrix_parent_inverse = None, Matrix()
+    if np.allclose(above, Matrix(), atol=1e-6):
+        return
+    if not moves(twin) and not _is_sheared(above @ twin.matrix_basis):
+        twin.matrix_basis = above @ twin.matrix_basis
+        return
+    root = bpy.data.objects.new(f"{model.name} Root", None)
+    scene.collection.objects.link(root)
+    root.matrix_basis, twin.parent = above, root
+    twin.matrix_parent_inverse = root.matrix_basis.inverted_safe() @ above
+
+
+def _is_sheared(matrix: Matrix) -> bool:
+    rest = Matrix.LocRotScale(*matrix.decompose()).inverted_safe() @ matrix
+    return not np.allclose(rest.to_3x3(), Matrix.Identity(3), atol=1e-3)
+
+
+def _unshear(obj: Object) -> None:
+    """No format's transform holds a shear, so the mesh takes it."""
+    local = obj.matrix_parent_inverse @ obj.matrix_basis
+    if obj.parent and _is_sheared(local):
+        obj.matrix_parent_inverse, obj.matrix_basis = Matrix(), local
+        mesh = cast(Mesh, obj.data)
+        obj.data = mesh = mesh.copy() if mesh.users > 1 else mesh
+        mesh.transform(obj.matrix_basis.inverted_safe() @ local, shape_keys=True)

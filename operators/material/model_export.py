@@ -1,0 +1,114 @@
+"""The steps of Export Model: copy, bake, write into a temporary folder, and move."""
+
+import filecmp
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import bpy
+from bpy.types import Object
+
+from ...bridge.datablocks import Block, Handle
+from ...bridge.export import models
+from ...bridge.export.formats import format_of
+from ...bridge.export.selection import listed
+from ...bridge.export.surfaces import Surfaces
+from ...bridge.images import image_io
+from ...bridge.scene.copies import mesh_copies, removal
+from ...bridge.scene.projected import apply_scale
+from ...engines.errors import TexloomError
+from ...engines.io.files import reachable, write_files
+from ...engines.io.presets import Preset
+from ...jobs.baking import bake_copies
+from ...jobs.task import Steps, Stopped
+
+_BAKED = 0.8  # of the whole job
+
+
+def export_steps(
+    chosen: Sequence[Handle[Object]],
+    path: Path,
+    preset: Preset,
+    resolution: int,
+    notes: list[str],
+    cleanup: ExitStack,
+) -> Steps[Callable[[], list[str]]]:
+    yield "Copying the objects"
+    copies = mesh_copies(bpy.context, _live(chosen), notes)
+    cleanup.callback(removal(copies))
+    made = [copy for some in copies.values() for copy in some]
+    if not any(copy.data.polygons for copy in made):
+        raise TexloomError("The selection has no faces. Select a mesh, a curve or a text")
+    held = [_held(some) for some in copies.values()]
+    names = [[m.name if m else "" for m in copy.data.materials] for copy in made]
+
+    surfaces = Surfaces(format_of(path), bool(preset.pack))
+    uneven = models.unevenly_scaled(copies)
+    # Other people's nodes may go by object coordinates, which applying a scale would move.
+    late = _held(obj for obj in uneven if not surfaces.is_plain(obj))
+    for obj in filter(surfaces.is_plain, uneven):
+        apply_scale(obj)
+    notes += yield from _bake(surfaces, made, resolution, cleanup)
+    del copies, made, surfaces, uneven
+
+    yield f"Writing {path.name}"
+    for obj in _live(late):
+        apply_scale(obj)
+    every = iter(flat := _live([one for some in held for one in some]))
+    copies = {obj: [next(every) for _ in some] for obj, some in zip(_live(chosen), held, strict=True)}
+    folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="texloom-")), "model")
+    folder.mkdir()
+    draft = folder / f"{path.stem}{path.suffix.lower()}"  # exporters add their own ending
+    files = models.write(bpy.context, copies, dict(zip(flat, names, strict=True)), draft, preset, notes)
+    places = {path if file == draft else path.with_name(file.name): file for file in files}
+    return partial(_deliver, path, places, notes)
+
+
+def _bake(
+    surfaces: Surfaces, made: Sequence[Object], resolution: int, cleanup: ExitStack
+) -> Steps[list[str]]:
+    """Instances of one mesh share one bake."""
+    needs = {some[0]: (surfaces.to_bake(some[0]), some[1:]) for some in models.by_mesh(made)}
+    groups: dict[tuple[Handle[bpy.types.Material], ...], list[Handle[Object]]] = {}
+    for obj, (materials, _) in needs.items():
+        if materials:
+            key = tuple(Handle.of("materials", one) for one in dict.fromkeys(materials))
+            groups.setdefault(key, []).append(Handle.of("objects", obj))
+    sharing = [_held([obj, *rest]) for obj, (materials, rest) in needs.items() if materials and rest]
+    notes = [f"Baked: {listed([one.name for key in groups for one in key])}"] * bool(groups)
+    for number, (key, objs) in enumerate(groups.items(), 1):
+        reaches = _BAKED * number / len(groups)
+        notes += yield from bake_copies(_live(objs), _live(key), resolution, cleanup, reaches)
+    for first, *rest in map(_live, sharing):
+        for obj in rest:
+            obj.data = first.data
+    return notes + ["The instances of a mesh share its bake"] * bool(sharing)
+
+
+def _held(objs: Iterable[Object]) -> list[Handle[Object]]:
+    return [Handle.of("objects", obj) for obj in objs]
+
+
+def _live(handles: Sequence[Handle[Block]]) -> list[Block]:
+    """In one pass, since there may be thousands."""
+    kinds = {handle.collection for handle in handles}
+    blocks = {block.session_uid: block for kind in kinds for block in getattr(bpy.data, kind)}
+    for handle in handles:
+        if handle.uid not in blocks:
+            raise Stopped(f'"{handle.name}" was deleted, which stopped the job')
+    return [blocks[handle.uid] for handle in handles]
+
+
+def _deliver(path: Path, places: dict[Path, Path], notes: list[str]) -> list[str]:
+    # A texture that is in its place already may well be the file that the .blend uses.
+    fresh = {
+        place: file
+        for place, file in places.items()
+        if not (reachable(place).is_file() and filecmp.cmp(reachable(place), file, shallow=False))
+    }
+    write_files(dict(reversed(fresh.items())), image_io.files_in_use())  # the model comes last
+    others = len(places) - 1
+    beside = f", and {others} file{'s' * (others > 1)} beside it" if others else ""
+    return [f"Wrote {path}{beside}", *notes]
