@@ -8,7 +8,8 @@ from bpy.types import Context, Image, Material, Object
 
 from ..bridge.datablocks import Handle
 from ..bridge.images import image_io
-from ..bridge.scene import objects
+from ..bridge.scene import fitting, following, objects
+from ..bridge.scene.selection import Targets, object_mode
 from ..bridge.shader import materials, shading
 from ..bridge.shader.from_material import plain_values
 from ..bridge.shader.nodes import Constant
@@ -26,23 +27,23 @@ def as_new_material(
     finish: Callable[[Material, Made], None] | None = None,
 ) -> Deliver:
     """For the objects that are selected now, whatever is selected when the job ends."""
-    targets = [Handle.of("objects", obj) for obj in objects.selected(context)]
+    targets = Targets.of(context)
     area = context.area.as_pointer() if context.area else 0
 
     def deliver(made: Made) -> list[str]:
-        objs = [obj for handle in targets if (obj := handle.get())]
-        assigned, notes = objects.assign_new_material(objs, name, made.images, placed)
-        for material in assigned:
-            results.set_recipe(material, made.recipe)
-            results.set_sources(material, made.sources)
-            if finish:
-                finish(material, made)
-            if values:
-                shading.set_values(material, values)
-        bpy.context.scene.texloom.last_result = assigned[0].name
-        first = next(iter(results.images_of(assigned[0]).values()))
-        image_io.show(first, area)
-        return [headline(assigned[0]), *notes]
+        material = materials.make_material(name, made.images, placed)
+        results.set_recipe(material, made.recipe)
+        results.set_sources(material, made.sources)
+        if finish:
+            finish(material, made)
+        if values:
+            shading.set_values(material, values)
+        with following.paused(), object_mode(bpy.context):
+            objs, notes = objects.assign_material(targets, material)
+            ways = fitting.fit_anew(bpy.context.evaluated_depsgraph_get(), material, objs)
+        bpy.context.scene.texloom.last_result = material.name
+        image_io.show(next(iter(results.images_of(material).values())), area)
+        return [headline(material), *ways, *notes]
 
     return deliver
 
@@ -67,28 +68,6 @@ def as_new_maps(context: Context, material: Material) -> Deliver:
     return deliver
 
 
-def as_baked_material(obj: Object, material: Material, name: str) -> Deliver:
-    """In place of `material` on one object, through the object's UVs as they are."""
-    held_obj, held_material = Handle.of("objects", obj), Handle.of("materials", material)
-
-    def deliver(made: Made) -> list[str]:
-        obj, material = held_obj.get(), held_material.get()
-        if obj is None or material is None:
-            bpy.data.batch_remove(made.images.values())
-            raise Stopped("The object or its material was deleted, which stopped the job")
-        baked = materials.make_material(name, made.images, Placement(), placement.UVScale())
-        shading.set_values(baked, plain_values(material))
-        results.set_recipe(baked, made.recipe)
-        results.set_baked(baked)
-        material.use_fake_user = True  # to bake again, after the mesh has changed
-        for slot in obj.material_slots:
-            if slot.material == material:
-                slot.material = baked
-        return [headline(baked)]
-
-    return deliver
-
-
 def headline(material: Material) -> str:
     width, height = results.pixel_size(material)
     return f'Made "{material.name}", {width}×{height}'
@@ -106,4 +85,5 @@ def _renew(material: Material, made: dict[str, Image], recipe: Recipe) -> None:
         max(old.size * results.pixel_size(material)[0] / before, placement.LEAST_SIZE),
         placement.MOST_SIZE,
     )
-    materials.place(material, replace(old, size=size))
+    if size != old.size:
+        materials.place(material, replace(old, size=size))

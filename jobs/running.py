@@ -66,7 +66,7 @@ class _Single(Job):
         data = Path(output.file).read_bytes()
         image = image_io.pack(title, data, output.suffix, role.is_data, colorspace)
         results.set_recipe(image, recipe)
-        results.set_facts(image, output.width, output.height, output.alpha, output.mean)
+        results.set_facts(image, output.facts)
         return image
 
 

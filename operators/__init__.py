@@ -5,6 +5,7 @@ What only a job needs is imported when one starts, so that enabling the add-on s
 
 import bpy
 
+from ..bridge.scene import following
 from ..jobs import icons, preview, session
 from .base.cancel import TEXLOOM_OT_cancel, TEXLOOM_OT_finish
 from .base.open_image import TEXLOOM_OT_open_image
@@ -18,6 +19,7 @@ from .granite.bake import TEXLOOM_OT_granite, TEXLOOM_OT_match_granite
 from .material.assets import TEXLOOM_OT_mark_asset
 from .material.bake_to_object import TEXLOOM_OT_bake_to_object
 from .material.export_maps import TEXLOOM_OT_export_maps
+from .material.fit import TEXLOOM_OT_fit
 from .material.regenerate import TEXLOOM_OT_regenerate
 from .material.regenerate_dialog import TEXLOOM_OT_regenerate_dialog
 from .nca.grow import TEXLOOM_OT_nca_grow, TEXLOOM_OT_nca_regrow
@@ -45,6 +47,7 @@ _CLASSES = (
     TEXLOOM_OT_paint_mask,
     TEXLOOM_OT_granite,
     TEXLOOM_OT_match_granite,
+    TEXLOOM_OT_fit,
     TEXLOOM_OT_bake_to_object,
     TEXLOOM_OT_regenerate,
     TEXLOOM_OT_regenerate_dialog,
@@ -87,10 +90,12 @@ def register() -> None:
     for operator in _CLASSES:
         bpy.utils.register_class(operator)
     session.register()
+    following.register()
 
 
 def unregister() -> None:
     preview.close_all()
+    following.unregister()
     session.unregister()
     icons.close()
     for operator in reversed(_CLASSES):

@@ -10,7 +10,7 @@ from ..bridge.storage import placement, results
 from ..bridge.storage.placement import Placement
 from ..engines.layout.settings import LayoutSettings
 from ..engines.settings import About
-from .fields import as_property, with_properties
+from .fields import as_property, in_metres, with_properties
 from .props import Group, Property
 
 
@@ -19,29 +19,42 @@ class TexloomLayout(Group):
     pass
 
 
+def _change(material: Material, name: str, value: object) -> None:
+    from ..bridge.scene import fitting, following, objects
+    from ..bridge.scene.selection import object_mode
+    from ..bridge.shader import materials
+
+    # A twin follows in all but its projection.
+    for member in [material] if name == "projection" else objects.family(bpy.context, material):
+        was = placement.fit_of(member)
+        materials.place(member, replace(placement.stored(member), **{name: value}))
+        is_upgraded = placement.fit_of(member).format > was.format
+        is_unmeasured = was.format == 1 and name == "size" and not was.is_triplanar
+        if name == "projection" or is_upgraded or is_unmeasured:
+            with following.paused(), object_mode(bpy.context):
+                graph = bpy.context.evaluated_depsgraph_get()
+                fitting.fit_anew(graph, member, objects.users_of(member))
+
+
 def _live(name: str, default: object, about: About) -> Property:
     """A property that reads a material's placement, and changes its nodes when set."""
     choices = [choice[0] for choice in about.choices]
 
     def read(self: Group) -> object:
         value = getattr(placement.stored(cast(Material, self.id_data)), name)
+        if about.unit == "metres":
+            return value / placement.scene_unit()
         return choices.index(value) if choices else value
 
     def write(self: Group, value: float) -> None:
-        from ..bridge.scene import objects
-        from ..bridge.shader import materials
-
         material = cast(Material, self.id_data)
-        if results.is_result(material):
-            chosen: Any = choices[int(value)] if choices else value
-            if isinstance(chosen, float):
-                chosen = min(max(chosen, about.low), about.high)
-            # A box-projected twin follows in all but its projection.
-            for member in (
-                [material] if name == "projection" else objects.family(bpy.context, material)
-            ):
-                scale = placement.scale_of(objects.users_of(member))
-                materials.place(member, replace(placement.stored(member), **{name: chosen}), scale)
+        chosen: Any = choices[int(value)] if choices else value
+        if about.unit == "metres":
+            chosen = in_metres(value, about)
+        elif isinstance(chosen, float):
+            chosen = min(max(chosen, about.low), about.high)
+        if results.is_result(material) and not results.is_baked(material):
+            _change(material, name, chosen)
 
     return as_property(default, about, get=read, set=write)
 

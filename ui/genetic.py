@@ -34,7 +34,7 @@ class ProgramPanel(SidebarPanel):
         layout.row().prop(panel, "output", expand=True)
         layout.prop(panel, "span")
         if panel.output == "IMAGE":
-            layout.prop(panel, "size")
+            layout.prop(panel, "size_in_units")
             size_column(layout, panel)
             column = layout.column(align=True)
             for name in ("seamless", "antialias", "estimate"):

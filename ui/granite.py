@@ -22,7 +22,7 @@ class GranitePanel(SidebarPanel):
         stone = scene_props(context).granite
         preset_row(layout, stone)
         live_picture(layout, context, preview, "texloom.granite")
-        for name in ("finish", "scale", "seed", "size"):
+        for name in ("finish", "scale", "seed", "size_in_units"):
             layout.prop(stone, name)
         size_column(layout, stone)
         job_button(layout, context, "texloom.granite", "Bake Granite")
@@ -74,6 +74,6 @@ class MatchPanel(_SubPanel):
     def fill(self, layout: UILayout, context: Context) -> None:
         stone = scene_props(context).granite
         image_row(layout, stone, "photo")
-        layout.prop(stone, "photo_size")
+        layout.prop(stone, "photo_size_in_units")
         why_not = "" if stone.photo else "Open a photo of a slab first"
         job_button(layout, context, "texloom.match_granite", "Match Photo", why_not)

@@ -30,7 +30,7 @@ class GrowPanel(SidebarPanel):
         _rule_picker(layout, panel, "preset", "rule")
         has_rule = panel.preset != OWN or panel.rule
         live_picture(layout, context, preview if has_rule else None, "texloom.nca_grow")
-        for name in ("scale", "stretch", "angle", "steps", "seed", "size"):
+        for name in ("scale", "stretch", "angle", "steps", "seed", "size_in_units"):
             layout.prop(panel, name)
         size_column(layout, panel)
         layout.prop(panel, "estimate")

@@ -29,7 +29,7 @@ class TilePanel(SidebarPanel):
             column.prop(settings, "width")
             column.prop(settings, "height")
         layout.row().prop(settings, "wrap", expand=True)
-        layout.prop(settings, "size")
+        layout.prop(settings, "size_in_units")
         job_button(layout, context, "texloom.tile", "Grow" if grows else "Make Tileable", why_not)
 
     def _source(self, layout: UILayout, context: Context, settings: TexloomTile) -> str:

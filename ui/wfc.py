@@ -55,7 +55,7 @@ class TilesPanel(SidebarPanel):
         if facts.get("side", 64) < 48 or panel.zoom > 1:
             layout.prop(panel, "zoom")
         layout.prop(panel, "seed")
-        layout.prop(panel, "size")
+        layout.prop(panel, "size_in_units")
         job_button(layout, context, "texloom.wfc", "Lay Tiles", "" if facts else _NO_SET)
 
 

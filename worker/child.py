@@ -14,7 +14,7 @@ from ..engines.catalog import ENGINES, runner
 from ..engines.compute.compiling import on_first_compile
 from ..engines.compute.jit import thread_count
 from ..engines.failures import reported
-from ..engines.imaging.colour import mean_colour
+from ..engines.imaging.structure import facts_of, structure_of
 from ..engines.io.encode import encode, suffix, write_frames
 from ..engines.progress import part
 from ..engines.recipe import Recipe
@@ -54,14 +54,13 @@ def _run(order: dict[str, Any], events: Events) -> dict[str, Any]:
 
     frames = write_frames(result.frames, Path(order["folder"]))
     outputs = {}
+    structure = result.facts.get("structure") or structure_of(result.maps.values())
     for number, (name, made) in enumerate(result.maps.items()):
         events.progress(0.88 + 0.12 * number / len(result.maps), "Packing")
         path = Path(order["folder"], f"out-{number}{suffix(made)}")
         path.write_bytes(encode(made))
-        height, width = made.shape
-        outputs[name] = asdict(
-            Output(str(path), made.role, width, height, made.is_transparent, mean_colour(made))
-        )
+        facts = {**facts_of(made), "structure": structure}
+        outputs[name] = asdict(Output(str(path), made.role, facts))
     files = {}
     for number, (name, data) in enumerate(result.files.items()):
         files[name] = str(Path(order["folder"], f"file-{number}"))

@@ -41,10 +41,7 @@ class Output:
 
     file: str
     role: str
-    width: int
-    height: int
-    alpha: bool  # some of it is transparent
-    mean: list[float]  # linear RGBA
+    facts: dict[str, object]  # its size and tone, and its texture's structure
 
     @property
     def suffix(self) -> str:

@@ -1,74 +1,60 @@
-"""Putting a new material on the objects that were selected."""
-
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+"""Putting a new material on the objects that were selected, and finding its twins again."""
 
 import bpy
-from bpy.types import Context, Image, Material, Object
+from bpy.types import Context, Material, Object
 
-from ..datablocks import is_editable, is_own
-from ..shader.materials import make_material
+from ..datablocks import is_editable
+from ..storage import placement as placing
 from ..storage import results
-from ..storage.placement import Placement, UVScale, measure_uvs, scale_of
-
-_SHADED_TYPES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
-
-
-def selected(context: Context) -> list[Object]:
-    """The selected objects that can have a material, the active one first."""
-    objects = context.view_layer.objects
-    shaded = [obj for obj in objects.selected if obj and obj.type in _SHADED_TYPES]
-    return sorted(shaded, key=lambda obj: obj != objects.active)
+from . import selection, slots
+from .selection import Targets
 
 
 def users_of(material: Material) -> list[Object]:
-    return [o for o in bpy.data.objects if any(s.material == material for s in o.material_slots)]
+    return [obj for obj in bpy.data.objects if material in slots.materials(obj)]
+
+
+def twins(material: Material) -> list[Material]:
+    """It, and those made with it for other objects. The user's own copies are not among them."""
+    family, shown = placing.fit_of(material).family, results.images_of(material)
+    by_name: dict[str, list[Material]] = {}
+    for one in bpy.data.materials if family else ():
+        if (fit := placing.fit_of(one)).family == family and results.images_of(one) == shown:
+            by_name.setdefault(fit.name, []).append(one)
+    found = [
+        one
+        for name, alike in by_name.items()
+        for one in alike
+        if (one.name == name or len(alike) == 1) and is_editable(one)
+    ]
+    return list(dict.fromkeys([material, *(found if material in found else ())]))
 
 
 def family(context: Context, material: Material) -> list[Material]:
-    """The material, and those of the selected objects that show the same images."""
-    assigned = [slot.material for obj in selected(context) for slot in obj.material_slots]
+    """Its twins, and the materials of the selected objects that show the same images."""
+    assigned = [one for obj in selection.selected(context) for one in slots.materials(obj)]
     shown = results.images_of(material)
-    twins = [m for m in assigned if is_editable(m) and results.images_of(m) == shown]
-    return list(dict.fromkeys([material, *twins]))
+    alike = [one for one in assigned if is_editable(one) and results.images_of(one) == shown]
+    return list(dict.fromkeys([*twins(material), *alike]))
 
 
-def assign_new_material(
-    objs: Sequence[Object], name: str, images: Mapping[str, Image], placement: Placement
-) -> tuple[list[Material], list[str]]:
-    """Make the material and assign it. Returns it, with a triplanar twin if one was needed."""
-    notes = []
-    editable = [obj for obj in objs if is_editable(obj)]
-    if len(editable) < len(objs):
-        notes.append("Linked objects keep their materials. Make them local to change them")
-    mapped = [obj for obj in editable if placement.projection == "uv" and measure_uvs(obj)]
-    unmapped = [obj for obj in editable if obj not in mapped]
-
-    materials = []
-    if mapped or not unmapped:
-        materials.append(make_material(name, images, placement, scale_of(mapped) or UVScale()))
-        for obj in mapped:
-            assign_material(obj, materials[-1])
-    if unmapped:
-        triplanar = replace(placement, projection="box")
-        materials.append(
-            make_material(f"{name} Box" if mapped else name, images, triplanar, UVScale())
-        )
-        for obj in unmapped:
-            assign_material(obj, materials[-1])
-    if not editable:
-        notes.append(keep_unused(materials[0]))
-    return materials, notes
-
-
-def keep_unused(material: Material) -> str:
-    """Returns the note that says so."""
-    material.use_fake_user = True
-    return f'No object was selected. The material is in the list as "{material.name}"'
-
-
-def assign_material(obj: Object, material: Material) -> None:
-    """In the active slot, as Blender's own material picker does."""
-    if not is_own(obj.data) and obj.material_slots:
-        obj.material_slots[obj.active_material_index or 0].link = "OBJECT"
-    obj.active_material = material
+def assign_material(targets: Targets, material: Material) -> tuple[list[Object], list[str]]:
+    """Returns the objects that have it now, and notes. Edit Mode must have been left."""
+    objs, notes = [], list(targets.notes)
+    for obj in targets.live():
+        faces = targets.faces.get(obj.session_uid)
+        if not is_editable(obj):
+            notes.append("Linked objects keep their materials. Give them library overrides")
+        elif faces and len(faces) != len(obj.data.polygons):
+            notes.append(f'"{obj.name}" was edited meanwhile. Assign the material to its faces')
+        else:
+            slots.assign_to_faces(obj, material, faces) if faces else slots.assign(obj, material)
+            objs.append(obj)
+    for obj in slots.unreached(bpy.context, objs, material):
+        slots.set_by_modifier(obj, material)
+        notes.append(f'"{obj.name}" got a modifier that sets it on what geometry nodes make')
+    if not objs:
+        material.use_fake_user = True
+        start = "No selected object took it" if notes else "No object was selected"
+        notes.append(f'{start}. The material is in the list as "{material.name}"')
+    return objs, list(dict.fromkeys(notes))

@@ -8,15 +8,13 @@ from collections.abc import Mapping
 
 from bpy.types import Image, Node, NodeSocket
 
+from ...engines.mesh.projection import HEX_CELLS, HEX_SHARPNESS, HEX_STEP
 from ...engines.roles import NORMAL_ROLES, ROLES
 from ..images.image_io import in_working_space
 from ..storage import results
 from .nodes import Group, Input, find, shared_group
 
-_CELLS = 1.6  # hexagons across one repeat
-_STEP = (3, math.sqrt(3))  # of a layer's grid, in hexagon radii
 _SIDES = ((3, 1, 0), (0, 2, 0))  # on that grid, each gives 1 at a side of the hexagon
-_SHARPNESS = 5.0  # the power of the weights: higher gives narrower blends
 
 
 @shared_group("Texloom Hex Copy")
@@ -26,8 +24,8 @@ def hex_copy(group: Group) -> None:
     stretch, turn = group.join(1, group.input("Aspect", "float"), 1), group.input("Turn", "float")
     point = group.vector("MULTIPLY", vector, stretch)
     # A layer's hexagons sit on two rectangular grids, half a step apart. The nearer centre wins.
-    origin = group.vector("SCALE", (-1 / _STEP[0], 0, 0), layer)
-    on_grid = group.vector("MULTIPLY_ADD", point, (_CELLS / _STEP[0], _CELLS / _STEP[1], 0), origin)
+    origin = group.vector("SCALE", (-1 / HEX_STEP[0], 0, 0), layer)
+    on_grid = group.vector("MULTIPLY_ADD", point, (HEX_CELLS / HEX_STEP[0], HEX_CELLS / HEX_STEP[1], 0), origin)
     second = group.vector("ADD", group.vector("FLOOR", on_grid), (0.5, 0.5, 0))
     first = group.vector("FLOOR", group.vector("ADD", on_grid, (0.5, 0.5, 0)))
     gaps = [group.vector("ABSOLUTE", group.vector("SUBTRACT", on_grid, c)) for c in (first, second)]
@@ -38,7 +36,7 @@ def hex_copy(group: Group) -> None:
     choice = {"Factor": group.math("GREATER_THAN", *far), "A": first, "B": second}
     cell = find(group.node("Mix", choice, data_type="VECTOR").outputs, 0)
     nearness = group.math("MAXIMUM", group.math("SUBTRACT", 1, group.math("MINIMUM", *far)), 0)
-    weight = group.math("POWER", nearness, _SHARPNESS)
+    weight = group.math("POWER", nearness, HEX_SHARPNESS)
 
     seed = group.vector("MULTIPLY_ADD", layer, (0, 0, 1), cell)
     noise = group.node("TexWhiteNoise", {"Vector": seed}).outputs["Color"]

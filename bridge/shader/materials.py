@@ -1,15 +1,18 @@
 """From images by role to a Principled material, and changing that material later."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from uuid import uuid4
 
 import bpy
-from bpy.types import Image, Material
+from bpy.types import Image, Material, NodeTree, ShaderNodeGroup
 
 from ..datablocks import has_property
+from ..scene.usage import image_nodes
 from ..storage import placement as placing
 from ..storage import results
-from ..storage.placement import Placement, UVScale
-from . import sampling
+from ..storage.placement import Fit, Placement
+from . import edits, sampling
 from .nodes import node_of, targets_of, tree_of
 from .shading import add_shading, set_depths
 
@@ -23,51 +26,95 @@ def blank_material(name: str) -> Material:
 
 
 def make_material(
-    name: str, images: Mapping[str, Image], placement: Placement, scale: UVScale
+    name: str, images: Mapping[str, Image], placement: Placement, uv_map: str = ""
 ) -> Material:
+    """Not yet fitted to any object. With `uv_map` it is a baked one, in that layout."""
     material = blank_material(name)
     tree = tree_of(material)
     results.set_images(material, images)
-    placing.store(material, placement, scale)
-    sockets = sampling.add_sampling(material)
+    placing.store(material, placement, new_fit(material, placement.projection == "box"))
+    sockets = sampling.add_sampling(material, uv_map)
     opacity = images.get("alpha", images.get("basecolor"))
     add_shading(tree, sockets, opacity is not None and results.has_alpha(opacity))
     # Solid view and texture painting use the active image node.
     tree.nodes.active = next(iter(sockets.values())).node
-    place(material, placement)
+    sampling.set_values(material, sampling.mapping_scale(material))
+    set_depths(material)
+    if uv_map:
+        results.set_baked(material, uv_map)
     return material
 
 
-def place(material: Material, placement: Placement, scale: UVScale | None = None) -> None:
+def new_fit(material: Material, is_triplanar: bool) -> Fit:
+    unit, family = placing.scene_unit(), uuid4().hex[:6]
+    return Fit(is_triplanar=is_triplanar, unit=unit, family=family, name=material.name)
+
+
+def place(material: Material, placement: Placement, fit: Fit | None = None) -> None:
     """Change the placement. Whatever the maps were linked to, they stay linked to."""
-    before = sampling.design(material)
-    placing.store(material, placement, scale or placing.stored_scale(material))
-    if sampling.design(material) != before:
+    design, was = sampling.design(material), placing.stored(material)
+    # A scale that the user has given the Mapping node stays, until Size is set.
+    own = _own_scale(material) if placement.size == was.size else (1, 1, 1)
+    placing.store(material, placement, fit or placing.fit_of(material))
+    if sampling.design(material) != design:
         _resample(material)
-    sampling.set_values(material)
-    set_depths(material, placement)
+    scale = zip(own, sampling.mapping_scale(material), strict=True)
+    sampling.set_values(material, tuple(factor * plain for factor, plain in scale))
+    set_depths(material)
 
 
 def swap_images(material: Material, images: Mapping[str, Image]) -> None:
     """Put new images wherever the material uses the old ones of the same roles."""
-    old, grouped = results.images_of(material), sampling.needs_group(material)
+    old, fit = results.images_of(material), placing.fit_of(material)
+    aspect, tree = sampling.aspect_of(material), tree_of(material)
     new_for = {old[role]: image for role, image in images.items() if role in old}
-    for node in material.node_tree.nodes:
-        if node.type == "TEX_IMAGE" and node.image in new_for:
-            node.image = new_for[node.image]
     results.set_images(material, images)
-    if grouped or sampling.needs_group(material):
-        _resample(material)
-    sampling.set_values(material)
+    if fit.is_triplanar or placing.stored(material).hide_repeats:
+        if fit.format > 1 or aspect != sampling.aspect_of(material):
+            _resample(material, new_for)  # its groups hold the maps' means and shape
+        else:
+            own_groups(tree)
+    for node in image_nodes(tree):
+        owner = node.id_data  # type: ignore[attr-defined]
+        if node.image in new_for and (owner == tree or has_property(owner, sampling.PRIVATE)):
+            node.image = new_for[node.image]
+    sampling.set_values(material, sampling.mapping_scale(material))
 
 
-def _resample(material: Material) -> None:
-    tree = tree_of(material)
+def own_groups(tree: NodeTree) -> None:
+    """A copy of a material shares the groups that hold its images, until it gets its own."""
+    copies: dict[NodeTree, NodeTree] = {}
+    groups = [node for node in tree.nodes if isinstance(node, ShaderNodeGroup)]
+    for inner in {node.node_tree for node in groups}:
+        if inner and has_property(inner, sampling.PRIVATE):
+            is_shared = inner.users > sum(node.node_tree == inner for node in groups)
+            copies[inner] = inner.copy() if is_shared else inner
+    for node in groups:
+        node.node_tree = copies.get(node.node_tree, node.node_tree)  # type: ignore[arg-type, assignment]
+    for inner in copies.values():
+        own_groups(inner)
+
+
+def _own_scale(material: Material) -> tuple[float, ...]:
+    node = material.node_tree.nodes.get(sampling.MAPPING)
+    plain = sampling.mapping_scale(material)
+    now = node.inputs["Scale"].default_value if node else plain
+    return tuple(round(value / one, 5) for value, one in zip(now, plain, strict=True))
+
+
+def _resample(material: Material, new_for: Mapping[Image, Image] | None = None) -> None:
+    tree, fit = tree_of(material), placing.fit_of(material)
+    if fit.format < placing.FORMAT:  # new nodes are of today's design
+        fresh = replace(new_fit(material, fit.is_triplanar), u_span=fit.u_span, v_span=fit.v_span)
+        placing.store(material, placing.stored(material), fresh)
     readers = {
         role: [to for to in targets_of(socket) if not has_property(node_of(to), sampling.OWNED)]
         for role, socket in sampling.sampled_sockets(tree).items()
     }
-    sampling.remove_sampling(tree)
-    for role, socket in sampling.add_sampling(material).items():
+    with edits.kept(tree, new_for or {}):
+        sampling.remove_sampling(tree)
+        sockets = sampling.add_sampling(material)
+    for role, socket in sockets.items():
         for reader in readers.get(role, ()):
             tree.links.new(socket, reader)
+    tree.nodes.active = next((socket.node for socket in sockets.values()), None)

@@ -4,64 +4,78 @@ These nodes are made anew when the placement changes, so they are marked. All ot
 """
 
 from collections.abc import Mapping
+from typing import cast
 
 import bpy
-from bpy.types import Image, Material, Node, NodeSocket, NodeTree, ShaderNodeTexImage
+from bpy.types import Image, Material, Node, NodeSocket, NodeTree
 
-from ...engines.roles import NORMAL_ROLES, ROLES
+from ...engines.roles import BASE_COLOR, NORMAL_ROLES, ROLES
 from ..datablocks import has_property
+from ..scene.usage import ImageNode, image_nodes
+from ..storage import frames, results
 from ..storage import placement as placing
-from ..storage import results
-from . import sequences
-from .coordinates import true_scale, uv_scale
+from . import sequences, triplanar
+from .coordinates import position, real_size_uv, rest_position
 from .hex_tiling import scattered
 from .nodes import Builder, Group, find, node_of, set_value, tree_of
-from .triplanar import box_blend, box_normal, box_sides
 
 OWNED = "texloom_sampling"  # on a node: the maps that its outputs carry, as {role: output's name}
+MAPPING = "Texloom Mapping"  # a Mapping node, or the triplanar group, which has the same inputs
+PRIVATE = "texloom_private"  # on a node group that holds one result's images
 ROW = 300
 
-_PRIVATE = "texloom_private"  # on a node group that holds one result's images
-_MAPPING, _MAPS = "Texloom Mapping", "Texloom Maps"
+_MAPS, _UVS = "Texloom Maps", "Texloom UV"
 _LEFT = -1500
-_BOX_BLEND = 0.2
 
 
 def design(material: Material) -> tuple[object, ...]:
     """All that the choice of nodes depends on."""
-    placement = placing.stored(material)
-    return placement.projection, placement.hide_repeats, placing.stored_scale(material).per_object
+    fit, placement = placing.fit_of(material), placing.stored(material)
+    sides = (fit.deforms, relief_of(material)) if fit.is_triplanar else ()
+    return fit.format, fit.is_triplanar, placement.hide_repeats, sides
 
 
-def add_sampling(material: Material) -> dict[str, NodeSocket]:
-    """Add the nodes, and return their sockets by role. A normal comes ready for the shader."""
-    images, placement = results.images_of(material), placing.stored(material)
-    is_triplanar = placement.projection == "box"
+def relief_of(material: Material) -> tuple[str, float, float] | None:
+    """The map that sides are blended by, its mean and its deviation. None for hard edges."""
+    images, edges = results.images_of(material), placing.stored(material).edges
+    is_pattern = results.structure_of(material) == "pattern"
+    if edges == "hard" or (edges == "auto" and is_pattern) or not images:
+        return None
+    role = next(one for one in ("height", BASE_COLOR, *images) if one in images)
+    return role, *results.tone_of(images[role])
+
+
+def add_sampling(material: Material, uv_map: str = "") -> dict[str, NodeSocket]:
+    """Add the nodes, and return their sockets by role. A normal comes ready for the shader.
+
+    With `uv_map` the maps are in that layout, as they are.
+    """
+    images, fit = results.images_of(material), placing.fit_of(material)
+    hide_repeats = placing.stored(material).hide_repeats
     build = Builder(tree_of(material))
-    vector = _add_mapping(build, is_triplanar, placing.stored_scale(material))
+    vector = _add_coordinates(build, fit, uv_map)
 
     frame = build.node("NodeFrame", label="Textures")
-    if needs_group(material):
-        tree = _sampler(material.name, images, _aspect(material), placement.hide_repeats)
-        tree = _triplanar(material.name, tree, _aspect(material)) if is_triplanar else tree
+    if hide_repeats or fit.is_triplanar:
+        tree = _sampler(material.name, images, aspect_of(material), hide_repeats)
+        tree = _triplanar(material, tree, fit.deforms) if fit.is_triplanar else tree
         node = build.group(tree, {"Vector": vector})
-        node.name, node.width = _MAPS, 240
+        node.name, node.width = MAPPING if fit.is_triplanar else _MAPS, 240
         node[OWNED] = {r: _label(r) for r in (*ROLES, "cutout") if _label(r) in node.outputs}
         _put(node, frame, _LEFT + 260, ROW)
     else:
         for row, (role, image) in enumerate(images.items()):
             node = build.node("TexImage", {"Vector": vector}, image=image, label=_label(role))
-            if is_triplanar and isinstance(node, ShaderNodeTexImage):
-                node.projection, node.projection_blend = "BOX", _BOX_BLEND
+            if uv_map:
+                node.extension = "EXTEND"  # type: ignore[attr-defined]
             node[OWNED] = {role: "Color", **({"cutout": "Alpha"} if role == "basecolor" else {})}
             _put(node, frame, _LEFT + 260, ROW * (1 - row))
 
-    for row, role in enumerate(r for r in NORMAL_ROLES if r in images and not is_triplanar):
+    for row, role in enumerate(r for r in NORMAL_ROLES if r in images and not fit.is_triplanar):
         colour = sampled_sockets(build.tree)[role]
         del node_of(colour)[OWNED][role]
-        node = build.node(
-            "NormalMap", {"Color": colour}, location=(_LEFT + 620, -ROW * (1 + 0.7 * row))
-        )
+        place = (_LEFT + 620, -ROW * (1 + 0.7 * row))
+        node = build.node("NormalMap", {"Color": colour}, uv_map=uv_map, location=place)
         node[OWNED] = {role: "Normal"}
     for node in build.added:
         if not has_property(node, OWNED):
@@ -74,30 +88,31 @@ def remove_sampling(tree: NodeTree) -> None:
     for node in [node for node in tree.nodes if has_property(node, OWNED)]:
         inner = getattr(node, "node_tree", None)
         tree.nodes.remove(node)
-        while inner is not None and has_property(inner, _PRIVATE) and inner.users == 0:
+        while inner is not None and has_property(inner, PRIVATE) and inner.users == 0:
             parts = [getattr(part, "node_tree", None) for part in inner.nodes]
             bpy.data.node_groups.remove(inner)
-            inner = next((part for part in parts if part and has_property(part, _PRIVATE)), None)
+            inner = next((part for part in parts if part and has_property(part, PRIVATE)), None)
 
 
-def needs_group(material: Material) -> bool:
-    """Plain Image Texture nodes are used wherever they can do the job."""
-    placement = placing.stored(material)
-    beyond_builtin = "normal" in results.images_of(material) or abs(_aspect(material) - 1) > 0.01
-    return placement.hide_repeats or (placement.projection == "box" and beyond_builtin)
+def mapping_scale(material: Material) -> tuple[float, float, float]:
+    """What the placement asks of the Mapping node."""
+    fit = placing.fit_of(material)
+    across = fit.unit / placing.stored(material).size
+    if fit.is_triplanar and fit.format == 1:
+        return across, across, across
+    u, v = (1, 1) if fit.is_triplanar else (fit.u_span, fit.v_span)
+    return across * u, across * v / aspect_of(material), 1.0
 
 
-def set_values(material: Material) -> None:
-    nodes, placement = material.node_tree.nodes, placing.stored(material)
-    if _MAPS in nodes and "Turn" in nodes[_MAPS].inputs:
-        set_value(nodes[_MAPS].inputs["Turn"], placement.turn)
-    if _MAPPING in nodes:
-        uvs, across = placing.stored_scale(material), 1 / placement.size
-        scale = (across, across, across)
-        if placement.projection == "uv":
-            across *= 1 if uvs.per_object else uvs.metres
-            scale = (across, across / _aspect(material), 1.0)
-        set_value(find(nodes[_MAPPING].inputs, "Scale"), scale)
+def set_values(material: Material, scale: tuple[float, ...]) -> None:
+    nodes, fit = material.node_tree.nodes, placing.fit_of(material)
+    for name in (_MAPS, MAPPING):
+        if name in nodes and "Turn" in nodes[name].inputs:
+            set_value(nodes[name].inputs["Turn"], placing.stored(material).turn)
+    if _UVS in nodes:
+        set_value(nodes[_UVS].inputs["Span"], (fit.u_span, fit.v_span, 1))
+    if MAPPING in nodes:
+        set_value(find(nodes[MAPPING].inputs, "Scale"), scale)
 
 
 def sampled_sockets(tree: NodeTree) -> dict[str, NodeSocket]:
@@ -106,18 +121,34 @@ def sampled_sockets(tree: NodeTree) -> dict[str, NodeSocket]:
     return {role: outputs[name] for role, outputs, name in named if name in outputs}
 
 
-def _add_mapping(build: Builder, is_triplanar: bool, scale: placing.UVScale) -> NodeSocket:
+def own_image_nodes(tree: NodeTree) -> list[ImageNode]:
+    """Those of the sampling, in its groups too."""
+    owners = [(one, cast(Node, one)) for one in image_nodes(tree)]
+    return [
+        one
+        for one, node in owners
+        if has_property(node, OWNED) or has_property(node.id_data, PRIVATE)
+    ]
+
+
+def _add_coordinates(build: Builder, fit: placing.Fit, uv_map: str) -> NodeSocket:
     frame = build.node("NodeFrame", label="Mapping")
-    if is_triplanar:
-        vector = build.group(true_scale()).outputs[0]
-    elif scale.per_object:
-        vector = build.group(uv_scale(), {"Default": scale.metres}).outputs[0]
+    if uv_map:
+        last = build.node("UVMap", uv_map=uv_map)
+    elif fit.is_triplanar:
+        last = build.group(rest_position() if fit.deforms else position())
     else:
-        vector = build.node("TexCoord").outputs["UV"]
-    mapping = build.node("Mapping", {"Vector": vector}, name=_MAPPING)
-    _put(node_of(vector), frame, _LEFT - 220, ROW)
-    _put(mapping, frame, _LEFT, ROW)
-    return mapping.outputs[0]
+        spans = {}
+        for row, name in enumerate(frames.span_names(fit.family)):
+            node = build.node("Attribute", attribute_type="OBJECT", attribute_name=name)
+            _put(node, frame, _LEFT - 420, ROW - 200 * row)
+            spans["UV"[row]] = node.outputs["Vector"]
+        uvs = build.group(real_size_uv(), spans)
+        uvs.name = _UVS
+        _put(uvs, frame, _LEFT - 220, ROW)
+        last = build.node("Mapping", {"Vector": uvs.outputs[0]}, name=MAPPING)
+    _put(last, frame, _LEFT, ROW)
+    return last.outputs[0]
 
 
 def _sampler(name: str, images: Mapping[str, Image], aspect: float, hide_repeats: bool) -> NodeTree:
@@ -135,23 +166,16 @@ def _sampler(name: str, images: Mapping[str, Image], aspect: float, hide_repeats
                 sockets["cutout"] = node.outputs["Alpha"]
     for role, socket in sockets.items():
         group.output(_label(role), socket, "color")
-    group.tree[_PRIVATE] = True
+    group.tree[PRIVATE] = True
     return group.finish()
 
 
-def _triplanar(name: str, sampler: NodeTree, aspect: float) -> NodeTree:
-    group = Group(f"{name} Box")
-    sides = group.group(box_sides(), {"Vector": group.input("Vector"), "Aspect": aspect}).outputs
-    extra = {"Turn": group.input("Turn", "float")} if "Turn" in sampler.interface.items_tree else {}
-    samples = {side: group.group(sampler, {"Vector": sides[side], **extra}) for side in "XYZ"}
-    for label in samples["X"].outputs.keys():  # noqa: SIM118 (a Blender collection yields values)
-        is_normal = label in map(_label, NORMAL_ROLES)
-        inputs = {side: node.outputs[label] for side, node in samples.items()}
-        blend = group.group(
-            box_normal() if is_normal else box_blend(), {**inputs, "Weights": sides["Weights"]}
-        )
-        group.output(label, blend.outputs[0], "vector" if is_normal else "color")
-    group.tree[_PRIVATE] = True
+def _triplanar(material: Material, sampler: NodeTree, deforms: bool) -> NodeTree:
+    group, relief = Group(f"{material.name} Triplanar"), relief_of(material)
+    normals = [_label(role) for role in NORMAL_ROLES]
+    triplanar.projected(group, sampler, normals, deforms, relief and (_label(relief[0]), *relief[1:]))
+    group.tree.interface.items_tree["Rotation"].subtype = "EULER"
+    group.tree[PRIVATE] = True
     return group.finish()
 
 
@@ -159,7 +183,7 @@ def _label(role: str) -> str:
     return ROLES[role].label if role in ROLES else "Cut-out"
 
 
-def _aspect(material: Material) -> float:
+def aspect_of(material: Material) -> float:
     width, height = results.pixel_size(material)
     return height / width
 

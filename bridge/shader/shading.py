@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 from bpy.types import Material, NodeSocket, NodeTree
 
-from ..storage.placement import Placement
+from ...engines.mesh.projection import BUMP
+from ..storage import placement as placing
 from .nodes import Builder, Constant, Group, Input, find, set_value, shared_group
 from .principled import INPUTS
 
 _ROUGHNESS = 0.7  # with no map: most photographed surfaces are duller than Blender's 0.5
-_BUMP = 0.01  # of the material's size
 _BUMP_NODE, _DISPLACEMENT_NODE = "Texloom Bump", "Texloom Displacement"
 _POLISH = {
     "Coat Weight": 1.0,
@@ -39,12 +39,6 @@ def add_shading(tree: NodeTree, sampled: Mapping[str, NodeSocket], cut_out: bool
         maps["roughness"] = build.node(
             "Invert", {"Color": maps["gloss"]}, location=(-620, 60)
         ).outputs[0]
-    if "ao" in maps and "basecolor" in maps:
-        inputs: dict[str, Input] = {"Factor": 1, "A": maps["basecolor"], "B": maps["ao"]}
-        options = {"data_type": "RGBA", "blend_type": "MULTIPLY", "label": "Occlusion"}
-        maps["basecolor"] = find(
-            build.node("Mix", inputs, location=(-620, 400), **options).outputs, 0
-        )
     if "height" in maps and "normal" not in maps:
         bump = build.node(
             "Bump", {"Height": maps["height"]}, name=_BUMP_NODE, location=(-620, -300)
@@ -62,13 +56,13 @@ def add_shading(tree: NodeTree, sampled: Mapping[str, NodeSocket], cut_out: bool
     if "cleavage" in maps:
         for name, value in _POLISH.items():
             build.feed(find(shader.inputs, name), value)
-    if "ao" in sampled:
-        build.group(_gltf_output(), {"Occlusion": sampled["ao"]}).location = (-20, 80)
+    if "ao" in maps:  # not in the colour, where the FBX and OBJ exporters would lose both
+        build.group(_gltf_output(), {"Occlusion": maps["ao"]}).location = (-20, 80)
     if "emission" in maps:
         build.feed(find(shader.inputs, "Emission Strength"), 1)
     output = build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))
     if "height" in maps:
-        inputs = {"Height": maps["height"]}
+        inputs: dict[str, Input] = {"Height": maps["height"]}
         node = build.node(
             "Displacement", inputs, name=_DISPLACEMENT_NODE, space="WORLD", location=(-280, -460)
         )
@@ -76,12 +70,13 @@ def add_shading(tree: NodeTree, sampled: Mapping[str, NodeSocket], cut_out: bool
         build.feed(find(output.inputs, "Displacement"), node.outputs[0])
 
 
-def set_depths(material: Material, placement: Placement) -> None:
-    nodes = material.node_tree.nodes
+def set_depths(material: Material) -> None:
+    nodes, placement = material.node_tree.nodes, placing.stored(material)
+    unit = placing.fit_of(material).unit
     if _BUMP_NODE in nodes:
-        set_value(find(nodes[_BUMP_NODE].inputs, "Distance"), _BUMP * placement.size)
+        set_value(find(nodes[_BUMP_NODE].inputs, "Distance"), BUMP * placement.size / unit)
     if _DISPLACEMENT_NODE in nodes:
-        set_value(find(nodes[_DISPLACEMENT_NODE].inputs, "Scale"), placement.displacement)
+        set_value(find(nodes[_DISPLACEMENT_NODE].inputs, "Scale"), placement.displacement / unit)
         # Cycles would work out the maps three more times for a displacement of nothing.
         for link in nodes[_DISPLACEMENT_NODE].outputs[0].links:
             link.is_muted = not placement.displacement

@@ -1,66 +1,206 @@
-"""Triplanar projection, which Blender calls Box, from three samples.
+"""Triplanar projection, from the sides of `engines/mesh/sides.py`.
 
-The Image Texture node's own cannot carry a normal map, and it stretches an oblong image on top.
+The Image Texture node's own Box cannot carry a normal map, stretches on slanted faces, and fades.
 """
 
-from bpy.types import NodeSocket
+import math
+from collections.abc import Collection, Sequence
 
-from ...engines.layout.settings import RIGHT, UP
-from .coordinates import AXES, object_scale
+from bpy.types import Node, NodeSocket, NodeTree
+
+from ...engines.mesh.projection import BIAS, BLEND, DEPTH, LEAN, MOST_RELIEF, RELIEF
+from ..storage import frames
+from .coordinates import AXES, at_rest, from_world, object_property, object_scale
 from .nodes import Group, Input, shared_group
 
-_SHARPNESS = 10.0
+MAPPING_INPUTS = ("Location", "Rotation", "Scale")
+
+# Each of four samples takes the sides with these odd or even numbers, so it changes its side only
+# where its weight is 0.
+_LAYERS = ((0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0))
+_SLIGHT = 0.1  # a Bump node's distance
 
 
-def _facing(group: Group) -> tuple[NodeSocket, NodeSocket, list[NodeSocket]]:
-    """The world normal, the object's scale, and the normal along each of the object's axes."""
-    normal, scale = group.node("NewGeometry").outputs["Normal"], object_scale(group)
-    local = group.node("VectorTransform", {0: normal}, convert_from="WORLD", convert_to="OBJECT")
-    return normal, scale, group.split(group.vector("MULTIPLY", local.outputs[0], scale))
+def _grid(group: Group) -> tuple[list[NodeSocket], NodeSocket]:
+    """The sides around, the steps rising and the radius; and the angles between sides."""
+    sides = group.vector("ADD", object_property(group, frames.SIDES), frames.PLAIN_SIDES)
+    return group.split(sides), group.vector("DIVIDE", (2 * math.pi, math.pi / 2, 0), sides)
 
 
-@shared_group("Texloom Box Sides")
-def box_sides(group: Group) -> None:
-    position, aspect = group.input("Vector"), group.input("Aspect", "float")
-    _, _, facing = _facing(group)
-    for name, toward, right, up in zip("XYZ", facing, RIGHT, UP, strict=True):
-        u = group.math(
-            "MULTIPLY", group.vector("DOT_PRODUCT", position, right), group.math("SIGN", toward)
-        )
-        v = group.math("DIVIDE", group.vector("DOT_PRODUCT", position, up), aspect)
-        group.output(name, group.join(u, v, 0))
-    weights = group.join(
-        *(group.math("POWER", group.math("ABSOLUTE", f), _SHARPNESS) for f in facing)
-    )
-    total = group.vector("DOT_PRODUCT", weights, (1, 1, 1))
-    group.output("Weights", group.vector("DIVIDE", weights, total))
+def _front(group: Group, geometry: Node) -> NodeSocket:
+    """-1 where a face is seen from behind, and Blender has turned its normals."""
+    return group.math("MULTIPLY_ADD", geometry.outputs["Backfacing"], -2, 1)
 
 
-@shared_group("Texloom Box Blend")
-def box_blend(group: Group) -> None:
-    sides = [group.input(name, "color") for name in "XYZ"]
-    total: Input = (0, 0, 0)
-    for side, weight in zip(sides, group.split(group.input("Weights")), strict=True):
-        total = group.vector("MULTIPLY_ADD", side, weight, total)
-    group.output("Color", total, "color")
+def _cell(group: Group, deforms: bool) -> None:
+    geometry, (_, steps) = group.node("NewGeometry"), _grid(group)
+    smooth, true = geometry.outputs["Normal"], geometry.outputs["True Normal"]
+    away = group.vector("SUBTRACT", smooth, true)
+    most = group.vector("DOT_PRODUCT", steps, (LEAN, 0, 0))
+    length = group.math("MINIMUM", group.vector("LENGTH", away), most)
+    held = group.vector("MULTIPLY_ADD", group.vector("NORMALIZE", away), length, true)
+    facing = from_world(group, group.vector("SCALE", held, _front(group, geometry)))
+    facing = at_rest(group, frames.REST_NORMAL, facing) if deforms else facing
+    x, y, z = group.split(group.vector("MULTIPLY", group.vector("NORMALIZE", facing), (1, -1, 1)))
+    angles = group.join(group.math("ARCTAN2", x, y), group.math("ARCSINE", z), 0)
+    cell = group.vector("ADD", group.vector("DIVIDE", angles, steps), (BIAS, BIAS, 0))
+    group.output("Cell", cell)
 
 
-@shared_group("Texloom Box Normal")
-def box_normal(group: Group) -> None:
-    """Add each side's slopes to the surface's own normal."""
-    sides = [group.input(name, "color") for name in "XYZ"]
-    weights = group.split(group.input("Weights"))
-    normal, scale, facing = _facing(group)
+@shared_group("Texloom Facing")
+def _facing(group: Group) -> None:
+    """Azimuth and elevation, in steps between sides."""
+    _cell(group, deforms=False)
+
+
+@shared_group("Texloom Rest Facing")
+def _rest_facing(group: Group) -> None:
+    _cell(group, deforms=True)
+
+
+@shared_group("Texloom Layer")
+def _layer(group: Group) -> None:
+    cell, layer = group.input("Cell"), group.input("Layer")
+    halved = group.vector("MULTIPLY_ADD", group.vector("SUBTRACT", cell, layer), *[(0.5,) * 3] * 2)
+    side = group.vector("MULTIPLY_ADD", group.vector("FLOOR", halved), (2, 2, 0), layer)
+    gap = group.vector("ABSOLUTE", group.vector("SUBTRACT", cell, side))
+    fade = group.vector("MULTIPLY_ADD", gap, (-1 / BLEND,) * 3, (1 + 0.5 / BLEND,) * 3)
+    fade = group.vector("MINIMUM", group.vector("MAXIMUM", fade, (0, 0, 0)), (1, 1, 1))
+    group.output("Side", side)
+    group.output("Weight", group.math("MULTIPLY", *group.split(fade)[:2]), "float")
+
+
+@shared_group("Texloom Side")
+def _side(group: Group) -> None:
+    """A position as one side sees it, and that side's rotation from the front."""
+    position, (turn, ring, _) = group.input("Vector"), group.split(group.input("Side"))
+    (around, rising, radius), steps = _grid(group)
+    half = group.math("MULTIPLY_ADD", around, 0.5, -0.5)
+    turn = group.math("WRAP", turn, half, group.math("SUBTRACT", half, around))
+    is_ring = group.math("LESS_THAN", group.math("ABSOLUTE", ring), rising)
+    side = group.join(group.math("MULTIPLY", turn, is_ring), ring, 0)
+    azimuth, elevation, _ = group.split(group.vector("MULTIPLY", side, steps))
+    euler = group.join(group.math("MULTIPLY", elevation, -1), 0, azimuth)
+    inputs = {"Vector": position, "Rotation": euler}
+    seen = group.node("VectorRotate", inputs, rotation_type="EULER_XYZ", invert=True).outputs[0]
+    arc = group.math("MULTIPLY", azimuth, group.math("COSINE", elevation))
+    reach = group.vector("DOT_PRODUCT", object_scale(group), (1 / 3,) * 3)
+    reach = group.math("MULTIPLY", reach, radius)
+    u, _, v = group.split(group.vector("MULTIPLY_ADD", group.join(arc, 0, elevation), reach, seen))
+    mapping = {name: group.input(name) for name in MAPPING_INPUTS}
+    flat = group.node("Mapping", {"Vector": group.join(u, v, 0), **mapping}).outputs[0]
+    group.output("Vector", flat)
+    group.output("Euler", euler)
+
+
+@shared_group("Texloom Slope")
+def _slope(group: Group) -> None:
+    """What a side's normal map adds to the surface's normal, in the frame."""
+    normal = group.vector("SUBTRACT", group.input("Color", "color"), (0.5, 0.5, 0.5))
+    slope = group.vector("DIVIDE", normal, group.math("MAXIMUM", group.split(normal)[2], 0.05))
+    turn = {"Vector": slope, "Angle": group.split(group.input("Rotation"))[2]}
+    slope = group.node("VectorRotate", turn, rotation_type="Z_AXIS", invert=True).outputs[0]
+    scale = group.input("Scale")
+    flips = group.vector("DIVIDE", scale, group.vector("ABSOLUTE", scale))
+    x, y, _ = group.split(group.vector("MULTIPLY", slope, flips))
+    inputs = {"Vector": group.join(x, 0, y), "Rotation": group.input("Euler")}
+    group.output("Slope", group.node("VectorRotate", inputs, rotation_type="EULER_XYZ").outputs[0])
+
+
+def _tilted(group: Group, lean: Input) -> None:
+    geometry = group.node("NewGeometry")
+    normal = geometry.outputs["Normal"]
+    along = group.vector("SUBTRACT", lean, group.vector("PROJECT", lean, normal))
+    total = group.vector("MULTIPLY_ADD", along, _front(group, geometry), normal)
+    group.output("Normal", group.vector("NORMALIZE", total))
+
+
+@shared_group("Texloom Normal")
+def _normal(group: Group) -> None:
+    slope = group.input("Slope")
+    parts = (group.vector("DOT_PRODUCT", slope, from_world(group, axis)) for axis in AXES)
+    _tilted(group, group.join(*parts))
+
+
+@shared_group("Texloom Rest Normal")
+def _rest_normal(group: Group) -> None:
+    """Where the rest shape's axes point now is their gradient, which only a Bump node can give."""
+    slope, normal = group.split(group.input("Slope")), group.node("NewGeometry").outputs["Normal"]
     lean: Input = (0, 0, 0)
-    for axis in range(len(AXES)):
-        x, y, z = group.split(group.vector("SUBTRACT", sides[axis], (0.5, 0.5, 0.5)))
-        x = group.math("MULTIPLY", x, group.math("SIGN", facing[axis]))
-        tilt = group.vector("MULTIPLY_ADD", RIGHT[axis], x, group.vector("SCALE", UP[axis], y))
-        share = group.math("DIVIDE", weights[axis], group.math("MAXIMUM", z, 0.05))
-        lean = group.vector("MULTIPLY_ADD", tilt, share, lean)
-    unscaled = group.vector("DIVIDE", lean, scale)
-    world = group.node("VectorTransform", {0: unscaled}, convert_from="OBJECT", convert_to="WORLD")
-    along = group.vector(
-        "SUBTRACT", world.outputs[0], group.vector("PROJECT", world.outputs[0], normal)
-    )
-    group.output("Normal", group.vector("NORMALIZE", group.vector("ADD", normal, along)))
+    for part, height in zip(slope, group.split(group.input("Vector")), strict=True):
+        bump = group.node("Bump", {"Height": height, "Distance": _SLIGHT})
+        if "Filter Width" in bump.inputs:  # a short step would be lost in the floats' rounding
+            group.feed(bump.inputs["Filter Width"], 1)
+        upright = group.vector("DOT_PRODUCT", bump.outputs[0], normal)
+        share = group.math("DIVIDE", part, group.math("MULTIPLY", upright, -_SLIGHT))
+        lean = group.vector("MULTIPLY_ADD", bump.outputs[0], share, lean)
+    _tilted(group, lean)
+
+
+@shared_group("Texloom Height Blend")
+def _height_blend(group: Group) -> None:
+    """The highest side shows, and is mixed only with one that is nearly as high."""
+    mean, spread = group.input("Mean", "float"), group.input("Deviation", "float")
+    scores = []
+    for name in "ABCD":
+        level = group.math("SUBTRACT", group.input(f"Height {name}", "float"), mean)
+        level = group.math("MINIMUM", group.math("DIVIDE", level, spread), MOST_RELIEF)
+        level = group.math("MULTIPLY_ADD", group.math("MAXIMUM", level, -MOST_RELIEF), RELIEF, 1)
+        scores.append(group.math("MULTIPLY", level, group.input(f"Weight {name}", "float")))
+    best = group.math("MAXIMUM", *(group.math("MAXIMUM", *scores[n : n + 2]) for n in (0, 2)))
+    shown = [
+        group.math("MAXIMUM", group.math("MULTIPLY_ADD", best, DEPTH - 1, one), 0) for one in scores
+    ]
+    total = group.math("ADD", *(group.math("ADD", *shown[n : n + 2]) for n in (0, 2)))
+    for name, one in zip("ABCD", shown, strict=True):
+        group.output(name, group.math("DIVIDE", one, total), "float")
+
+
+def projected(
+    group: Group,
+    sampler: NodeTree,
+    normals: Collection[str],
+    deforms: bool,
+    relief: tuple[str, float, float] | None,
+) -> None:
+    """Fill a group that has the inputs of a Mapping node, and the outputs of `sampler`.
+
+    `normals` are the outputs that are normal maps. `relief` is the one that the blend goes by, with
+    its mean and standard deviation. Without it the edges are hard, and one sample is enough.
+    """
+    position = group.input("Vector")
+    mapping = {name: group.input(name) for name in MAPPING_INPUTS}
+    extra = {"Turn": group.input("Turn", "float")} if "Turn" in sampler.interface.items_tree else {}
+    cell = group.group(_rest_facing() if deforms else _facing()).outputs[0]
+    layers = [group.group(_layer(), {"Cell": cell, "Layer": one}) for one in _LAYERS if relief]
+    wanted = [layer.outputs["Side"] for layer in layers] or [
+        group.vector("FLOOR", group.vector("ADD", cell, (0.5, 0.5, 0)))
+    ]
+    sides = [group.group(_side(), {"Vector": position, "Side": s, **mapping}) for s in wanted]
+    samples = [group.group(sampler, {"Vector": one.outputs[0], **extra}) for one in sides]
+    weights: Sequence[NodeSocket] = ()
+    if relief:
+        inputs: dict[str, Input] = {"Mean": relief[1], "Deviation": relief[2]}
+        for name, layer, sample in zip("ABCD", layers, samples, strict=True):
+            inputs[f"Height {name}"] = sample.outputs[relief[0]]
+            inputs[f"Weight {name}"] = layer.outputs["Weight"]
+        weights = list(group.group(_height_blend(), inputs).outputs)
+    turned = {name: mapping[name] for name in ("Rotation", "Scale")}
+    for label in samples[0].outputs.keys():  # noqa: SIM118 (a Blender collection yields values)
+        values = [one.outputs[label] for one in samples]
+        if label not in normals:
+            group.output(label, _mixed(group, values, weights), "color")
+            continue
+        slopes = [
+            group.group(_slope(), {"Color": one, "Euler": side.outputs[1], **turned}).outputs[0]
+            for one, side in zip(values, sides, strict=True)
+        ]
+        given = {"Slope": _mixed(group, slopes, weights), **({"Vector": position} if deforms else {})}
+        group.output(label, group.group(_rest_normal() if deforms else _normal(), given).outputs[0])
+
+
+def _mixed(group: Group, values: Sequence[NodeSocket], weights: Sequence[NodeSocket]) -> Input:
+    total: Input = (0, 0, 0) if weights else values[0]
+    for value, weight in zip(values, weights, strict=False):
+        total = group.vector("MULTIPLY_ADD", value, weight, total)
+    return total

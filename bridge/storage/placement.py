@@ -1,25 +1,17 @@
 """How a material lies on a surface: its real size and its projection."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Literal
 
 import bpy
-from bpy.types import Material, Mesh, MeshUVLoopLayer, Object
-from mathutils import Matrix
+from bpy.types import Material
 
 from ...engines.settings import Settings, setting
-from ..datablocks import has_property, is_editable
 
 LEAST_SIZE, MOST_SIZE = 0.001, 10_000.0
 
-OBJECT_SCALE = "texloom_uv_metres"  # on an object: what a unit of its UV map spans
-
 _KEY = "texloom_placement"
-_FORMAT = 1
-_SAME_SCALE = 1.05
-_MOST_FACES = 2000  # that are measured
+FORMAT = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,13 +24,24 @@ class Placement(Settings):
         high=MOST_SIZE,
         unit="metres",
     )
-    projection: Literal["uv", "box"] = setting(
-        "uv",
+    projection: Literal["uv", "box", "auto"] = setting(
+        "auto",
         "Projection",
         "How the texture is laid on the object",
         choices=(
-            ("uv", "UV", "Follow the UV map. Objects that have none get a box projection"),
-            ("box", "Box", "Project from six sides, at true size on any object"),
+            ("uv", "UV", "Follow the UV map. Objects that have none get a triplanar projection"),
+            ("box", "Triplanar", "Project from all sides, at true size on any object"),
+            ("auto", "Auto", "Follow the UV map where it is a fair unwrap, and else project"),
+        ),
+    )
+    edges: Literal["auto", "hard", "blend"] = setting(
+        "auto",
+        "Edges",
+        "How the sides of a triplanar projection meet",
+        choices=(
+            ("auto", "Auto", "Hard for a pattern, and blended for a natural texture"),
+            ("hard", "Hard", "In a line, so that no joint is seen twice"),
+            ("blend", "Blend", "Whichever side is higher shows"),
         ),
     )
     hide_repeats: bool = setting(
@@ -70,63 +73,35 @@ def stored(material: Material) -> Placement:
 
 
 @dataclass(frozen=True)
-class UVScale:
-    metres: float = 1.0  # that a unit of the UV map spans
-    per_object: bool = False  # the material's objects differ in that, and each carries its own
+class Fit:
+    """What was found on the objects that the material is on."""
+
+    format: int = FORMAT
+    is_triplanar: bool = False
+    why: str = ""  # Auto chose triplanar
+    deforms: bool = False  # an object has a rest shape
+    u_span: float = 1.0  # the length that a unit of the UV map spans, in Blender's units
+    v_span: float = 1.0
+    unit: float = 1.0  # metres in one of those
+    family: str = ""  # which twins share
+    name: str = ""  # the material's when it was made, which tells it from the user's copies
 
 
-def stored_scale(material: Material) -> UVScale:
+def fit_of(material: Material) -> Fit:
     values = material.get(_KEY, {})
-    return UVScale(float(values.get("uv_metres", 1.0)), bool(values.get("per_object")))
+    if values.get("format", 1) == 1:
+        # Where its objects differed, they carried their own spans.
+        span = 1.0 if values.get("per_object") else float(values.get("uv_metres", 1.0))
+        return Fit(1, values.get("projection") == "box", u_span=span, v_span=span)
+    return Fit(**{f.name: type(f.default)(values[f.name]) for f in fields(Fit) if f.name in values})
 
 
-def store(material: Material, placement: Placement, scale: UVScale) -> None:
-    own = {"format": _FORMAT, "uv_metres": scale.metres, "per_object": scale.per_object}
+def store(material: Material, placement: Placement, fit: Fit) -> None:
+    own = asdict(fit) if fit.format > 1 else dict(material.get(_KEY, {}))
     material[_KEY] = {**own, **asdict(placement)}
 
 
-def scale_of(objs: Iterable[Object]) -> UVScale | None:
-    """Measure the objects that share a material. None if none has a UV map."""
-    spans = {obj: metres for obj in objs if (metres := measure_uvs(obj))}
-    if not spans:
-        return None
-    differ = max(spans.values()) > _SAME_SCALE * min(spans.values())
-    for obj, metres in spans.items():
-        if is_editable(obj) and (differ or has_property(obj, OBJECT_SCALE)):
-            obj[OBJECT_SCALE] = metres
-            obj.update_tag()
-    return UVScale(next(iter(spans.values())), differ)
-
-
-def measure_uvs(obj: Object) -> float | None:
-    """The metres that one unit of an object's UV map spans, or None if it has no usable map."""
-    if not isinstance(obj.data, Mesh):
-        return None
-    if obj.mode == "EDIT":
-        # The mesh hides its UVs while it is edited, so a copy is measured.
-        obj.update_from_editmode()
-        copy = obj.data.copy()
-        try:
-            return _measure(copy, obj.matrix_world)
-        finally:
-            bpy.data.meshes.remove(copy)
-    return _measure(obj.data, obj.matrix_world)
-
-
-def rendered_uvs(mesh: Mesh) -> MeshUVLoopLayer | None:
-    return next((layer for layer in mesh.uv_layers if layer.active_render), None)
-
-
-def _measure(mesh: Mesh, matrix: Matrix) -> float | None:
-    layer = rendered_uvs(mesh)
-    if layer is None:
-        return None
-    world_area = uv_area = 0.0
-    for index in range(0, len(mesh.polygons), 1 + len(mesh.polygons) // _MOST_FACES):
-        face = mesh.polygons[index]
-        points = [matrix @ mesh.vertices[vertex].co for vertex in face.vertices]
-        uvs = [layer.uv[loop].vector for loop in face.loop_indices]
-        for corner in range(1, len(points) - 1):
-            world_area += (points[corner] - points[0]).cross(points[corner + 1] - points[0]).length
-            uv_area += abs((uvs[corner] - uvs[0]).cross(uvs[corner + 1] - uvs[0]))
-    return math.sqrt(world_area / uv_area) if world_area > 0 and uv_area > 1e-12 else None
+def scene_unit() -> float:
+    """The metres in one of Blender's units."""
+    units = bpy.context.scene.unit_settings
+    return 1.0 if units.system == "NONE" else float(f"{units.scale_length:.7g}")

@@ -8,10 +8,10 @@ from bpy.types import Material, NodeTree, Object, Text
 from ...engines.recipe import Recipe
 from ..datablocks import is_editable
 from ..scene import objects
+from ..scene.selection import Targets, object_mode
 from ..shader.materials import blank_material
 from ..shader.nodes import Builder, Input, tree_of
 from . import results
-from .placement import measure_uvs
 
 
 def store(name: str, text: str) -> Text:
@@ -27,12 +27,12 @@ def store(name: str, text: str) -> Text:
 
 
 def assign_new_material(
-    objs: Sequence[Object], name: str, group: NodeTree, recipe: Recipe
+    targets: Targets, name: str, group: NodeTree, recipe: Recipe
 ) -> tuple[Material, list[str]]:
     """A material of the group. Without UVs on all, it is laid from above."""
-    objs = [obj for obj in objs if is_editable(obj)]
     material = blank_material(name)
-    build, has_uvs = Builder(tree_of(material)), all(map(measure_uvs, objs))
+    build = Builder(tree_of(material))
+    has_uvs = all(getattr(obj.data, "uv_layers", None) for obj in targets.live())
     places = build.node("TexCoord", location=(-1000, 300)).outputs["UV" if has_uvs else "Generated"]
     mapped = build.node("Mapping", {"Vector": places}, location=(-800, 300)).outputs[0]
     texture = build.group(group, {"Vector": mapped})
@@ -42,7 +42,6 @@ def assign_new_material(
     build.node("OutputMaterial", {"Surface": shader.outputs[0]}, location=(-20, 300))
     results.set_recipe(material, recipe)
     results.set_recipe(group, recipe)
-    for obj in objs:
-        objects.assign_material(obj, material)
-    notes = [] if has_uvs else ["An object has no UVs, so it is laid from above"]
-    return material, [*notes, *([] if objs else [objects.keep_unused(material)])]
+    with object_mode(bpy.context):
+        _, notes = objects.assign_material(targets, material)
+    return material, ["An object has no UVs, so it is laid from above"] * (not has_uvs) + notes

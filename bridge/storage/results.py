@@ -18,8 +18,8 @@ _RECIPE = "texloom_recipe"  # on materials and images: JSON, with its format's v
 _SOURCES = "texloom_sources"  # on materials: {name: image}, which also keeps them in the file
 _IMAGES = "texloom_images"  # on materials: {role: image}
 _FILES = "texloom_files"  # on materials: {name: bytes}, the inputs that are no images
-_BAKED = "texloom_baked"  # on materials that belong to one object's UV layout
-_FACTS = "texloom_map"  # on images, so that they need not be decoded: width, height, alpha, mean
+_BAKED = "texloom_baked"  # on materials that belong to one UV layout: its name, or at first True
+_FACTS = "texloom_map"  # on images, so that they need not be decoded: what `facts_of` gives
 
 
 def is_result(block: Block | None) -> TypeGuard[Block]:
@@ -44,8 +44,8 @@ def is_animated(material: Material) -> bool:
     return any(image.source == "SEQUENCE" for image in images_of(material).values())
 
 
-def set_baked(material: Material) -> None:
-    material[_BAKED] = True
+def set_baked(material: Material, uv_map: str) -> None:
+    material[_BAKED] = uv_map
 
 
 def sources_of(material: Material) -> dict[str, Image | None]:
@@ -82,8 +82,21 @@ def material_of(image: Image | None) -> Material | None:
     return next((m for m in bpy.data.materials if image in images_of(m).values()), None)
 
 
-def set_facts(image: Image, width: int, height: int, alpha: bool, mean: list[float]) -> None:
-    image[_FACTS] = {"width": width, "height": height, "alpha": alpha, "mean": mean}
+def set_facts(image: Image, facts: Mapping[str, object]) -> None:
+    image[_FACTS] = dict(facts)
+
+
+def tone_of(image: Image) -> tuple[float, float]:
+    """The mean and the standard deviation of its linear brightness."""
+    red, green, blue, _ = mean_of(image)
+    mean = 0.2126 * red + 0.7152 * green + 0.0722 * blue
+    return mean, max(float(image.get(_FACTS, {}).get("deviation", 0.4 * mean)), 1e-4)
+
+
+def structure_of(material: Material) -> str:
+    """Whether it is a "pattern", has a "grain", or is "natural"."""
+    facts = (image.get(_FACTS, {}) for image in images_of(material).values())
+    return next((str(one["structure"]) for one in facts if "structure" in one), "natural")
 
 
 def mean_of(image: Image) -> tuple[float, ...]:

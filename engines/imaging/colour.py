@@ -33,14 +33,6 @@ def lightness(source: Map) -> Pixels:
     return to_encoded(plane) if source.is_float and not source.is_data else plane
 
 
-def mean_colour(source: Map) -> list[float]:
-    """Linear RGBA, as a shader would see it."""
-    sample = source.with_pixels(source.pixels[:: len(source.pixels) // 200 | 1])
-    values = sample.values if source.is_float or source.is_data else to_linear(sample.values)
-    alpha = sample.pixels[..., -1].mean(dtype=float) if source.has_alpha else 1
-    return [*map(float, np.resize(values.mean(axis=(0, 1), dtype=float), 3)), float(alpha)]
-
-
 def to_lab(encoded: Pixels) -> Pixels:
     """sRGB to CIE L*a*b*, under D65."""
     white = np.einsum("...c,kc->...k", to_linear(encoded), _TO_XYZ)

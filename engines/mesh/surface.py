@@ -1,6 +1,6 @@
 """A mesh as arrays. This needs numpy alone, so Blender's process can use it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from ..maps import Reals
 
 Indices = NDArray[np.int32]
+
+FLAT_SHARE = 0.004  # more than a face of the default sphere has
 
 
 @dataclass(frozen=True)
@@ -26,3 +28,43 @@ class Surface:
     def points(self) -> Reals:
         """(triangles, 3, 3): the position of each triangle's corners."""
         return self.positions[self.vertices[self.triangles]]
+
+    def only(self, kept: NDArray[np.bool_]) -> "Surface":
+        """With the triangles that are flagged."""
+        if kept.all():
+            return self
+        return replace(self, triangles=self.triangles[kept], faces=self.faces[kept])
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Triangles that stand for a surface, in the object's space."""
+
+    points: Reals  # (triangles, 3, 3)
+    normals: Reals  # (triangles, 3)
+    areas: Reals  # (triangles,): the area in the world that each stands for
+    uvs: Reals | None  # (triangles, 3, 2)
+
+
+def sample_of(surface: Surface, uvs: Reals | None, matrix: Reals, most: int = 20_000) -> Sample:
+    """Evenly by area, so that a few large faces count among a million small ones."""
+    points = np.nan_to_num(surface.points(), posinf=0, neginf=0)
+    crossed = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0])
+    cofactors = np.cross(matrix.T[[1, 2, 0]], matrix.T[[2, 0, 1]]).astype(np.float32)
+    areas = np.linalg.norm(crossed @ cofactors, axis=1).astype(np.float64) / 2
+    kept = np.flatnonzero(areas > 1e-12 * areas.sum())
+    if len(kept) > most:
+        share = areas.sum() / most
+        picks = np.searchsorted(areas.cumsum(), (np.arange(most) + 0.5) * share)
+        kept, counts = np.unique(picks, return_counts=True)
+        areas[kept] = counts * share
+    normals = crossed[kept].astype(np.float64)
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    picked = None if uvs is None else uvs[surface.triangles[kept]].astype(np.float64)
+    return Sample(points[kept].astype(np.float64), normals, areas[kept], picked)
+
+
+def flat_faces(normals: Reals, areas: Reals) -> NDArray[np.bool_]:
+    """Which triangles face just the same way as a fair share of the area."""
+    _, kinds = np.unique(np.rint(normals * 300) @ (1, 1e3, 1e6), return_inverse=True)
+    return np.bincount(kinds, areas)[kinds] > FLAT_SHARE * areas.sum()

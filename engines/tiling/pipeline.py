@@ -37,16 +37,16 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
 
     sources = corrected(maps, shape, settings, notes, part(progress, 0, 0.05))
     if settings.method == "mirror":
-        made = _mirrored(sources, settings)
+        made, is_pattern = _mirrored(sources, settings), False
     else:
-        made = _patched(sources, settings, notes, part(progress, 0.05, 0.9))
+        made, is_pattern = _patched(sources, settings, notes, part(progress, 0.05, 0.9))
     made = {n: at_own_resolution(m, maps[n].shape, shape, settings.wraps) for n, m in made.items()}
     for result in made.values():
         if result.role == "normal":
             normals.normalise(result.pixels)
     if settings.estimate:
         made |= missing_maps(made, settings, settings.wraps, part(progress, 0.9, 1))
-    return Result(made, notes)
+    return Result(made, notes, facts={"structure": "pattern"} if is_pattern else {})
 
 
 def _for_largest(settings: TileSettings, maps: Mapping[str, Map], largest: Shape) -> TileSettings:
@@ -59,7 +59,8 @@ def _for_largest(settings: TileSettings, maps: Mapping[str, Map], largest: Shape
     return replace(settings, width=width, height=height)
 
 
-def _patched(sources: Maps, settings: TileSettings, notes: list[str], progress: Progress) -> Maps:
+def _patched(sources: Maps, settings: TileSettings, notes: list[str], progress: Progress) -> tuple[Maps, bool]:
+    """The maps, and whether a pattern was found in them."""
     progress(0, "Studying the photo")
     fit, guide = fitted(sources, settings, notes)
     names = ("top to bottom", "left to right")
@@ -82,7 +83,7 @@ def _patched(sources: Maps, settings: TileSettings, notes: list[str], progress: 
     return {
         name: _in_range(source, np.roll(canvas, shift, (0, 1)) if any(shift) else canvas)
         for (name, source), canvas in zip(kept.items(), canvases, strict=True)
-    }
+    }, any(fit.counts)
 
 
 def _mirrored(sources: Maps, settings: TileSettings) -> Maps:

@@ -7,7 +7,7 @@ from bpy.types import Context, Text
 
 from ...bridge.datablocks import Handle
 from ...bridge.images import image_io
-from ...bridge.scene import objects
+from ...bridge.scene.selection import Targets
 from ...bridge.storage.placement import Placement
 from ...engines.errors import TexloomError
 from ...engines.genetic.goals import MEASURES
@@ -118,7 +118,7 @@ def _as_nodes(context: Context, name: str, settings: RenderSettings) -> Deliver:
     from ...engines.genetic.language.splitting import baked_parts
     from ...engines.genetic.language.tracing import taps_for
 
-    targets = [Handle.of("objects", obj) for obj in objects.selected(context)]
+    targets = Targets.of(context)
 
     def deliver(made: Made) -> list[str]:
         program = parse(settings.program)
@@ -128,8 +128,7 @@ def _as_nodes(context: Context, name: str, settings: RenderSettings) -> Deliver:
             for number, part in enumerate(baked_parts(program, taps))
         ]
         group = program_nodes.program_group(name, program, taps, settings, baked)
-        objs = [obj for handle in targets if (obj := handle.get())]
-        material, notes = programs.assign_new_material(objs, name, group, made.recipe)
+        material, notes = programs.assign_new_material(targets, name, group, made.recipe)
         scene_props(bpy.context).last_result = material.name
         notes += [
             f'{to_line(part)[:40]}... is too large for a shader, and is baked to "{image.name}"'

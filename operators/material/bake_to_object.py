@@ -39,7 +39,6 @@ class TEXLOOM_OT_bake_to_object(JobOperator, bpy.types.Operator):
 
     def task(self, context: Context) -> Task:
         from ...bridge.scene.meshes import triangles
-        from ...jobs.delivery import as_baked_material
 
         obj = cast(Object, context.view_layer.objects.active)
         if reason := why_not_bakeable(obj):

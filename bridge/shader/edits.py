@@ -1,0 +1,55 @@
+"""The user's edits to the sampling nodes, kept while those nodes are made anew."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import cast
+
+from bpy.types import FCurve, Image, Node, NodeTree
+
+from ..datablocks import has_property
+from .nodes import Builder, Input
+from .sampling import MAPPING, OWNED, own_image_nodes
+from .triplanar import MAPPING_INPUTS
+
+_IMAGE_OPTIONS = ("interpolation", "extension")
+_ASIDE = "texloom "  # before a data path. Blender deletes the F-curves of a node that is removed
+
+
+@contextmanager
+def kept(tree: NodeTree, new_for: Mapping[Image, Image]) -> Iterator[None]:
+    """The values, links and keyframes of the Mapping node, and the Image Texture nodes' options."""
+    inputs: dict[str, Input] = {}
+    for name in MAPPING_INPUTS if MAPPING in tree.nodes else ():
+        socket = tree.nodes[MAPPING].inputs[name]
+        own = [k.from_socket for k in socket.links if not has_property(k.from_node, OWNED)]
+        inputs[name] = own[0] if own else tuple(socket.default_value)
+    options = {
+        new_for.get(node.image, node.image): {name: getattr(node, name) for name in _IMAGE_OPTIONS}
+        for node in own_image_nodes(tree)
+    }
+    curves = [one for one in _fcurves(tree) if one.data_path.startswith(f'nodes["{MAPPING}"]')]
+    for curve in curves:
+        curve.data_path = _ASIDE + curve.data_path
+    try:
+        yield
+    finally:
+        for curve in curves:
+            curve.data_path = curve.data_path.removeprefix(_ASIDE)
+    for name, value in inputs.items():
+        Builder(tree).feed(tree.nodes[MAPPING].inputs[name], value)
+    for node in own_image_nodes(tree):
+        for name, option in options.get(node.image, {}).items():
+            setattr(node, name, option)
+
+
+def _fcurves(tree: NodeTree) -> list[FCurve]:
+    data = tree.animation_data
+    if data is None:
+        return []
+    strips = [strip for track in data.nla_tracks for strip in track.strips]
+    curves = list(data.drivers)
+    for action in {one.action for one in (data, *strips) if one.action}:
+        layers = getattr(action, "layers", ())  # from Blender 4.4
+        bags = [bag for layer in layers for strip in layer.strips for bag in strip.channelbags]
+        curves += [one for bag in bags or [action] for one in getattr(bag, "fcurves", ())]
+    return curves

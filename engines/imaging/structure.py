@@ -1,0 +1,60 @@
+"""Whether a seamless texture is a pattern or has a grain, which decides how it may be projected."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..maps import Map, Reals
+from .colour import luma, to_linear
+from .filters import resize
+
+Structure = Literal["pattern", "grain", "natural"]
+
+_SIDE = 256
+_BAND = (3, 64)  # cycles across the texture
+_PEAK = 12  # times the median power around it; noise reaches that in 1 bin of 4000
+_PATTERN, _GRAIN = 0.2, 0.3
+
+
+def structure_of(maps: Iterable[Map]) -> Structure:
+    """Joints and repeats make peaks in the power spectrum, and a grain makes it oblong."""
+    measures = [measure(one) for one in maps if one.role in ("basecolor", "height")]
+    if any(peaks > _PATTERN for peaks, _ in measures):
+        return "pattern"
+    return "grain" if any(direction > _GRAIN for _, direction in measures) else "natural"
+
+
+def measure(source: Map) -> tuple[float, float]:
+    """The share of the slopes' power that is in peaks, and how much one direction leads: 0 to 1."""
+    step = max(1, min(source.shape) // (2 * _SIDE))
+    plane = np.nan_to_num(luma(source.values[::step, ::step]), posinf=0, neginf=0)
+    plane = resize(plane[..., None], (_SIDE, _SIDE), "BOX")[..., 0]
+    reach = _BAND[1]
+    kept = slice(_SIDE // 2 - reach - 3, _SIDE // 2 + reach + 4)
+    y, x = np.mgrid[-reach - 3 : reach + 4, -reach - 3 : reach + 4]
+    radius = np.hypot(y, x)
+    power: Reals = np.abs(np.fft.fftshift(np.fft.fft2(plane))[kept, kept]) ** 2 * radius
+    around = np.median(sliding_window_view(power, (7, 7)), axis=(2, 3))
+    y, x, radius, power = (one[3:-3, 3:-3] for one in (y, x, radius, power))
+    power = power * ((radius >= _BAND[0]) & (radius <= reach))
+    total = float(power.sum())
+    if total < 1e-3:
+        return 0.0, 0.0
+    direction = abs((power * np.exp(2j * np.arctan2(y, x))).sum())
+    return float(power[power > _PEAK * around].sum()) / total, float(direction) / total
+
+
+def facts_of(source: Map) -> dict[str, object]:
+    """What a material needs to know of a map without decoding it. Colours are linear."""
+    sample = source.with_pixels(source.pixels[:: len(source.pixels) // 200 | 1])
+    values = sample.values if source.is_float or source.is_data else to_linear(sample.values)
+    alpha = sample.pixels[..., -1].mean(dtype=float) if source.has_alpha else 1
+    return {
+        "width": source.shape[1],
+        "height": source.shape[0],
+        "alpha": source.is_transparent,
+        "mean": [*map(float, np.resize(values.mean(axis=(0, 1), dtype=float), 3)), float(alpha)],
+        "deviation": float(luma(values).std(dtype=float)),
+    }
