@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..compute.jit import kernel
 from ..maps import Reals
 from .surface import Indices
-from .topology import Mesh
+from .topology import Mesh, sums
 from .vectors import dot, unit, vector
 
 # Cosines of the angle to a chart's axis.
@@ -39,10 +39,7 @@ def grow(mesh: Mesh, gap: float) -> Charts:
     labels, axes, ranks = np.full(count, -1, np.int32), normals.copy(), np.zeros(count, np.int64)
     queue = np.empty(len(mesh.twins) + _BUCKETS, np.int32)
 
-    def flood(cone: float) -> None:
-        owners = mesh.faces.repeat(3)
-        free = labels < 0
-        shore = np.unique(mesh.neighbours[free[owners] & ~free[mesh.neighbours]])
+    def flood(cone: float, shore: Indices) -> None:
         tails = np.empty(_BUCKETS, np.int32)
         _flood(
             mesh.starts, mesh.neighbours, mesh.normals, normals, mesh.faces, shore, seeds, cone,
@@ -51,10 +48,10 @@ def grow(mesh: Mesh, gap: float) -> Charts:
         left = np.flatnonzero(labels < 0)
         labels[left] = left
 
-    flood(_CONE)
+    flood(_CONE, np.empty(0, np.int32))
     # A step of Lloyd's method: grown again all at once, charts share out the faces between them.
     axes[:] = unit(sums(labels, weighted, count))
-    fit = np.einsum("ij,ij->i", normals, axes[labels])
+    fit = np.einsum("ij,ij->i", normals, axes.take(labels, 0))
     best = np.full(count, -1, np.float32)
     np.maximum.at(best, labels, fit)
     cores = np.flatnonzero((fit == best[labels]) & (areas > 0))
@@ -62,16 +59,14 @@ def grow(mesh: Mesh, gap: float) -> Charts:
     axes[cores] = axes[labels[cores]]
     labels[:] = -1
     labels[cores] = cores
-    flood(_CONE)
+    flood(_CONE, cores.astype(np.int32))
     crumbs = np.bincount(labels, areas, count) < (_CRUMB * gap) ** 2
-    labels[crumbs[labels]] = -1
-    flood(_WIDE_CONE)
+    freed = crumbs[labels]
+    labels[freed] = -1
+    shore = np.zeros(count, bool)
+    shore[mesh.neighbours[freed[mesh.faces].repeat(3)]] = True
+    flood(_WIDE_CONE, np.flatnonzero(shore & ~freed).astype(np.int32))
     return Charts(labels, axes, np.argsort(ranks, kind="stable").astype(np.int32))
-
-
-def sums(labels: NDArray[np.integer], rows: Reals, count: int) -> Reals:
-    """(count, columns): the sum of the `rows` that have each label."""
-    return np.stack([np.bincount(labels, column, count) for column in rows.T], 1)
 
 
 @kernel

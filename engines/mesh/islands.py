@@ -12,7 +12,7 @@ from .surface import Indices
 from .topology import Mesh
 
 _TURNS, _EDGES, _REFINEMENTS = 12, 12, 10  # directions tried for an island's box
-_SAMPLES = 12, 2048  # the least and most along a side of an island's raster
+_SAMPLES = 32, 2048  # the least and most along a side of an island's raster
 
 
 @dataclass(frozen=True)
@@ -23,15 +23,24 @@ class Islands:
     uvs: Reals  # (corners, 2)
     sizes: Reals  # (islands, 2), the longer side first
     areas: Reals  # (islands,)
+    edges: NDArray[np.intp]  # the half-edges of the outlines
     outlines: Reals  # (edges, 2, 2), island after island
     starts: NDArray[np.intp]  # (islands + 1,): into `outlines`
 
 
-def boxed(mesh: Mesh, labels: Indices, uvs: Reals, gap: float) -> Islands:
-    """Turn and move each island, to the box that is least with `gap` around it."""
+def boxed(
+    mesh: Mesh, labels: Indices, uvs: Reals, gap: float, before: Islands | None = None
+) -> Islands:
+    """Turn and move each island, to the box that is least with `gap` around it.
+
+    The outlines of the islands `before` are kept, as some may now be slits within an island.
+    """
     count = int(labels.max()) + 1
     of_triangle = labels[mesh.faces]
-    edges = np.flatnonzero((mesh.twins < 0) | (labels[mesh.neighbours] != of_triangle.repeat(3)))
+    is_open = (mesh.twins < 0) | (labels[mesh.neighbours] != of_triangle.repeat(3))
+    if before:
+        is_open[before.edges] = True
+    edges = np.flatnonzero(is_open)
     # A face may close on itself, and so have no open edge.
     closed = np.bincount(of_triangle[edges // 3], minlength=count) == 0
     if closed.any():
@@ -47,8 +56,8 @@ def boxed(mesh: Mesh, labels: Indices, uvs: Reals, gap: float) -> Islands:
     turn[tall], low[tall] = turn[tall] * -1j, (low[tall] + sizes[tall, 0]) * -1j
     sizes[tall] = sizes[tall, ::-1]
     uvs = moved(mesh, labels, uvs, turn, -low)
-    areas = np.bincount(of_triangle, mesh.areas, count)
-    return Islands(labels, uvs, sizes, areas, uvs.take(ends, 0), starts)
+    areas = np.bincount(of_triangle, mesh.areas, count).astype(np.float64)
+    return Islands(labels, uvs, sizes, areas, edges, uvs.take(ends, 0), starts)
 
 
 def by_corner(mesh: Mesh, labels: Indices) -> Indices:
@@ -56,6 +65,12 @@ def by_corner(mesh: Mesh, labels: Indices) -> Indices:
     found = np.full(len(mesh.points), -1, np.int32)
     found[mesh.triangles.ravel()] = labels[mesh.faces].repeat(3)
     return found
+
+
+def signed_areas(mesh: Mesh, uvs: Reals) -> Reals:
+    """Of each triangle in the layout. A flipped one's is negative."""
+    a, b, c = uvs.view(np.complex128)[:, 0].take(mesh.triangles.T)
+    return ((b - a).conj() * (c - a)).imag / 2
 
 
 def moved(

@@ -80,7 +80,7 @@ def _weigh(points: Reals, normals: Reals, uvs: Reals, triangles: Indices, shares
             a, b, c = triangles[n, k], triangles[n, (k + 1) % 3], triangles[n, (k + 2) % 3]
             here, normal = vector(points, a), vector(normals, a)
             one, other = plus(vector(points, b), here, -1.0), plus(vector(points, c), here, -1.0)
-            rise, other_rise = float(uvs[b, 1] - uvs[a, 1]), float(uvs[c, 1] - uvs[a, 1])
+            rise, other_rise = uvs[b, 1] - uvs[a, 1], uvs[c, 1] - uvs[a, 1]
             area = (uvs[b, 0] - uvs[a, 0]) * other_rise - (uvs[c, 0] - uvs[a, 0]) * rise
             if not abs(area) > 0:
                 continue

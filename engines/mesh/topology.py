@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,9 @@ from ..maps import Reals
 from .surface import Indices, Surface
 from .vectors import dot, plus, vector
 from .welding import weld
+
+Integers = NDArray[np.integer[Any]]
+Marks = NDArray[np.bool_]
 
 _WELD_STEPS = 1 << 20  # across a surface
 _ROUNDING = 2.0**-22  # of a float32 position
@@ -30,7 +34,7 @@ class Mesh:
     twins: Indices  # (half-edges,): the one that runs back, or -1
     neighbours: Indices  # (half-edges,): the face across, or else its own
 
-    def ends(self, edges: NDArray[np.integer]) -> tuple[Indices, Indices]:
+    def ends(self, edges: Integers) -> tuple[Indices, Indices]:
         """The corners that half-edges run from, and to."""
         corners = self.triangles.ravel()
         return corners[edges], corners[edges + 1 - 3 * (edges % 3 == 2)]
@@ -115,7 +119,12 @@ def _pair(keys: NDArray[np.int64], edges: NDArray[np.intp], most: int, twins: In
             start, back = end, 0
 
 
-def components(count: int, one: NDArray[np.integer], other: NDArray[np.integer]) -> Indices:
+def sums(labels: Integers, rows: Reals, count: int) -> Reals:
+    """(count, columns): the sum of the `rows` that have each label."""
+    return np.stack([np.bincount(labels, column, count) for column in rows.T], 1)
+
+
+def components(count: int, one: Integers, other: Integers) -> Indices:
     """Number the sets of `count` items that are linked by the pairs, from 0."""
     roots = np.arange(count, dtype=np.int32)
     _unite(one.astype(np.int32, copy=False), other.astype(np.int32, copy=False), roots)

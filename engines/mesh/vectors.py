@@ -10,7 +10,7 @@ Vector = tuple[float, float, float]
 
 @inlined
 def vector(rows: Reals, n: int) -> Vector:
-    return float(rows[n, 0]), float(rows[n, 1]), float(rows[n, 2])
+    return np.float64(rows[n, 0]), np.float64(rows[n, 1]), np.float64(rows[n, 2])
 
 
 @inlined
