@@ -14,6 +14,7 @@ from ...engines.io.files import safe_name
 from ...engines.io.presets import DEFAULT, PACKS, PRESETS, Preset
 from ...engines.io.repacking import Sources, Texture, Values
 from ...engines.roles import BASE_COLOR, ROLES
+from ..datablocks import is_own
 from ..images import image_io
 from ..shader.materials import blank_material
 from ..shader.nodes import Builder, Group, find, tree_of
@@ -54,7 +55,7 @@ class Materials:
             self._write_preset(surface, found, stem)
             self._note_losses(surface, found)
             made[surface] = surface.material if surface.is_kept else self._make(surface, found, stem)
-            if not surface.is_kept:
+            if is_own(made[surface]):
                 self.names[made[surface]] = name
         for mesh, slots in surfaces.slots.items():
             for index, slot in enumerate(slots):

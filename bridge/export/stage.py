@@ -11,6 +11,7 @@ from mathutils import Matrix
 
 from ..scene import likeness
 from ..scene.copies import is_instance, local_copy
+from ..storage.placement import scene_unit
 from .selection import listed, moves, rigs_of
 
 _KINDS = ("scenes", "objects", "meshes", "armatures", "materials", "images", "node_groups", "actions")
@@ -32,11 +33,6 @@ def temporary_data() -> Iterator[None]:
         bpy.data.batch_remove(blocks() - before)
 
 
-def metres_per_unit(scene: Scene) -> float:
-    units = scene.unit_settings
-    return 1.0 if units.system == "NONE" else units.scale_length
-
-
 def build(
     home: Scene, copies: Mapping[Object, Sequence[Object]], is_fbx: bool, notes: list[str]
 ) -> tuple[Scene, dict[ID, str]]:
@@ -45,7 +41,7 @@ def build(
     for name in _TIMING:
         setattr(scene, name, getattr(home, name))
     scene.render.fps, scene.render.fps_base = home.render.fps, home.render.fps_base
-    scale = metres_per_unit(home)
+    scale = scene_unit()
     if is_fbx:  # the one format whose exporter goes by the scene's unit
         scene.unit_settings.scale_length, scale = scale, 1.0
 
@@ -80,7 +76,7 @@ def renamed(names: Mapping[ID, str]) -> Iterator[list[str]]:
                     holders.setdefault(type(block), {})[block.name] = block
         for block, name in names.items():
             holder = holders[type(block)].get(name)
-            if holder and holder != block and not holder.is_property_readonly("name"):
+            if holder and names.get(holder) != name and not holder.is_property_readonly("name"):
                 undo.callback(setattr, holder, "name", holder.name)
                 holder.name = _ASIDE
         for block, name in names.items():
