@@ -63,7 +63,9 @@ def primitives(unit: float = 1, hide_repeats: bool = False) -> None:
     group = bpy.data.collections.new("Group")
     group.objects.link(bpy.data.objects["Suzanne"])
     for step in (1, 2):
-        bpy.ops.object.collection_instance_add(collection="Group", location=(0, 0, 1.2 * step * size))
+        bpy.ops.object.collection_instance_add(
+            collection="Group", location=(0, 0, 1.2 * step * size)
+        )
         bpy.context.object.scale = (1.3 - 0.3 * step,) * 3
     bpy.ops.object.select_all(action="SELECT")
 
@@ -76,7 +78,9 @@ def in_granite(path: Path) -> None:
 def scenes() -> dict[str, Callable[[], None]]:
     paths = {p.parent.name: p for p in sorted(SHARED.glob("models/*/*")) if p.suffix in ENDINGS}
     found: dict[str, Callable[[], None]] = {name: partial(model, p) for name, p in paths.items()}
-    found |= {f"{n}-granite": partial(in_granite, paths[n]) for n in ("chair", "knight") if n in paths}
+    found |= {
+        f"{n}-granite": partial(in_granite, paths[n]) for n in ("chair", "knight") if n in paths
+    }
     return found | {
         "primitives": primitives,
         "centimetres": partial(primitives, 0.01),
@@ -103,32 +107,31 @@ def quiet() -> Iterator[None]:
             os.close(kept)
 
 
-def at_rest() -> None:
-    """Importers differ on which action plays."""
+def pose(ending: str) -> None:
+    """Of several actions, importers differ on which plays. So there the rest pose is compared."""
     for armature in bpy.data.armatures:
-        armature.pose_position = "REST"
+        armature.pose_position = "POSE" if ending in (".obj", ".usdz") else "REST"
 
 
 def measure(name: str, make: Callable[[], None], endings: list[str], folder: Path) -> Iterator[str]:
     make()
     reports, before = {}, rig()
     for ending in endings:
-        if ending == ".obj":
-            at_rest()
         began = time.perf_counter()
         bpy.ops.texloom.export_model(filepath=str(folder / name / f"{name}{ending}"))
         reports[ending] = time.perf_counter() - began, state.report[1:]
-        for armature in bpy.data.armatures:
-            armature.pose_position = "POSE"
-    at_rest()
-    view = View.of_scene()
-    rows = [seen(view, SOCKETS, _SIDE)]
+    view, originals = View.of_scene(), dict[str, dict[str, Pixels]]()
+    for ending in endings:
+        pose(ending)
+        first = next(iter(originals.values()), None)
+        originals[ending] = first if first and not before[0] else seen(view, SOCKETS, _SIDE)
+    rows = [originals[endings[0]]]
     for ending, (seconds, notes) in reports.items():
         path = folder / name / f"{name}{ending}"
         open_model(path)
-        at_rest()
+        pose(ending)
         rows.append(seen(view, SOCKETS, _SIDE))
-        cells = [f"{difference(rows[0][one], rows[-1][one]):.1f}" for one in SOCKETS]
+        cells = [f"{difference(originals[ending][one], rows[-1][one]):.1f}" for one in SOCKETS]
         is_checked = ending in (".glb", ".gltf") and (folder / "node_modules").exists()
         errors = ", ".join(validator_errors(path, folder)) or "0" if is_checked else ""
         bones = "{} of {}, {} of {}".format(*np.ravel([rig(), before], "F")) if before[0] else ""
@@ -142,7 +145,15 @@ def main() -> None:
     texloom.register()
     endings = [one for one in ENDINGS if one in sys.argv] or list(ENDINGS)
     chosen = {name: make for name, make in scenes().items() if name in sys.argv} or scenes()
-    heads = ["Scene", "Format", *SOCKETS, "Validator's errors", "Bones, actions", "Seconds", "Notes"]
+    heads = [
+        "Scene",
+        "Format",
+        *SOCKETS,
+        "Validator's errors",
+        "Bones, actions",
+        "Seconds",
+        "Notes",
+    ]
     print(f"| {' | '.join(heads)} |\n{'|---' * len(heads)}|")
     with tempfile.TemporaryDirectory() as folder:
         if npm := shutil.which("npm"):

@@ -15,16 +15,20 @@ import numpy as np
 import studio
 from mathutils import Vector
 
+from texloom.bridge.images.pixels import shown
+from texloom.bridge.scene import usage
+from texloom.bridge.shader.nodes import Builder
 from texloom.bridge.storage.placement import scene_unit
 from texloom.engines.imaging.colour import to_encoded
 from texloom.engines.maps import Pixels
+from texloom.engines.roles import BASE_COLOR
 
 ENDINGS = (".glb", ".gltf", ".fbx", ".obj", ".usdz")
 SOCKETS = ("Base Color", "Roughness", "Metallic", "Normal", "Alpha")
 
 _VALIDATE = """
 const fs = require("fs"), path = require("path"), file = process.argv[1];
-const beside = (uri) => Promise.resolve(fs.readFileSync(path.resolve(file, "..", decodeURIComponent(uri))));
+const beside = async (uri) => fs.readFileSync(path.resolve(file, "..", decodeURIComponent(uri)));
 require("gltf-validator").validateBytes(fs.readFileSync(file), {externalResourceFunction: beside})
     .then((report) => console.log(JSON.stringify(report.issues.messages)));
 """
@@ -55,6 +59,15 @@ def open_model(path: Path) -> None:
     ops: Any = bpy.ops
     others = {".fbx": ops.import_scene.fbx, ".obj": ops.wm.obj_import, ".usdz": ops.wm.usd_import}
     others.get(path.suffix.lower(), ops.import_scene.gltf)(filepath=str(path))
+    if path.suffix.lower() == ".fbx":
+        # Its importer reads the alpha in a second node. Cycles would then darken the colour by it.
+        for image in bpy.data.images:
+            image.alpha_mode = "CHANNEL_PACKED"
+    if path.suffix.lower() == ".obj":
+        # MTL has no colour spaces, and Blender's importer takes every map for a colour.
+        for image, role in usage.roles_in(bpy.data.materials).items():
+            if role != BASE_COLOR:
+                image.colorspace_settings.is_data = True
 
 
 def seen(view: View, sockets: Sequence[str], side: int, samples: int = 8) -> dict[str, Pixels]:
@@ -73,11 +86,10 @@ def seen(view: View, sockets: Sequence[str], side: int, samples: int = 8) -> dic
             with _showing(name):
                 studio.render(Path(folder, "seen.exr"), (side, side), samples)
             image = bpy.data.images.load(str(Path(folder, "seen.exr")))
-            pixels = np.array(image.pixels[:], np.float32).reshape(side, side, 4)[::-1]
+            pixels = shown(image)[::-1]
             bpy.data.images.remove(image)
-            if name.endswith("Color"):
-                pixels[..., :3] = to_encoded(pixels[..., :3])
-            found[name] = pixels.clip(0, 1)
+            values = to_encoded(pixels[..., :3]) if name.endswith("Color") else pixels[..., :3]
+            found[name] = np.dstack([values, pixels[..., 3]]).clip(0, 1)
     bpy.data.objects.remove(camera)
     return found
 
@@ -97,26 +109,37 @@ def validator_errors(path: Path, modules: Path) -> list[str]:
 
 @contextmanager
 def _showing(name: str) -> Iterator[None]:
-    """Every material glows with that input."""
+    """Every material glows with that input, wherever it is opaque."""
     with ExitStack() as undo:
         for material in bpy.data.materials:
             tree: Any = material.node_tree
             kinds = {node.type: node for node in tree.nodes} if tree else {}
-            if "BSDF_PRINCIPLED" not in kinds:
-                continue
-            socket, surface = kinds["BSDF_PRINCIPLED"].inputs[name], kinds["OUTPUT_MATERIAL"].inputs[0]
-            undo.callback(tree.links.new, surface.links[0].from_socket, surface)
-            scale, shape = (tree.nodes.new(f"ShaderNode{k}") for k in ("VectorMath", "NewGeometry"))
-            undo.callback(tree.nodes.remove, scale)
-            undo.callback(tree.nodes.remove, shape)
-            is_normal = name.endswith("Normal")
-            scale.operation = "MULTIPLY_ADD"
-            scale.inputs[1].default_value = (0.5 if is_normal else 1,) * 3
-            scale.inputs[2].default_value = (0.5 * is_normal,) * 3
-            if socket.is_linked or is_normal:
-                source = socket.links[0].from_socket if socket.is_linked else shape.outputs["Normal"]
-                tree.links.new(source, scale.inputs[0])
-            else:
-                scale.inputs[0].default_value = np.resize(socket.default_value, 3)
-            tree.links.new(scale.outputs[0], surface)
+            if "BSDF_PRINCIPLED" in kinds:
+                surface, build = kinds["OUTPUT_MATERIAL"].inputs[0], Builder(tree)
+                undo.callback(tree.links.new, surface.links[0].from_socket, surface)
+                build.feed(surface, _glow(build, kinds["BSDF_PRINCIPLED"], name))
+                for node in build.added:
+                    undo.callback(tree.nodes.remove, node)
         yield
+
+
+def _glow(build: Builder, shader: Any, name: str) -> Any:
+    socket, alpha = shader.inputs[name], shader.inputs["Alpha"]
+    value = (
+        socket.links[0].from_socket
+        if socket.is_linked
+        else (*np.resize(socket.default_value, 3), 1)
+    )
+    if name.endswith("Normal"):
+        normal = value if socket.is_linked else build.node("NewGeometry").outputs["Normal"]
+        value = build.vector("MULTIPLY_ADD", normal, (0.5,) * 3, (0.5,) * 3)
+    elif socket.type == "VALUE" and socket.is_linked:
+        value = build.math("ADD", value, 0)
+    opacity = alpha.links[0].from_socket if alpha.is_linked else alpha.default_value
+    sides = build.node("BsdfTransparent"), build.node("Emission", {"Color": value})
+    inputs = {
+        0: 1.0 if name == "Alpha" else opacity,
+        1: sides[0].outputs[0],
+        2: sides[1].outputs[0],
+    }
+    return build.node("MixShader", inputs).outputs[0]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import Any
 
 import bpy
 from bpy.types import Image, Material, NodeSocket, NodeTree, Object
@@ -54,7 +54,9 @@ class Materials:
             found, stem = surfaces.plain_of(surface), self._stem(name, surface)
             self._write_preset(surface, found, stem)
             self._note_losses(surface, found)
-            made[surface] = surface.material if surface.is_kept else self._make(surface, found, stem)
+            made[surface] = (
+                surface.material if surface.is_kept else self._make(surface, found, stem)
+            )
             if is_own(made[surface]):
                 self.names[made[surface]] = name
         for mesh, slots in surfaces.slots.items():
@@ -89,7 +91,11 @@ class Materials:
 
     def _make(self, surface: Surface, found: Plain, stem: str) -> Material:
         kind, has_coat = self._kind, "coat" in self._kind.maps
-        given = _with_occlusion(found.sources) if "ao" in kind.maps or self._preset.pack else found.sources
+        given = (
+            _with_occlusion(found.sources)
+            if "ao" in kind.maps or self._preset.pack
+            else found.sources
+        )
         sources, values = repacking.polished(given, textures.by_role(found.values), has_coat)
         material = blank_material(stem)
         material.use_backface_culling = surface.material.use_backface_culling
@@ -99,14 +105,16 @@ class Materials:
         is_flattened = "cleavage" in found.sources and not has_coat
         dropped = _COAT * is_flattened
         set_values(material, {k: v for k, v in found.values.items() if k not in dropped})
-        set_values(material, {INPUTS[role]: values[role] for role in ("roughness",) if role in values})
+        set_values(
+            material, {INPUTS[role]: values[role] for role in ("roughness",) if role in values}
+        )
         preset = self._preset if kind.follows_preset or self._preset.has_coat else PRESETS[DEFAULT]
         for texture in self._textures(sources, values, preset):
             path = self._file(texture, surface, stem, preset)
             if kind.label == "OBJ":
                 self.beside.append(path)
-            options = {"interpolation": found.interpolation, "extension": _extension(surface, found)}
-            node = build.node("TexImage", image=_image(path, texture), **options)
+            node: Any = build.node("TexImage", image=_image(path, texture))
+            node.interpolation, node.extension = found.interpolation, _extension(surface, found)
             for role, socket in _outputs(build, node.outputs, texture).items():
                 if role == "ao":
                     build.group(_gltf_output(), {"Occlusion": socket})
@@ -122,7 +130,11 @@ class Materials:
 
     def _note_losses(self, surface: Surface, found: Plain) -> None:
         kind = self._kind
-        carried = {*kind.maps, "other", *(("ao", "height", "specular") if self._preset.pack else ())}
+        carried = {
+            *kind.maps,
+            "other",
+            *(("ao", "height", "specular") if self._preset.pack else ()),
+        }
         carried |= {"cleavage"} if "coat" in kind.maps else set()
         lost = [ROLES[role].label for role in found.sources if role not in carried]
         lost += [name for name in found.left_out if not surface.is_kept or name == "Displacement"]
@@ -185,12 +197,15 @@ def _image(path: Path, texture: Texture) -> Image:
     return image
 
 
-def _outputs(build: Builder, outputs: object, texture: Texture) -> dict[str, NodeSocket]:
+def _outputs(
+    build: Builder, own: Mapping[str, NodeSocket], texture: Texture
+) -> dict[str, NodeSocket]:
     """Of an Image Texture node, by role."""
-    own = cast(Mapping[str, NodeSocket], outputs)
     roles = [role for role, _ in texture.parts]
     if texture.kind == "orm":
-        split = dict(zip(roles, build.node("SeparateColor", {0: own["Color"]}).outputs, strict=True))
+        split = dict(
+            zip(roles, build.node("SeparateColor", {0: own["Color"]}).outputs, strict=True)
+        )
         has_occlusion = isinstance(texture.parts[0][1], repacking.Source)
         return {role: one for role, one in split.items() if role != "ao" or has_occlusion}
     if texture.kind in ("normal", "coat"):

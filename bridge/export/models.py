@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from bpy.types import Context, Material, Object
+from bpy.types import Context, Object
 
 from ...engines.io.presets import Preset
-from ..scene.projected import apply_scale
 from . import formats, stage
 from .formats import Format
 from .materials import Materials
 from .selection import is_animated, listed, moves, rigs_of
 from .surfaces import Surfaces
+from .visiting import visit
 
 Copies = Mapping[Object, Sequence[Object]]
 
@@ -31,8 +31,13 @@ def unevenly_scaled(copies: Copies) -> list[Object]:
         for obj, made in copies.items()
         if made and obj not in parents and made[0].data.users == 1
         if not (moves(made[0]) or rigs_of(made[0]))
-        if 0 not in made[0].scale and max(made[0].scale) > 1.001 * min(made[0].scale)
+        if _is_uneven(made[0].scale[:])
     ]
+
+
+def _is_uneven(scale: Sequence[float]) -> bool:
+    """A mirror counts too."""
+    return 0 not in scale and max(scale) > 1.001 * min(scale)
 
 
 def write(
@@ -55,9 +60,11 @@ def write(
             surfaces.lay(objs, slot_names[objs[0]])
         materials = Materials(kind, preset, path.stem, images)
         materials.assign(surfaces, {one: obj.name for obj, made in copies.items() for one in made})
-        scene, names = stage.build(context.scene, copies, kind.label == "FBX", notes)
+        scene, names = stage.build(context, copies, kind.label == "FBX", notes)
         notes += [*materials.notes, *_lost_motion(kind, list(scene.objects))]
-        with stage.renamed(names | materials.names) as refused, stage.shown(context, scene):
+        if kind.label == "OBJ":
+            stage.freeze(scene)
+        with stage.renamed(names | materials.names) as refused, visit(context, scene, kind.is_gltf):
             formats.write(kind, scene, path)
         if refused:
             notes.append(f"These got a number, as another has their name: {listed(refused)}")
@@ -69,6 +76,8 @@ def _lost_motion(kind: Format, objs: Sequence[Object]) -> list[str]:
     has_keys = any(getattr(obj.data, "shape_keys", None) for obj in objs)
     if kind.label == "OBJ" and (rigs or has_keys or any(map(is_animated, objs))):
         return ["OBJ has no rigs, shape keys or animation, so the model is as on this frame"]
-    if kind.label == "USDZ" and any(rig.animation_data and rig.animation_data.nla_tracks for rig in rigs):
+    if kind.label == "USDZ" and any(
+        rig.animation_data and rig.animation_data.nla_tracks for rig in rigs
+    ):
         return ["USDZ holds one animation, so it has what the scene plays"]
     return []

@@ -1,6 +1,5 @@
 """A material as images and values on a Principled BSDF, if that is all there is to it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
@@ -14,8 +13,9 @@ from ...engines.mesh.projection import BUMP
 from ...engines.roles import BASE_COLOR, NORMAL_ROLES, ROLES
 from ..images import image_io, pixels
 from ..shader.from_material import plain_values
+from ..shader.nodes import targets_of, tree_of
 from ..shader.principled import INPUTS, Surface, socket_for
-from ..shader.sampling import OWNED
+from ..shader.sampling import sampled_sockets
 from ..shader.tracing import (
     SPLITTERS,
     Socket,
@@ -79,6 +79,7 @@ class _Reader:
     def __init__(self, material: Material, is_projected: bool) -> None:
         self._material, self._plain = material, Plain()
         self._own = results.images_of(material) if is_projected else {}
+        self._roles = _sampled_roles(material) if is_projected else {}
         self._textures: list[Socket] = []
         self._plain.suits_gltf = not is_projected
 
@@ -125,12 +126,13 @@ class _Reader:
             self._plain.values[INPUTS[role]] = found
 
     def _read_normal(self, start: Socket) -> None:
-        role = self._own_role(start)
-        if role in NORMAL_ROLES:
-            strength = start.input("Strength").value if start.kind == "NORMAL_MAP" else 1.0
+        role = self._roles.get(start)
+        if role and role in NORMAL_ROLES:
+            has_strength = start.kind == "NORMAL_MAP" and not start.groups
+            strength = start.input("Strength").value if has_strength else 1.0
             found = Source(self._own[role], gain=strength or _refuse())
             self._plain.sources[role] = found
-        elif start.kind == "BUMP" and self._own_role(start.input("Height")) == "height":
+        elif start.kind == "BUMP" and self._roles.get(start.input("Height")) == "height":
             strength = start.input("Strength").value
             if results.is_baked(self._material) or not isinstance(strength, float):
                 _refuse()
@@ -168,8 +170,7 @@ class _Reader:
         for node in self._material.node_tree.nodes:
             # Where Blender's glTF importer and exporter keep the occlusion.
             is_gltf = node.type == "GROUP" and "Occlusion" in node.inputs and not node.outputs
-            start = feeding(node.inputs["Occlusion"]) if is_gltf else None
-            if start and self._is_simple(start, "VALUE"):
+            if is_gltf and self._is_simple(start := feeding(node.inputs["Occlusion"]), "VALUE"):
                 found = self._trace(start, "ao")
                 plain.sources |= {"ao": found} if isinstance(found, Source) else {}
         unwired = sources_of(self._own)
@@ -192,7 +193,7 @@ class _Reader:
         if start.value is not None:
             return start.value
         self._plain.suits_gltf &= not start.groups
-        if own := self._own_role(start):
+        if own := self._roles.get(start):
             is_alpha = own == "cutout"
             return Source(self._own[BASE_COLOR if is_alpha else own], "A" * is_alpha)
         if start.has_image:
@@ -200,11 +201,6 @@ class _Reader:
         if role == "normal":
             _refuse()
         return self._number(start, role) if ROLES[role].is_data else self._colour(start, role)
-
-    def _own_role(self, start: Socket) -> str:
-        roles: Mapping[str, str] = start.node.get(OWNED, {}) if self._own and start.kind else {}
-        found = next((role for role, name in roles.items() if name == start.socket.name), "")
-        return found if found in (*self._own, "cutout") else ""
 
     def _image(self, start: Socket, role: str) -> Source:
         image, is_alpha = start.image, start.socket.name == "Alpha"
@@ -247,7 +243,9 @@ class _Reader:
     def _is_occlusion(self, start: Socket) -> bool:
         if start.kind in SPLITTERS:
             return True
-        return self._own_role(start) == "ao" or (start.has_image and parse(start.image.name).role == "ao")
+        return self._roles.get(start) == "ao" or (
+            start.has_image and parse(start.image.name).role == "ao"
+        )
 
     def _number(self, start: Socket, role: str) -> Source | Constant:
         if start.kind in SPLITTERS and getattr(start.node, "mode", "RGB") == "RGB":
@@ -306,6 +304,17 @@ class _Reader:
         # An importer would take an alpha channel that the material ignores for transparency.
         if colour and "alpha" not in sources and _is_transparent(colour.key):
             sources[BASE_COLOR] = replace(colour, channel="RGB")
+
+
+def _sampled_roles(material: Material) -> dict[Socket, str]:
+    """What the outputs of a result's sampling nodes lead back to, and the map in each."""
+    known = (*results.images_of(material), "cutout")
+    return {
+        feeding(reader): role
+        for role, socket in sampled_sockets(tree_of(material)).items()
+        for reader in targets_of(socket, muted=False)
+        if role in known
+    }
 
 
 def _is_texture_transform(texture: Socket, matrix: Matrix) -> bool:

@@ -14,7 +14,16 @@ from ..scene.copies import is_instance, local_copy
 from ..storage.placement import scene_unit
 from .selection import listed, moves, rigs_of
 
-_KINDS = ("scenes", "objects", "meshes", "armatures", "materials", "images", "node_groups", "actions")
+_KINDS = (
+    "scenes",
+    "objects",
+    "meshes",
+    "armatures",
+    "materials",
+    "images",
+    "node_groups",
+    "actions",
+)
 _TIMING = ("frame_start", "frame_end", "frame_current")
 _ASIDE = "Texloom Aside"
 
@@ -34,10 +43,10 @@ def temporary_data() -> Iterator[None]:
 
 
 def build(
-    home: Scene, copies: Mapping[Object, Sequence[Object]], is_fbx: bool, notes: list[str]
+    context: Context, copies: Mapping[Object, Sequence[Object]], is_fbx: bool, notes: list[str]
 ) -> tuple[Scene, dict[ID, str]]:
     """The scene, in metres, and the names that its datablocks are to have."""
-    scene = bpy.data.scenes.new("Texloom Export")
+    home, scene = cast(Scene, context.scene), bpy.data.scenes.new("Texloom Export")
     for name in _TIMING:
         setattr(scene, name, getattr(home, name))
     scene.render.fps, scene.render.fps_base = home.render.fps, home.render.fps_base
@@ -49,9 +58,10 @@ def build(
     names: dict[ID, str] = {scene: home.name}
     for obj, twin in twins.items():
         names |= {twin: obj.name} | ({twin.data: obj.data.name} if twin.data else {})
-    placed = [(obj, twin) for obj, twin in twins.items()]
+    placed = list(twins.items())
     placed += [(one, one) for obj, made in copies.items() for one in made if one != twins[obj]]
-    left = [obj.parent.name for obj in twins if obj.parent not in (None, *twins) and moves(obj.parent)]
+    above = {obj.parent for obj in twins} - {*twins}
+    left = sorted(parent.name for parent in above if parent and moves(parent))
     if left:
         notes.append(f"The motion of parents that are not selected was left out: {listed(left)}")
     for model, twin in placed:
@@ -76,7 +86,7 @@ def renamed(names: Mapping[ID, str]) -> Iterator[list[str]]:
                     holders.setdefault(type(block), {})[block.name] = block
         for block, name in names.items():
             holder = holders[type(block)].get(name)
-            if holder and names.get(holder) != name and not holder.is_property_readonly("name"):
+            if holder and names.get(holder) != name:
                 undo.callback(setattr, holder, "name", holder.name)
                 holder.name = _ASIDE
         for block, name in names.items():
@@ -85,29 +95,12 @@ def renamed(names: Mapping[ID, str]) -> Iterator[list[str]]:
         yield [name for block, name in names.items() if block.name != name and len(name) < 64]
 
 
-@contextmanager
-def shown(context: Context, scene: Scene) -> Iterator[None]:
-    """As the context's scene and the window's: the glTF exporter goes by that, and sets it."""
-    window = context.window or next(iter(context.window_manager.windows), None)
-    with ExitStack() as undo:
-        if window:
-            # A view that looks through a camera would stop doing so.
-            for space in _views(context):
-                undo.callback(setattr, space.region_3d, "view_perspective", space.region_3d.view_perspective)
-                undo.callback(setattr, space, "camera", space.camera)
-            undo.callback(setattr, window, "view_layer", window.view_layer)
-            undo.callback(setattr, window, "scene", window.scene)
-            window.scene = scene
-        members: dict[str, Any] = {"scene": scene, "view_layer": scene.view_layers[0]}
-        with context.temp_override(**members, **({"window": window} if window else {})):
-            scene.view_layers[0].update()
-            yield
-
-
-def _views(context: Context) -> list[Any]:
-    areas = [area for window in context.window_manager.windows for area in window.screen.areas]
-    spaces: list[Any] = [area.spaces.active for area in areas if area.type == "VIEW_3D"]
-    return [space for space in spaces if space.region_3d]
+def freeze(scene: Scene) -> None:
+    """As its objects stand now, also in a pose that is not keyed."""
+    for obj in scene.objects:
+        for block in (obj, getattr(obj.data, "shape_keys", None)):
+            if data := getattr(block, "animation_data", None):
+                data.use_tweak_mode, data.use_nla, data.action = False, False, None
 
 
 def _twin(obj: Object, made: Sequence[Object]) -> Object:
@@ -133,10 +126,12 @@ def _point_at(twins: Mapping[Object, Object], twin: Object) -> None:
     holders += [target for one in holders for target in getattr(one, "targets", ())]
     for block in (twin, twin.data, getattr(twin.data, "shape_keys", None)):
         for curve in getattr(getattr(block, "animation_data", None), "drivers", ()):
-            holders += [target for variable in curve.driver.variables for target in variable.targets]
+            holders += [
+                target for variable in curve.driver.variables for target in variable.targets
+            ]
     for holder in holders:
         for name in ("object", "target", "pole_target", "space_object", "id"):
-            if (old := getattr(holder, name, None)) in twins:
+            if (old := getattr(holder, name, None)) and old in twins:
                 setattr(holder, name, twins[old])
 
 
@@ -145,7 +140,7 @@ def _hang(
 ) -> None:
     """Under its parent's twin, or else at the top, where `model` is."""
     parent, kind, inverse = twin.parent, twin.parent_type, twin.matrix_parent_inverse.copy()
-    if parent in twins and not kind.startswith("VERTEX"):
+    if parent and parent in twins and not kind.startswith("VERTEX"):
         twin.parent = twins[parent]
         twin.parent_type, twin.matrix_parent_inverse = kind, inverse
         return
@@ -155,7 +150,7 @@ def _hang(
     elif parent:
         above @= model.matrix_world @ model.matrix_basis.inverted_safe()
     twin.parent, twin.matrix_parent_inverse = None, Matrix()
-    if np.allclose(above, Matrix(), atol=1e-6):
+    if np.allclose(np.array(above), np.eye(4), atol=1e-6):
         return
     if not moves(twin) and not _is_sheared(above @ twin.matrix_basis):
         twin.matrix_basis = above @ twin.matrix_basis
@@ -168,7 +163,7 @@ def _hang(
 
 def _is_sheared(matrix: Matrix) -> bool:
     rest = Matrix.LocRotScale(*matrix.decompose()).inverted_safe() @ matrix
-    return not np.allclose(rest.to_3x3(), Matrix.Identity(3), atol=1e-3)
+    return not np.allclose(np.array(rest)[:3, :3], np.eye(3), atol=1e-3)
 
 
 def _unshear(obj: Object) -> None:

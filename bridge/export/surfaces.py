@@ -65,7 +65,9 @@ class Surfaces:
     def lay(self, objs: Sequence[Object], names: Sequence[str]) -> None:
         """Give objects that share a mesh their UVs and slots. `names` are the slots' materials'."""
         shared = cast(Mesh, objs[0].data)
-        is_ours = any(m and results.images_of(m) and not results.is_baked(m) for m in shared.materials)
+        is_ours = any(
+            m and results.images_of(m) and not results.is_baked(m) for m in shared.materials
+        )
         groups: dict[bytes, tuple[list[_Part], list[Object]]] = {}
         for obj in objs:
             # A projection keeps its real size, so each scale of an instance has its own UVs.
@@ -98,14 +100,14 @@ class Surfaces:
     def _read(self, material: Material, is_projected: bool) -> Plain | None:
         key = material, is_projected
         if key not in self._plains:
-            is_possible = not is_projected or results.images_of(material)
+            is_possible = not is_projected or (results.images_of(material) and material.node_tree)
             self._plains[key] = plain.read(material, is_projected) if is_possible else None
         return self._plains[key]
 
     def _parts(
         self, obj: Object, material: Material, name: str, faces: NDArray[np.bool_]
     ) -> list[_Part]:
-        """None if it must be baked."""
+        """Empty if it must be baked."""
         mesh = cast(Mesh, obj.data)
         found = self._read(material, True)
         if found and not found.needs_gltf and (uvs := tiling_uvs(obj, material)) is not None:
@@ -184,7 +186,7 @@ def _is_inside(uvs: Reals) -> bool:
 
 
 def _by_tile(mesh: Mesh, part: _Part, found: Plain) -> list[_Part]:
-    """A material for each UDIM tile, so that its files go out as they are. None if that cannot be."""
+    """A material for each UDIM tile, so that its files go out as they are. Or none."""
     layouts = {tuple(udim.numbers(image)) for image in found.images}
     if layouts <= {(0,)}:
         return [part]
@@ -198,7 +200,11 @@ def _by_tile(mesh: Mesh, part: _Part, found: Plain) -> list[_Part]:
         return []
     own = part.surface
     return [
-        _Part(Surface(own.name, own.material, own.is_projected, tile=n), part.faces & (tiles == n), uvs)
+        _Part(
+            Surface(own.name, own.material, own.is_projected, tile=n),
+            part.faces & (tiles == n),
+            uvs,
+        )
         for n in used
     ]
 

@@ -57,11 +57,15 @@ def export_steps(
     for obj in _live(late):
         apply_scale(obj)
     every = iter(flat := _live([one for some in held for one in some]))
-    copies = {obj: [next(every) for _ in some] for obj, some in zip(_live(chosen), held, strict=True)}
+    copies = {
+        obj: [next(every) for _ in some] for obj, some in zip(_live(chosen), held, strict=True)
+    }
     folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="texloom-")), "model")
     folder.mkdir()
     draft = folder / f"{path.stem}{path.suffix.lower()}"  # exporters add their own ending
-    files = models.write(bpy.context, copies, dict(zip(flat, names, strict=True)), draft, preset, notes)
+    files = models.write(
+        bpy.context, copies, dict(zip(flat, names, strict=True)), draft, preset, notes
+    )
     places = {path if file == draft else path.with_name(file.name): file for file in files}
     return partial(_deliver, path, places, notes)
 
@@ -76,7 +80,9 @@ def _bake(
         if materials:
             key = tuple(Handle.of("materials", one) for one in dict.fromkeys(materials))
             groups.setdefault(key, []).append(Handle.of("objects", obj))
-    sharing = [_held([obj, *rest]) for obj, (materials, rest) in needs.items() if materials and rest]
+    sharing = [
+        _held([obj, *rest]) for obj, (materials, rest) in needs.items() if materials and rest
+    ]
     notes = [f"Baked: {listed([one.name for key in groups for one in key])}"] * bool(groups)
     for number, (key, objs) in enumerate(groups.items(), 1):
         reaches = _BAKED * number / len(groups)
