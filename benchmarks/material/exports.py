@@ -50,10 +50,12 @@ def primitives(unit: float = 1, hide_repeats: bool = False) -> None:
         ((2, 0, 0), (-1, 1, 1), partial(mesh.primitive_monkey_add, size=size)),
         ((-2, 0, 0), (1, 1, 2), partial(mesh.primitive_cylinder_add, radius=size / 2, depth=size)),
         ((0, 0, 1.5), (1, 1, 1), partial(bpy.ops.curve.primitive_bezier_circle_add, radius=size)),
-        ((-1, -2, 0), (1, 1, 1), partial(bpy.ops.object.text_add, radius=size)),
+        ((-1, -2, 0), (1, 1, 1), bpy.ops.object.text_add),
     ):
         add(location=[size * one for one in place])
         bpy.context.object.scale = scale
+        if bpy.context.object.type == "FONT":
+            bpy.context.object.data.size = size
         if bpy.context.object.type != "MESH":
             bpy.context.object.data.bevel_depth = size / (5 if place[2] else 40)
     bpy.ops.object.select_all(action="SELECT")

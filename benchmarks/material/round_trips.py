@@ -28,8 +28,9 @@ SOCKETS = ("Base Color", "Roughness", "Metallic", "Normal", "Alpha")
 
 _VALIDATE = """
 const fs = require("fs"), path = require("path"), file = process.argv[1];
-const beside = async (uri) => fs.readFileSync(path.resolve(file, "..", decodeURIComponent(uri)));
-require("gltf-validator").validateBytes(fs.readFileSync(file), {externalResourceFunction: beside})
+const read = (name) => new Uint8Array(fs.readFileSync(name));
+const beside = async (uri) => read(path.resolve(file, "..", decodeURIComponent(uri)));
+require("gltf-validator").validateBytes(read(file), {externalResourceFunction: beside})
     .then((report) => console.log(JSON.stringify(report.issues.messages)));
 """
 

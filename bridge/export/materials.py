@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import bpy
 from bpy.types import Image, Material, NodeSocket, NodeTree, Object
@@ -123,6 +123,9 @@ class Materials:
         return material
 
     def _textures(self, sources: Sources, values: Values, preset: Preset) -> list[Texture]:
+        if self._kind.is_gltf and (level := sources.get("specular")):  # its 1 is Blender's 0.5
+            doubled = replace(level, gain=2 * cast(float, level.gain), offset=2 * level.offset)
+            sources = {**sources, "specular": doubled}
         kinds = [role for role in self._kind.maps if role in sources]
         packs = {"alpha": BASE_COLOR, **dict.fromkeys(PACKS["orm"] * self._kind.is_gltf, "orm")}
         wanted = dict.fromkeys(packs.get(kind, kind) for kind in kinds)
@@ -139,6 +142,8 @@ class Materials:
         lost = [ROLES[role].label for role in found.sources if role not in carried]
         lost += [name for name in found.left_out if not surface.is_kept or name == "Displacement"]
         lost += [name for name in kind.lacks if found.values.get(name)]
+        if kind.is_gltf and "specular" in found.sources and not surface.is_kept:
+            lost.append("Specular above 0.5")
         if not kind.is_gltf and found.interpolation == "Closest":
             lost.append("Closest interpolation")
         is_bright = "emission" in found.sources and found.values.get("Emission Strength") != 1

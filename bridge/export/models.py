@@ -36,8 +36,7 @@ def unevenly_scaled(copies: Copies) -> list[Object]:
 
 
 def _is_uneven(scale: Sequence[float]) -> bool:
-    """A mirror counts too."""
-    return 0 not in scale and max(scale) > 1.001 * min(scale)
+    return max(map(abs, scale)) > 1.001 * min(map(abs, scale))
 
 
 def write(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
+import bpy
 import numpy as np
 from bpy.types import Image, Material
 from mathutils import Matrix
@@ -86,7 +87,7 @@ class _Reader:
     def read(self) -> Plain:
         material, plain = self._material, self._plain
         output = output_of(material)
-        if output is None or not getattr(material, "use_nodes", True):
+        if output is None or (bpy.app.version < (5, 0) and not material.use_nodes):
             values = (material.diffuse_color[:], material.metallic, material.roughness)
             plain.values = dict(zip(INPUTS.values(), values, strict=False))
             plain.suits_gltf = False
@@ -122,6 +123,8 @@ class _Reader:
         found = self._trace(start, role) if start else socket
         if isinstance(found, Source):
             self._plain.sources[role] = found
+            # Without a factor, the glTF exporter takes the map for one of glTF's own range.
+            self._plain.suits_gltf &= role != "specular" or found.gain != 1
         elif isinstance(found, float | tuple):
             self._plain.values[INPUTS[role]] = found
 

@@ -205,8 +205,9 @@ def test_curves_instances_and_children(textured, tmp_path):
     group = bpy.data.collections.new("Group")
     group.objects.link(textured)
     textured.rotation_euler.z = 0.6
-    bpy.ops.object.text_add(location=(0, -3, 0), radius=3)
+    bpy.ops.object.text_add(location=(0, -3, 0))
     text = bpy.context.object
+    text.data.size = 3
     text.data.materials.append(textured.active_material)
     bpy.ops.object.collection_instance_add(collection="Group", location=(4, 0, 0))
     root = bpy.context.object
