@@ -1,5 +1,7 @@
 """Holding on to Blender data while the user goes on working."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Generic, TypeGuard, TypeVar
 
@@ -39,3 +41,20 @@ def is_editable(block: Block | None) -> TypeGuard[Block]:
 def is_own(block: ID | None) -> bool:
     """Neither linked nor an override, whose data takes only some changes."""
     return is_editable(block) and block.override_library is None
+
+
+def local_copy(block: Block) -> Block:
+    """Also of what is linked or overridden."""
+    copy = block.copy()
+    copy = copy.make_local() if copy.override_library else copy
+    copy.use_fake_user = False
+    return copy
+
+
+@contextmanager
+def temporary(block: Block) -> Iterator[Block]:
+    """A datablock that is removed afterwards. No undo may come in between."""
+    try:
+        yield block
+    finally:
+        bpy.data.batch_remove([block])

@@ -38,6 +38,7 @@ ENGINES = {
     "granite_match": Engine(GraniteSettings, "granite.pipeline:match"),
     "granite_preview": Engine(GraniteSettings, "granite.pipeline:preview"),
     "layout": Engine(LayoutSettings, "layout.pipeline:into_layout"),
+    "layout_uvs": Engine(LayoutSettings, "layout.pipeline:lay_out"),
     "mark": Engine(MarkSettings, "watermark.pipeline:mark", keyed=True),
     "read": Engine(ReadSettings, "watermark.pipeline:read", keyed=True),
     "wfc": Engine(WfcSettings, "wfc.pipeline:make", keyed=True),

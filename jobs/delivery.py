@@ -4,14 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import bpy
-from bpy.types import Context, Image, Material, Object
+from bpy.types import Context, Image, Material
 
 from ..bridge.datablocks import Handle
 from ..bridge.images import image_io
 from ..bridge.scene import fitting, following, objects
 from ..bridge.scene.selection import Targets, object_mode
 from ..bridge.shader import materials, shading
-from ..bridge.shader.from_material import plain_values
 from ..bridge.shader.nodes import Constant
 from ..bridge.storage import marks, placement, results
 from ..bridge.storage.placement import Placement

@@ -2,11 +2,11 @@
 
 from bpy.types import Context, Material, UILayout
 
-from ..bridge.storage import results
+from ..bridge.scene import bakeable
+from ..bridge.storage import placement, results
 from ..operators.base.target import active_result
-from ..operators.material.bake_to_object import why_not_bakeable
 from ..properties.scene import scene_props
-from .layout import SidebarPanel, job_button, job_status
+from .layout import SidebarPanel, job_button, job_status, paragraph
 
 
 class ResultPanel(SidebarPanel):
@@ -25,34 +25,43 @@ class ResultPanel(SidebarPanel):
             return
         layout.label(text=material.name, icon="MATERIAL", translate=False)
         if results.images_of(material):
-            _map_tools(layout, material)
+            _map_tools(layout, context, material)
         row = layout.row(align=True)
         row.operator("texloom.mark_asset", icon="ASSET_MANAGER").material = material.name
         every = row.row(align=True)
         every.ui_units_x = 2
         every.operator("texloom.mark_asset", text="All").all = True
         job_status(
-            layout, context, "texloom.regenerate", "texloom.export_maps", "texloom.mark_asset"
+            layout,
+            context,
+            "texloom.regenerate",
+            "texloom.fit",
+            "texloom.export_maps",
+            "texloom.mark_asset",
         )
 
 
 class BakePanel(SidebarPanel):
-    """Write the material into the object's own UV layout, for export"""
+    """Write the materials into maps of the objects' own"""
 
     bl_label = "Bake to Object"
     key = "layout"
     parent = "result"
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        layout.prop(scene_props(context).layout, "resolution")
-        layout.prop(scene_props(context).layout, "margin")
-        why_not = why_not_bakeable(context.view_layer.objects.active)
+        settings = scene_props(context).layout
+        row = layout.row()
+        row.active = not settings.density
+        row.prop(settings, "resolution")
+        for name in ("density", "margin", "atlas"):
+            layout.prop(settings, name)
+        why_not = bakeable.why_not(context)
         job_button(layout, context, "texloom.bake_to_object", "Bake to Object", why_not)
 
 
-def _map_tools(layout: UILayout, material: Material) -> None:
+def _map_tools(layout: UILayout, context: Context, material: Material) -> None:
     if not results.is_baked(material):
-        _placement(layout, material)
+        _placement(layout, context, material)
     if not (results.is_baked(material) or results.is_animated(material)):
         again = layout.operator(
             "texloom.regenerate_dialog", text="Regenerate...", icon="FILE_REFRESH"
@@ -62,10 +71,18 @@ def _map_tools(layout: UILayout, material: Material) -> None:
     export.material = material.name
 
 
-def _placement(layout: UILayout, material: Material) -> None:
+def _placement(layout: UILayout, context: Context, material: Material) -> None:
     own = material.texloom  # type: ignore[attr-defined]
     layout.prop(own, "size")
-    layout.row().prop(own, "projection", expand=True)
+    row = layout.row(align=True)
+    row.prop(own, "projection")
+    row.operator("texloom.fit", text="", icon="FILE_REFRESH").material = material.name
+    fit = placement.fit_of(material)
+    if fit.why or own.projection == "AUTO":
+        way = f"Triplanar: {fit.why}" if fit.why else "Triplanar" if fit.is_triplanar else "UV"
+        paragraph(layout, context, way, "UV" if way == "UV" else "CUBE")
+    if fit.is_triplanar:
+        layout.prop(own, "edges")
     layout.prop(own, "hide_repeats")
     if own.hide_repeats:
         layout.prop(own, "turn")

@@ -143,3 +143,8 @@ def borrowed(path: Path) -> AbstractContextManager[Image]:
 def in_working_space(linear: Iterable[float]) -> tuple[float, ...]:
     """From linear sRGB. The scene's may be Rec.2020 or ACEScg."""
     return Color(tuple(linear)).from_rec709_linear_to_scene_linear()[:]
+
+
+def in_srgb(linear: Iterable[float]) -> tuple[float, ...]:
+    """From the scene's working space to linear sRGB."""
+    return Color(tuple(linear)).from_scene_linear_to_rec709_linear()[:]

@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import Context, DepsgraphObjectInstance, Key, Material, Mesh, Object
 
 from ...engines.errors import TexloomError
-from ..datablocks import Block
+from ..datablocks import local_copy
 from . import likeness
 
 MAX_INSTANCES = 10_000
@@ -72,14 +72,6 @@ def removal(copies: Mapping[Object, Sequence[Object]]) -> Callable[[], None]:
         bpy.data.batch_remove([m for m in bpy.data.meshes if m.session_uid in uids and not m.users])
 
     return remove
-
-
-def local_copy(block: Block) -> Block:
-    """Also of what is linked or overridden."""
-    copy = block.copy()
-    copy = copy.make_local() if copy.override_library else copy
-    copy.use_fake_user = False
-    return copy
 
 
 def _instances(context: Context, hosts: Copies) -> Iterator[Any]:

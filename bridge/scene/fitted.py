@@ -2,15 +2,11 @@
 
 import zlib
 from array import array
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import bpy
-from bpy.types import Depsgraph, Material, Mesh, Object, Scene
+from bpy.types import Material, Mesh, Object
 
-from ..datablocks import is_editable
 from ..storage import frames, results
 from ..storage import placement as placing
 from . import slots
@@ -92,5 +88,3 @@ def changes(obj: Object, may_be_edited: bool) -> dict[Material, Change]:
         one: Change(placing.fit_of(one).family not in known, is_edited, points, was)
         for one in shown
     }
-
-

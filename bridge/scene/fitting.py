@@ -110,7 +110,9 @@ def _set_frame(obj: Object, shape: Shape, change: Change, notes: list[str]) -> b
     return rest_shapes.has_rest_shape(obj.data)
 
 
-def _housed(material: Material, wanted: Mapping[Object, Fit], exact: bool) -> dict[Object, Material]:
+def _housed(
+    material: Material, wanted: Mapping[Object, Fit], exact: bool
+) -> dict[Object, Material]:
     """Each object's material: this one, or a twin."""
     settled = [m for m in objects.twins(material) if {*objects.users_of(m)} - wanted.keys()]
     homes = {}
@@ -155,7 +157,9 @@ def _report(
     ways: dict[tuple[str, str], list[str]] = {}
     for obj, fit in wanted.items():
         if fit.why or is_auto:
-            way = ("Triplanar", fit.why) if fit.is_triplanar else ("UV", "its UVs are a fair unwrap")
+            way = (
+                ("Triplanar", fit.why) if fit.is_triplanar else ("UV", "its UVs are a fair unwrap")
+            )
             ways.setdefault(way, []).append(f'"{obj.name}"')
     notes = []
     for (way, why), names in ways.items():

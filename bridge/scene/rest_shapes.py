@@ -15,6 +15,7 @@ _MOVING = {
 }
 # These mostly model. After a modifier that adds vertices, the mesh itself is a poor rest shape.
 _SHAPING = {"CAST", "DISPLACE", "MESH_SEQUENCE_CACHE", "NODES", "SHRINKWRAP", "SMOOTH"}
+DEFORMERS = _MOVING | _SHAPING - {"NODES", "MESH_SEQUENCE_CACHE"}
 _SMOOTHING = {"SUBSURF", "MULTIRES"}
 
 
@@ -23,7 +24,7 @@ def deforms(obj: Object, shown: Surface) -> bool:
     if not isinstance(obj.data, Mesh) or not obj.data.polygons:
         return False
     kinds = {modifier.type for modifier in obj.modifiers}
-    is_shaped = bool(kinds & _SHAPING) and _is_same_mesh(obj.data, shown)
+    is_shaped = bool(kinds & _SHAPING) and is_same_mesh(obj.data, shown)
     return bool(obj.data.shape_keys or kinds & _MOVING or is_shaped)
 
 
@@ -39,7 +40,7 @@ def rest_shape(mesh: Mesh) -> tuple[Reals, Reals]:
 def resting(obj: Object, shown: Surface | None) -> Surface:
     """As it is shown, if that has the mesh's own vertices, and else the mesh itself."""
     mesh = meshes.mesh_of(obj)
-    return shown if shown and _is_same_mesh(mesh, shown) else meshes.surface_of(mesh)
+    return shown if shown and is_same_mesh(mesh, shown) else meshes.surface_of(mesh)
 
 
 def store(obj: Object, rest: Surface, frame: sides.Frame, scale: Reals) -> None:
@@ -59,7 +60,10 @@ def store(obj: Object, rest: Surface, frame: sides.Frame, scale: Reals) -> None:
 def put(mesh: Mesh, positions: Reals, normals: Reals) -> None:
     remove(mesh)
     active = mesh.attributes.active_index
-    for name, domain, values in (REST_POSITION, "POINT", positions), (REST_NORMAL, "CORNER", normals):
+    for name, domain, values in (
+        (REST_POSITION, "POINT", positions),
+        (REST_NORMAL, "CORNER", normals),
+    ):
         items = mesh.attributes.new(name, "FLOAT_VECTOR", domain).data  # type: ignore[arg-type, attr-defined]
         items.foreach_set("vector", np.ascontiguousarray(values, np.float32).reshape(-1))
     mesh.attributes.active_index = active
@@ -72,7 +76,7 @@ def remove(mesh: Mesh) -> None:
             mesh.attributes.remove(mesh.attributes[name])
 
 
-def _is_same_mesh(mesh: Mesh, shown: Surface) -> bool:
+def is_same_mesh(mesh: Mesh, shown: Surface) -> bool:
     if (len(mesh.vertices), len(mesh.loops)) != (len(shown.positions), len(shown.vertices)):
         return False
     return np.array_equal(meshes.attribute(mesh, ".corner_vert", 1, np.int32), shown.vertices)

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import cast
 
-from bpy.types import FCurve, Image, Node, NodeTree
+from bpy.types import FCurve, Image, NodeTree
 
 from ..datablocks import has_property
 from .nodes import Builder, Input

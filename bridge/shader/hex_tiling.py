@@ -25,7 +25,9 @@ def hex_copy(group: Group) -> None:
     point = group.vector("MULTIPLY", vector, stretch)
     # A layer's hexagons sit on two rectangular grids, half a step apart. The nearer centre wins.
     origin = group.vector("SCALE", (-1 / HEX_STEP[0], 0, 0), layer)
-    on_grid = group.vector("MULTIPLY_ADD", point, (HEX_CELLS / HEX_STEP[0], HEX_CELLS / HEX_STEP[1], 0), origin)
+    on_grid = group.vector(
+        "MULTIPLY_ADD", point, (HEX_CELLS / HEX_STEP[0], HEX_CELLS / HEX_STEP[1], 0), origin
+    )
     second = group.vector("ADD", group.vector("FLOOR", on_grid), (0.5, 0.5, 0))
     first = group.vector("FLOOR", group.vector("ADD", on_grid, (0.5, 0.5, 0)))
     gaps = [group.vector("ABSOLUTE", group.vector("SUBTRACT", on_grid, c)) for c in (first, second)]

@@ -1,7 +1,7 @@
 """Baking what a material's nodes give for one role, with Cycles, on a square of its main image."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from typing import Any, cast
 
 import bpy
@@ -11,6 +11,7 @@ from bpy.types import (
     Node,
     NodeSocket,
     NodeTree,
+    Object,
     ShaderNodeGroup,
     ShaderNodeNormalMap,
     ShaderNodeTexImage,
@@ -19,7 +20,7 @@ from bpy.types import (
 )
 from mathutils import Vector
 
-from ..datablocks import Block
+from ..datablocks import local_copy, temporary
 from ..images import image_io
 from .nodes import Builder, Input, find, targets_of, tree_of
 from .principled import MIXERS, Surface, socket_for, strength_of
@@ -38,8 +39,7 @@ def bake(
     """
     surface = Surface.of(material)
     with ExitStack() as cleanup:
-        copy = cleanup.enter_context(_temporary(material.copy()))
-        trees = _private_trees(tree_of(copy), material.node_tree.name, cleanup)
+        copy, trees = private_copy(material, cleanup)
         uv_maps = {n.uv_map for tree in trees for n in tree.nodes if isinstance(n, ShaderNodeUVMap)}
         default_uvs = default_uv_map(material)
         start, matrix = coordinates_of(lead, default_uvs)
@@ -50,8 +50,6 @@ def bake(
         }
         for tree, name in trees.items():
             for node in list(tree.nodes):
-                if isinstance(node, ShaderNodeTexImage):
-                    _keep_straight(tree, node, cleanup)
                 if (name, node.name) in surface.forced:
                     _set(tree, node.inputs[0], surface.forced[name, node.name])
                 elif (name, node.name) in aligned and isinstance(node, ShaderNodeTexImage):
@@ -59,16 +57,39 @@ def bake(
                     own.translation, own.rotation, own.scale = (0, 0, 0), (0, 0, 0), (1, 1, 1)
                     uvs = Builder(tree).node("UVMap", uv_map=_BAKE_UVS)
                     tree.links.new(uvs.outputs[0], cast(Node, node).inputs["Vector"])
-            _show_role(tree, role, from_bump)
-        if role == "height" and not from_bump:
-            output = output_of(copy)
-            _set(tree_of(copy), output.inputs["Surface"], output.inputs["Displacement"])
-        _set(tree_of(copy), output_of(copy).inputs["Displacement"], None)
-        target = Builder(tree_of(copy)).node("TexImage", image=image)
-        target.select, copy.node_tree.nodes.active = True, target
+                if isinstance(node, ShaderNodeNormalMap):
+                    node.uv_map = _BAKE_UVS
+        emit(copy, trees, role, from_bump)
+        set_target(copy, image)
         # Other textures keep their size against the main image.
         corners = [matrix.inverted_safe() @ Vector((*corner, 0)) for corner in _SQUARE]
-        _run_cycles(copy, {name: corners for name in {"UVMap", *uv_maps} if name}, cleanup)
+        square = _square(copy, {name: corners for name in {"UVMap", *uv_maps} if name}, cleanup)
+        run_cycles([square], "EMIT", _BAKE_UVS, 0)
+
+
+def private_copy(material: Material, cleanup: ExitStack) -> tuple[Material, dict[NodeTree, str]]:
+    """A copy that may be rewired; and its trees, each with its original's name."""
+    copy = cleanup.enter_context(temporary(local_copy(material)))
+    trees = _private_trees(tree_of(copy), material.node_tree.name, cleanup)
+    for tree in trees:
+        for node in [node for node in tree.nodes if isinstance(node, ShaderNodeTexImage)]:
+            _keep_straight(tree, node, cleanup)
+    return copy, trees
+
+
+def emit(copy: Material, trees: Iterable[NodeTree], role: str, from_bump: bool = False) -> None:
+    """Make a private copy emit one role's value."""
+    for tree in trees:
+        _show_role(tree, role, from_bump)
+    output = output_of(copy)
+    if role == "height" and not from_bump:
+        _set(tree_of(copy), output.inputs["Surface"], output.inputs["Displacement"])
+    _set(tree_of(copy), output.inputs["Displacement"], None)
+
+
+def set_target(material: Material, image: Image) -> None:
+    target = Builder(tree_of(material)).node("TexImage", image=image)
+    target.select, material.node_tree.nodes.active = True, target
 
 
 def _all_images(material: Material) -> list[Socket]:
@@ -82,7 +103,7 @@ def _private_trees(tree: NodeTree, name: str, cleanup: ExitStack) -> dict[NodeTr
         for node in waiting.pop().nodes:
             if isinstance(node, ShaderNodeGroup) and (group := node.node_tree):
                 if group not in copies:
-                    copies[group] = cleanup.enter_context(_temporary(group.copy()))
+                    copies[group] = cleanup.enter_context(temporary(local_copy(group)))
                     trees[copies[group]] = group.name
                     waiting.append(copies[group])
                 node.node_tree = copies[group]
@@ -95,7 +116,7 @@ def _keep_straight(tree: NodeTree, node: ShaderNodeTexImage, cleanup: ExitStack)
     if image is None or not image_io.has_alpha(image):
         return
     if image.source == "FILE" and image.alpha_mode == "STRAIGHT" and not image.is_dirty:
-        node.image = cleanup.enter_context(_temporary(image.copy()))
+        node.image = cleanup.enter_context(temporary(image.copy()))
         node.image.alpha_mode = "CHANNEL_PACKED"  # which also keeps the colour under clear pixels
         return
     colour, alpha = (cast(Node, node).outputs[name] for name in ("Color", "Alpha"))
@@ -113,9 +134,7 @@ def _show_role(tree: NodeTree, role: str, from_bump: bool) -> None:
             tree.links.new(build.node("BsdfDiffuse", {"Color": source}).outputs[0], target)
     nodes = [node for node in tree.nodes if not node.mute]
     for node in nodes:
-        if isinstance(node, ShaderNodeNormalMap):
-            node.uv_map = _BAKE_UVS
-        elif node.type == "BUMP" and role == "normal":
+        if node.type == "BUMP" and role == "normal":
             _replace(tree, node, cast(NodeSocket, _given(node.inputs["Normal"], _flat(build))))
         elif node.type in ("BUMP", "DISPLACEMENT") and role == "height":
             sign = -1 if getattr(node, "invert", False) else 1
@@ -184,32 +203,32 @@ def _replace(tree: NodeTree, node: Node, output: NodeSocket) -> None:
         tree.links.new(output, socket)
 
 
-def _run_cycles(material: Material, uv_maps: dict[str, list[Vector]], cleanup: ExitStack) -> None:
-    scene = cleanup.enter_context(_temporary(bpy.data.scenes.new(_BAKE_UVS)))
-    mesh = cleanup.enter_context(_temporary(bpy.data.meshes.new(_BAKE_UVS)))
-    square = cleanup.enter_context(_temporary(bpy.data.objects.new(_BAKE_UVS, mesh)))
+def _square(material: Material, uv_maps: dict[str, list[Vector]], cleanup: ExitStack) -> Object:
+    mesh = cleanup.enter_context(temporary(bpy.data.meshes.new(_BAKE_UVS)))
+    square = cleanup.enter_context(temporary(bpy.data.objects.new(_BAKE_UVS, mesh)))
     mesh.from_pydata([(*corner, 0) for corner in _SQUARE], [], [(0, 1, 2, 3)])
     mesh.materials.append(material)
     for name, corners in {**uv_maps, _BAKE_UVS: [*map(Vector, _SQUARE)]}.items():
         if uvs := mesh.uv_layers.new(name=name):
             uvs.data.foreach_set("uv", [value for corner in corners for value in corner[:2]])
-    scene.collection.objects.link(square)
-    try:
-        scene.render.engine = "CYCLES"  # type: ignore[assignment]  # an add-on, unknown to the stubs
-    except TypeError:
-        raise RuntimeError("Cycles is turned off") from None
-    scene.cycles.samples, scene.cycles.use_denoising = 1, False
-    layer = scene.view_layers[0]
-    layer.update()
-    square.select_set(True, view_layer=layer)
-    chosen = {"active_object": square, "object": square, "selected_objects": [square]}
-    with bpy.context.temp_override(scene=scene, view_layer=layer, **chosen):  # type: ignore[arg-type]
-        bpy.ops.object.bake(type="EMIT", margin=0, uv_layer=_BAKE_UVS)
+    return square
 
 
-@contextmanager
-def _temporary(block: Block) -> Iterator[Block]:
-    try:
-        yield block
-    finally:
-        bpy.data.batch_remove([block])
+def run_cycles(objs: Sequence[Object], kind: str, uv_map: str, margin: int) -> None:
+    """Bake into each material's target, in a scene of their own. It raises RuntimeError."""
+    with temporary(bpy.data.scenes.new(_BAKE_UVS)) as scene:
+        try:
+            scene.render.engine = "CYCLES"  # type: ignore[assignment]  # unknown to the stubs
+        except TypeError:
+            raise RuntimeError("Cycles is turned off") from None
+        scene.cycles.samples, scene.cycles.use_denoising = 1, False
+        scene.frame_current = bpy.context.scene.frame_current
+        layer = scene.view_layers[0]
+        for obj in objs:
+            scene.collection.objects.link(obj)
+        layer.update()
+        for obj in objs:
+            obj.select_set(True, view_layer=layer)
+        chosen = {"active_object": objs[0], "object": objs[0], "selected_objects": list(objs)}
+        with bpy.context.temp_override(scene=scene, view_layer=layer, **chosen):  # type: ignore[arg-type]
+            bpy.ops.object.bake(type=kind, margin=margin, margin_type="EXTEND", uv_layer=uv_map)  # type: ignore[arg-type]

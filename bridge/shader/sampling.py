@@ -173,7 +173,9 @@ def _sampler(name: str, images: Mapping[str, Image], aspect: float, hide_repeats
 def _triplanar(material: Material, sampler: NodeTree, deforms: bool) -> NodeTree:
     group, relief = Group(f"{material.name} Triplanar"), relief_of(material)
     normals = [_label(role) for role in NORMAL_ROLES]
-    triplanar.projected(group, sampler, normals, deforms, relief and (_label(relief[0]), *relief[1:]))
+    triplanar.projected(
+        group, sampler, normals, deforms, relief and (_label(relief[0]), *relief[1:])
+    )
     group.tree.interface.items_tree["Rotation"].subtype = "EULER"
     group.tree[PRIVATE] = True
     return group.finish()

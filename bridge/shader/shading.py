@@ -70,6 +70,17 @@ def add_shading(tree: NodeTree, sampled: Mapping[str, NodeSocket], cut_out: bool
         build.feed(find(output.inputs, "Displacement"), node.outputs[0])
 
 
+def side_inputs(tree: NodeTree) -> dict[str, NodeSocket]:
+    """The inputs beside the shader that take a map, by role."""
+    found = {}
+    for node in tree.nodes:
+        if node.type == "DISPLACEMENT":
+            found["height"] = node.inputs["Height"]
+        elif node.type == "GROUP" and "Occlusion" in node.inputs and not node.outputs:
+            found["ao"] = node.inputs["Occlusion"]
+    return found
+
+
 def set_depths(material: Material) -> None:
     nodes, placement = material.node_tree.nodes, placing.stored(material)
     unit = placing.fit_of(material).unit

@@ -195,7 +195,10 @@ def projected(
             group.group(_slope(), {"Color": one, "Euler": side.outputs[1], **turned}).outputs[0]
             for one, side in zip(values, sides, strict=True)
         ]
-        given = {"Slope": _mixed(group, slopes, weights), **({"Vector": position} if deforms else {})}
+        given = {
+            "Slope": _mixed(group, slopes, weights),
+            **({"Vector": position} if deforms else {}),
+        }
         group.output(label, group.group(_rest_normal() if deforms else _normal(), given).outputs[0])
 
 

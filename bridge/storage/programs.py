@@ -1,12 +1,10 @@
 """Programs in a .blend: as text blocks, and as live materials."""
 
-from collections.abc import Sequence
 
 import bpy
-from bpy.types import Material, NodeTree, Object, Text
+from bpy.types import Material, NodeTree, Text
 
 from ...engines.recipe import Recipe
-from ..datablocks import is_editable
 from ..scene import objects
 from ..scene.selection import Targets, object_mode
 from ..shader.materials import blank_material

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ..compute.hashing import lookup3_final, lookup3_start
 from ..compute.jit import inlined, kernel, subkernel
 from ..maps import Pixels
 from .language.noises import FUR_FOLD, FUR_GAIN, FUR_SHIFT, GAIN, OCTAVES, TURN, WRAPS
@@ -20,7 +21,6 @@ _F = np.float32
 _U = np.uint32
 
 _BLOCK = 512  # points in a register
-_HASH_START = 0xDEADBEEF + 21  # lookup3's, as Blender starts it for two words
 _NOISE_SCALE = 0.6616  # Blender's, which brings 2D Perlin noise within ±1
 _PERIOD = 1e5  # Blender's noise repeats at this distance, where floats would run out of digits
 _TAN_SIXTEENTH = 0.41421356  # of a turn
@@ -67,22 +67,10 @@ def _clamp(value: _F, reach: _F) -> _F:
 
 
 @inlined
-def _mix(into: _U, other: _U, bits: int) -> _U:
-    """A round of the final mix of Jenkins' lookup3 hash: xor, then subtract `other` rotated."""
-    return _U(_U(into ^ other) - _U(_U(other << _U(bits)) | _U(other >> _U(32 - bits))))
-
-
-@inlined
 def _corner_gradient(column: _U, row: _U, x: _F, y: _F) -> _F:
     """A lattice corner's hashed gradient, dotted with the offset x, y from it, as in Blender."""
-    c = _U(_HASH_START)
-    a, b = _U(c + column), _U(c + row)
-    c = _mix(c, b, 14)
-    a = _mix(a, c, 11)
-    b = _mix(b, a, 25)
-    c = _mix(c, b, 16)
-    a = _mix(a, c, 4)
-    c = _mix(c, _mix(b, a, 14), 24)
+    start = lookup3_start(2)
+    c = lookup3_final(_U(start + column), _U(start + row), start)
     once, twice = (y, x + x) if _U(c & _U(4)) else (x, y + y)
     return (-once if _U(c & _U(1)) else once) + (-twice if _U(c & _U(2)) else twice)
 

@@ -1,7 +1,7 @@
 """Whether a seamless texture is a pattern or has a grain, which decides how it may be projected."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -46,7 +46,7 @@ def measure(source: Map) -> tuple[float, float]:
     return float(power[power > _PEAK * around].sum()) / total, float(direction) / total
 
 
-def facts_of(source: Map) -> dict[str, object]:
+def facts_of(source: Map) -> dict[str, Any]:
     """What a material needs to know of a map without decoding it. Colours are linear."""
     sample = source.with_pixels(source.pixels[:: len(source.pixels) // 200 | 1])
     values = sample.values if source.is_float or source.is_data else to_linear(sample.values)

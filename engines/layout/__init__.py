@@ -1,1 +1,1 @@
-"""Baking a seamless material into an object's own UV layout."""
+"""Baking materials into objects' own UV layouts."""

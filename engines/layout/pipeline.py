@@ -1,4 +1,4 @@
-"""Each texel takes the material from its place in space, so both sides of a UV seam agree."""
+"""Baking what materials show into UV layouts: first the layouts, and then their maps."""
 
 from collections.abc import Mapping
 
@@ -6,143 +6,87 @@ import numpy as np
 
 from ..compute.jit import parallel_map
 from ..errors import TexloomError
-from ..imaging.colour import luma
-from ..imaging.filters import resize
-from ..imaging.warp import sample
-from ..limits import check_memory
-from ..maps import Map, Pixels, Result
+from ..imaging.structure import facts_of
+from ..io.encode import encode
+from ..maps import Inputs, Map, Result, images_in
+from ..mesh.layouts import fault_of
+from ..mesh.raster import FIRST_TILE
+from ..mesh.surface import Surface
 from ..progress import Progress, silent
-from ..roles import NORMAL_ROLES
-from .raster import rasterise
-from .settings import MESH, RIGHT, UP, LayoutSettings
+from ..roles import BASE_COLOR, NORMAL_ROLES, ROLES
+from .baking import Baker
+from .geometry import geometry_of
+from .order import Look, Order, Part, Wire, map_name, uv_name
+from .planning import plan
+from .settings import MESH, ORDER, LayoutSettings
+from .stack import Source
 
-_RIGHT, _UP = np.array([RIGHT, UP], np.float32)
-_SHARPNESS = 14  # the power of the triplanar weights, which narrows the blend
-_UNSEEN = 0.002  # a side of less weight is not sampled
-_BLOCK = 1 << 15
+
+def lay_out(inputs: Inputs, settings: LayoutSettings, progress: Progress = silent) -> Result:
+    """For each set of the order, the facts of its layout, and any new UV maps as files."""
+    sets, files, facts = Order.from_bytes(inputs[ORDER].as_bytes()).sets, {}, []
+    for number, wanted in enumerate(sets):
+        progress(number / len(sets), "Laying out")
+        notes: list[str] = []
+        found, layouts = plan(wanted, settings, notes)
+        facts.append({**found, "notes": notes})
+        files |= {uv_name(number, part): uvs.tobytes() for part, uvs in enumerate(layouts)}
+    return Result({}, facts={"sets": facts}, files=files)
 
 
-def into_layout(
-    maps: Mapping[str, Map], settings: LayoutSettings, progress: Progress = silent
-) -> Result:
-    """The mesh is (triangles, 3, 8): each corner's position in repeats, its normal, and its UV."""
-    mesh, side = maps[MESH].pixels, settings.resolution
-    sources = {name: source.finite() for name, source in maps.items() if name != MESH}
-    check_memory((side, side), 8 + 4 * sum(m.pixels.shape[2] for m in sources.values()))
-    progress(0, "Laying out the mesh")
-    corners = np.stack([mesh[..., 6], 1 - mesh[..., 7]], axis=2).astype(np.float64) * side
-    owner, twice = rasterise(corners, side, settings.margin)
-    if owner.max() < 0:
+def into_layout(maps: Inputs, settings: LayoutSettings, progress: Progress = silent) -> Result:
+    """Bake an order's sets. Each map comes as a file, so that only one tile's are in memory.
+
+    With `MESH` in place of an order, the other maps are projected on it and come back by name.
+    It is (triangles, 3, 8): each corner's position in repeats, its normal, and its UV.
+    """
+    if ORDER not in maps:
+        return _onto_triangles(images_in(maps), settings)
+    order, names = Order.from_bytes(maps[ORDER].as_bytes()), sorted(maps.keys() - {ORDER})
+    progress(0, "Reading the maps")
+    sources = parallel_map(Source.of, (maps[name] for name in names))
+    baker = Baker(order.looks, dict(zip(names, sources, strict=True)))
+    files, facts, done = {}, {}, 0
+    for number, wanted in enumerate(order.sets):
+        mesh = geometry_of(wanted.parts, order.looks)
+        for tile in wanted.tiles:
+            done += 1
+            progress(done / (1 + sum(len(one.tiles) for one in order.sets)), "Baking")
+            made = baker.maps(wanted.parts, mesh, wanted.side, settings.margin, tile)
+            for role in list(made):
+                name, one = map_name(number, tile, role), made.pop(role)
+                files[name], facts[name] = encode(one), facts_of(one)
+    return Result({}, facts=facts, files=files)
+
+
+def _onto_triangles(maps: Mapping[str, Map], settings: LayoutSettings) -> Result:
+    table = np.ascontiguousarray(maps[MESH].pixels, np.float32).reshape(-1, 8)
+    sources = {name: one for name, one in maps.items() if name != MESH}
+    lead, corners = next(iter(sources)), np.arange(len(table), dtype=np.int32)
+    triangles, uvs = corners.reshape(-1, 3), table[:, 6:].copy()
+    if not ((uvs[triangles].max(axis=1) > 0) & (uvs[triangles].min(axis=1) < 1)).all(axis=1).any():
         raise TexloomError("No face lies within the UV map's square. Unwrap the object")
-    notes = []
-    if twice > 0.01 * np.count_nonzero(owner >= 0):
-        notes.append("Some UVs overlap, so those faces share their pixels")
-    if corners.min() < -1 or corners.max() > side + 1:
-        notes.append("Some UVs lie outside the square, and were not baked")
-
-    frames, texel = _frames(mesh, corners)
-    sources = {name: _prefiltered(source, texel) for name, source in sources.items()}
-    made = {
-        name: np.empty((side * side, m.pixels.shape[2]), np.float32) for name, m in sources.items()
-    }
-    for name, source in sources.items():
-        made[name][:] = (
-            (0.5, 0.5, 1)
-            if source.role in NORMAL_ROLES and not source.has_alpha
-            else source.pixels[::7, ::7].mean(axis=(0, 1))
-        )
-
-    def fill(first: int) -> None:
-        texels = first + np.flatnonzero(owner.reshape(-1)[first : first + _BLOCK] >= 0)
-        if len(texels):
-            which = owner.reshape(-1)[texels]
-            down, across = np.divmod(texels, side)
-            dx, dy = (p + 0.5 - corners[which, 0, axis] for axis, p in enumerate((across, down)))
-            frame = frames[which]
-            dx, dy = dx[:, None].astype(np.float32), dy[:, None].astype(np.float32)
-            at = frame[:, 0] + frame[:, 1] * dx + frame[:, 2] * dy
-            for name, values in _triplanar(
-                sources, at[:, :3], _normalised(at[:, 3:]), frame
-            ).items():
-                made[name][texels] = values
-
-    starts = range(0, side * side, _BLOCK)
-    for batch in range(0, len(starts), 16):
-        parallel_map(fill, starts[batch : batch + 16])
-        progress(min((batch + 16) / len(starts), 1), "Baking")
-    return Result(
-        {n: m.with_pixels(made[n].reshape(side, side, -1)) for n, m in sources.items()}, notes
-    )
-
-
-def _frames(mesh: Pixels, corners: Pixels) -> tuple[Pixels, float]:
-    """Position and normal at each first corner, and per texel across and down; a texel's size."""
-    (ax, ay), (bx, by) = ((corners[:, n] - corners[:, 0]).T[..., None] for n in (1, 2))
-    first, second = (mesh[:, n, :6] - mesh[:, 0, :6] for n in (1, 2))
-    area = ax * by - ay * bx
-    safe = np.where(np.abs(area) > 1e-9, area, 1)
-    frames = np.stack(
-        [mesh[:, 0, :6], (first * by - second * ay) / safe, (second * ax - first * bx) / safe], 1
-    )
-    real = np.linalg.norm(np.cross(first[:, :3], second[:, :3]), axis=1).sum()
-    return frames.astype(np.float32), float(np.sqrt(real / np.abs(area).sum()))
-
-
-def _prefiltered(source: Map, texel: float) -> Map:
-    """As a mipmap level: detail that the texels cannot hold would alias."""
-    height, width = source.shape
-    scale = 1 / max(texel * width, 1e-9)
-    if scale > 0.8:
-        return source
-    shape = max(2, round(height * scale)), max(2, round(width * scale))
-    return source.with_pixels(resize(source.pixels, shape, "HAMMING"))
-
-
-def _triplanar(
-    sources: Mapping[str, Map], at: Pixels, normal: Pixels, frame: Pixels
-) -> dict[str, Pixels]:
-    """Triplanar (box) projection. Where sides meet the brighter wins, so nothing is seen twice."""
-    lead = next(iter(sources.values()))
-    aspect = lead.shape[0] / lead.shape[1]
-    facing = (np.abs(normal) / np.abs(normal).max(axis=1, keepdims=True)) ** _SHARPNESS
-    sides, total = [], np.zeros(len(at), np.float32)
-    for axis in range(3):
-        some = np.flatnonzero(facing[:, axis] > _UNSEEN)
-        right = np.sign(normal[some, axis, None]) * _RIGHT[axis]
-        u, v = (at[some] * right).sum(axis=1), (at[some] * _UP[axis]).sum(axis=1) / aspect
-        seen = {
-            name: sample(m.pixels, -v % 1 * m.shape[0] - 0.5, u % 1 * m.shape[1] - 0.5)
-            for name, m in sources.items()
-        }
-        tone = luma(next(iter(seen.values()))[:, : lead.values.shape[2]]).clip(0, 1)
-        weight = ((facing[some, axis] - _UNSEEN) * np.exp(5 * tone)) ** 3
-        total[some] += weight
-        sides.append((some, weight, right, _UP[axis], seen))
-
-    # Blender's tangent space: along U, and along V whichever way round the island lies.
-    tangent = _normalised(
-        frame[:, 1, :3] - normal * (frame[:, 1, :3] * normal).sum(axis=1, keepdims=True)
-    )
-    bitangent = np.cross(normal, tangent)
-    bitangent *= np.sign(-(bitangent * frame[:, 2, :3]).sum(axis=1, keepdims=True))
-    blended = {}
-    for name, source in sources.items():
-        is_normal = source.role in NORMAL_ROLES
-        mix = np.zeros((len(at), 3 if is_normal else source.pixels.shape[2]), np.float32)
-        for some, weight, right, up, seen in sides:
-            values = seen[name]
-            if is_normal:
-                slopes = (values[:, :2] - 0.5) / np.maximum(values[:, 2:3] - 0.5, 0.05)
-                values = slopes[:, :1] * right + slopes[:, 1:] * up
-            mix[some] += (weight / total[some])[:, None] * values
-        if is_normal:
-            x, y = ((mix * direction).sum(axis=1) for direction in (tangent, bitangent))
-            mix = 0.5 + 0.5 * _normalised(np.stack([x, y, np.ones_like(total)], axis=1))
-            mix = np.column_stack([mix, np.ones_like(total)])[:, : source.pixels.shape[2]]
-        blended[name] = mix
-    return blended
-
-
-def _normalised(vectors: Pixels) -> Pixels:
-    vectors = vectors + np.float32(1e-12)
-    return vectors / np.sqrt((vectors * vectors).sum(axis=1, keepdims=True))
+    _, first, vertices = np.unique(table[:, :3], return_index=True, return_inverse=True, axis=0)
+    faces, vertices = corners[: len(triangles)], vertices.astype(np.int32).reshape(-1)
+    surface = Surface(table[first, :3], vertices, table[:, 3:6].copy(), triangles, faces)
+    part = Part(surface, np.eye(3), np.ones(3), 0 * faces, uvs)
+    facts = {name: facts_of(one) for name, one in sources.items()}
+    relief = (lead, float(np.mean(facts[lead]["mean"][:3])), facts[lead]["deviation"] + 1e-4)
+    height, width = sources[lead].shape
+    decoded, made = {name: Source.of(one) for name, one in sources.items()}, {}
+    for name, one in sources.items():
+        # Any map but a normal map is baked a channel at a time, as it is.
+        is_whole = one.role in NORMAL_ROLES or not ROLES[one.role].is_data
+        role = one.role if one.role in NORMAL_ROLES else BASE_COLOR
+        wires = [{role: Wire(name)}] if is_whole else []
+        wires += [{"other": Wire(name, c)} for c in range(0 if is_whole else one.values.shape[2])]
+        wires += [{"other": Wire(name, 3)}] * one.has_alpha
+        planes = []
+        for wired in wires:
+            look = Look(wired, scale=(1, width / height), relief=relief)
+            mesh, side = geometry_of([part], [look]), settings.resolution
+            baked = Baker([look], decoded).maps([part], mesh, side, settings.margin, FIRST_TILE)
+            planes.append(baked[next(iter(wired))].pixels[..., : one.values.shape[2]])
+        made[name] = one.with_pixels(np.dstack(planes))
+    fault = fault_of(uvs[triangles], surface.points(), settings.resolution)
+    return Result(made, [f"The UV map {fault}"] * bool(fault))

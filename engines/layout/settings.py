@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from ..limits import MAX_SIDE
 from ..settings import Settings, setting
 
-MESH = "mesh"  # the role of the input that holds the triangles
+ORDER = "order"  # the input that holds the meshes, and how their materials lie on them
+MESH = "mesh"  # in its place, bare triangles, on which the other inputs are projected
 
-# For the box's sides that face X, Y and Z: the texture's right (on the positive side), and its up.
+# For the sides that face +X, +Y and +Z: the texture's right, and its up.
 RIGHT = ((0, 1, 0), (-1, 0, 0), (1, 0, 0))
 UP = ((0, 0, 1), (0, 0, 1), (0, 1, 0))
 
@@ -24,4 +25,14 @@ class LayoutSettings(Settings):
         low=0,
         high=256,
         unit="pixels",
+    )
+    density: int = setting(
+        0,
+        "Texels a Metre",
+        "Choose the smallest power of two that has this many. 0 takes the Resolution",
+        low=0,
+        high=1_000_000,
+    )
+    atlas: bool = setting(
+        False, "Shared Atlas", "Put all the objects in one set of maps, and not in one each"
     )

@@ -59,7 +59,9 @@ def _for_largest(settings: TileSettings, maps: Mapping[str, Map], largest: Shape
     return replace(settings, width=width, height=height)
 
 
-def _patched(sources: Maps, settings: TileSettings, notes: list[str], progress: Progress) -> tuple[Maps, bool]:
+def _patched(
+    sources: Maps, settings: TileSettings, notes: list[str], progress: Progress
+) -> tuple[Maps, bool]:
     """The maps, and whether a pattern was found in them."""
     progress(0, "Studying the photo")
     fit, guide = fitted(sources, settings, notes)

@@ -80,7 +80,9 @@ def make_texture(
         notes.append("Without error correction, only a whole and unshifted copy can be read")
     if content is not None and key == PUBLIC:
         notes.append("With no password, anyone with the tile set can read the message")
-    return Result(made, notes, replace(settings, columns=columns, rows=rows), {"structure": "pattern"})
+    return Result(
+        made, notes, replace(settings, columns=columns, rows=rows), {"structure": "pattern"}
+    )
 
 
 def read_texture(

@@ -5,7 +5,6 @@ from dataclasses import replace
 import bpy
 from bpy.types import Context, Text
 
-from ...bridge.datablocks import Handle
 from ...bridge.images import image_io
 from ...bridge.scene.selection import Targets
 from ...bridge.storage.placement import Placement

@@ -1,35 +1,22 @@
-"""Bake to Object: a seamless material, written into the active object's own UV layout."""
+"""Bake to Object: the selection's Texloom materials, written into UV layouts."""
 
-from typing import cast
+from functools import partial
 
 import bpy
-from bpy.types import Context, Material, Object
+from bpy.types import Context
 
-from ...bridge.datablocks import is_editable
-from ...bridge.storage import placement, results
+from ...bridge.scene import bakeable
 from ...engines.errors import TexloomError
-from ...engines.layout.settings import MESH, LayoutSettings
-from ...engines.recipe import Recipe
-from ...jobs.task import Task
+from ...engines.layout.settings import LayoutSettings
+from ...jobs.task import Chain
 from ...properties.fields import fill_unset, settings_from, with_properties
 from ...properties.scene import scene_props
 from ..base.job_operator import JobOperator
 
 
-def why_not_bakeable(obj: Object | None) -> str:
-    if obj is None or obj.type != "MESH" or not is_editable(obj):
-        return "Select a mesh of this file"
-    material = obj.active_material
-    if not results.is_result(material) or not results.images_of(material):
-        return "The active object wears no Texloom material. Make one first"
-    if results.is_baked(material):
-        return "This material is baked already. Give the object the seamless one to bake again"
-    return "" if obj.data.uv_layers else "The object has no UV map. Unwrap it first"
-
-
 @with_properties(LayoutSettings)
 class TEXLOOM_OT_bake_to_object(JobOperator, bpy.types.Operator):
-    """Write the material into the active object's UV layout, with no break at its seams"""
+    """Write what the selected objects' Texloom materials show into maps of their own"""
 
     bl_idname = "texloom.bake_to_object"
     bl_label = "Bake to Object"
@@ -37,15 +24,9 @@ class TEXLOOM_OT_bake_to_object(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Context) -> None:
         fill_unset(self, scene_props(context).layout, LayoutSettings)
 
-    def task(self, context: Context) -> Task:
-        from ...bridge.scene.meshes import triangles
+    def task(self, context: Context) -> Chain:
+        from ...jobs.object_baking import bake_selected
 
-        obj = cast(Object, context.view_layer.objects.active)
-        if reason := why_not_bakeable(obj):
+        if reason := bakeable.why_not(context):
             raise TexloomError(reason)
-        material = cast(Material, obj.active_material)
-        mesh = triangles(context, obj, material, placement.stored(material).size)
-        name = f"{obj.name} {material.name}"
-        recipe = Recipe("layout", settings_from(self, LayoutSettings))
-        deliver = as_baked_material(obj, material, name)
-        return Task(recipe, name, results.images_of(material), deliver, arrays={MESH: mesh})
+        return Chain(partial(bake_selected, settings_from(self, LayoutSettings)))

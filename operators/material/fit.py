@@ -28,7 +28,9 @@ class TEXLOOM_OT_fit(QuickOperator, bpy.types.Operator):
         if results.is_baked(material):
             raise TexloomError("A baked material has its place already. Fit the seamless one")
         if not is_own(material):
-            raise TexloomError(f'"{material.name}" is linked from another file. Make it local first')
+            raise TexloomError(
+                f'"{material.name}" is linked from another file. Make it local first'
+            )
         with following.paused(), object_mode(context):
             objs = objects.users_of(material)
             notes = fit_anew(context.evaluated_depsgraph_get(), material, objs)

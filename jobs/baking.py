@@ -1,0 +1,277 @@
+"""The steps of a bake: read the meshes, lay them out, bake their maps, and put those on them."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import bpy
+import numpy as np
+from bpy.types import ID, Image, Material, Object
+
+from ..bridge.baking import cycles, dressing, looks, pieces
+from ..bridge.baking.pieces import Piece
+from ..bridge.datablocks import Handle
+from ..bridge.images import originals
+from ..bridge.scene import following
+from ..bridge.scene.selection import object_mode
+from ..bridge.storage import marks, results
+from ..bridge.storage import placement as placing
+from ..engines.layout.order import Look, Order, Part, TextureSet, Wire, map_name, uv_name
+from ..engines.layout.settings import ORDER, LayoutSettings
+from ..engines.limits import MAX_SIDE
+from ..engines.recipe import Recipe
+from ..engines.roles import ROLES
+from .task import Answer, Request, Steps, Stopped
+
+_MOST_FOR_EXPORT, _PLAIN_SIDE = 4096, 1024
+_Block = TypeVar("_Block", bound=ID)
+
+
+@dataclass
+class Layout:
+    """The pieces that share one set of maps, and what has been found for them."""
+
+    name: str
+    pieces: list[Piece]
+    wanted: TextureSet  # without its parts
+    facts: dict[str, Any] = field(default_factory=dict)
+    fault: str = ""  # of the selected UV maps
+    selected: Sequence[str] = ()  # their names
+
+    def order(self, parts: Sequence[Part], **changes: Any) -> TextureSet:
+        return replace(self.wanted, parts=list(parts), **changes)
+
+
+class Bake:
+    """Holds no datablock but by its handle, since the user works on between the steps."""
+
+    def __init__(
+        self, materials: Sequence[Material], settings: LayoutSettings, cleanup: ExitStack
+    ) -> None:
+        self._materials = [Handle.of("materials", one) for one in materials]
+        self._settings, self._cleanup = settings, cleanup
+        self._looks: dict[tuple[int, int], Look] = {}  # by layout and material
+        self._baked = Answer()
+        self.layouts: list[Layout] = []
+        self.notes: list[str] = []
+
+    @property
+    def materials(self) -> list[Material]:
+        return [_live(handle) for handle in self._materials]
+
+    def add(self, name: str, some: list[Piece], wanted: TextureSet) -> None:
+        self.layouts += [Layout(name, some, wanted)] if some else []
+
+    def judge(self, layouts: Sequence[Layout], reaches: float) -> Steps[None]:
+        """Find each layout's fault, and unwrap those whose meshes are shown as they are."""
+        sets = [one.order([piece.part for piece in one.pieces]) for one in layouts]
+        answer = yield self._planning(sets, reaches)
+        for number, (layout, facts) in enumerate(zip(layouts, answer.facts["sets"], strict=True)):
+            layout.facts, layout.fault = facts, layout.fault or facts["fault"]
+            layout.selected = layout.selected or [piece.uv_map for piece in layout.pieces]
+            with object_mode(bpy.context), following.paused():
+                if facts["fault"] and all(pieces.is_own_mesh(_first(p), p) for p in layout.pieces):
+                    self._take_uvs(layout, number, answer)
+
+    def unwrap_rest(self, reaches: float) -> Steps[None]:
+        """Those that modifiers subdivide are unwrapped before their modifiers."""
+        left = [one for one in self.layouts if one.facts["fault"] and one.pieces[0].new_uvs is None]
+        if not left:
+            return
+        with object_mode(bpy.context), following.paused():
+            parts = [
+                [pieces.before_modifiers(_first(p), p, self.materials) for p in one.pieces]
+                for one in left
+            ]
+        sets = [one.order(own, must_unwrap=True) for one, own in zip(left, parts, strict=True)]
+        answer = yield self._planning(sets, reaches)
+        with object_mode(bpy.context), following.paused():
+            for number, layout in enumerate(left):
+                layout.facts = answer.facts["sets"][number]
+                self._take_uvs(layout, number, answer)
+
+    def bake(self, reaches: float) -> Steps[None]:
+        own = [looks.look_of(one, f"{number} ") for number, one in enumerate(self.materials)]
+        sources: dict[str, Handle[Image]] = {}
+        sets, listed = [], list[Look]()
+        for number, layout in enumerate(self.layouts):
+            used = sorted({int(n) for piece in layout.pieces for n in np.unique(piece.part.looks)})
+            given = yield from self._by_cycles(number, [n for n in used if not own[n]], sources)
+            places = np.zeros(len(own), np.int32)
+            for n in used:
+                self._looks[number, n], places[n] = own[n] or given[n], len(listed)
+                listed.append(self._looks[number, n])
+            parts = [replace(piece.part, looks=places[piece.part.looks]) for piece in layout.pieces]
+            sets.append(layout.order(parts, side=layout.facts["side"], tiles=layout.facts["tiles"]))
+        images = {name: _live(handle) for name, handle in sources.items()}
+        for number, (material, look) in enumerate(zip(self.materials, own, strict=True)):
+            if look and look in listed:
+                images |= {f"{number} {r}": one for r, one in results.images_of(material).items()}
+        if any(map(marks.is_marked, images.values())):
+            self.notes.append("The baked maps have no watermark. Mark them")
+        files = {name: data for name, one in images.items() if (data := _plain_png(one))}
+        images = {name: one for name, one in images.items() if name not in files}
+        arrays = {ORDER: Order(sets, listed).to_bytes(), **files}
+        self._baked = yield Request(Recipe("layout", self._settings), images, arrays, reaches)
+
+    def deliver(self) -> list[list[Material]]:
+        """Put the maps on the objects. Returns each layout's materials."""
+        sources, laid, made = self.materials, set[object](), []
+        for piece in (piece for layout in self.layouts for piece in layout.pieces):
+            for handle in piece.objects:  # before anything is changed
+                pieces.live(handle, piece.corners)
+        for number, layout in enumerate(self.layouts):
+            used = {n: look for (own, n), look in self._looks.items() if own == number}
+            name = f"{layout.name} {sources[min(used)].name if len(used) == 1 else 'Baked'}"
+            recipe = Recipe("layout", replace(self._settings, resolution=layout.facts["side"]))
+            wardrobe = dressing.Wardrobe(name, self._images(number, name), recipe)
+            for piece in layout.pieces:
+                shown = np.unique(piece.part.looks)
+                baked = {
+                    sources[n]: wardrobe.baked(sources[n], used[n], piece.uv_map) for n in shown
+                }
+                dressing.dress(piece, baked, laid, self.notes)
+            made.append(wardrobe.materials)
+        return made
+
+    def _planning(self, sets: list[TextureSet], reaches: float) -> Request:
+        for one in sets:  # the rest is not needed yet
+            one.parts[:] = [Part(p.surface, p.matrix, p.scale, p.looks, p.uvs) for p in one.parts]
+        arrays = {ORDER: Order(sets).to_bytes()}
+        return Request(Recipe("layout_uvs", self._settings), {}, arrays, reaches)
+
+    def _take_uvs(self, layout: Layout, number: int, answer: Answer) -> None:
+        for index, piece in enumerate(layout.pieces):
+            uvs = np.frombuffer(answer.files[uv_name(number, index)], np.float32).reshape(-1, 2)
+            layout.pieces[index] = pieces.unwrapped(_first(piece), piece, uvs, self.materials)
+
+    def _by_cycles(
+        self, number: int, chosen: Sequence[int], sources: dict[str, Handle[Image]]
+    ) -> Steps[dict[int, Look]]:
+        """Bake those materials on one layout, add the images to `sources`, and give their looks."""
+        layout, roles = (
+            self.layouts[number],
+            {n: cycles.roles_of(self.materials[n]) for n in chosen},
+        )
+        for n in chosen:
+            material = self.materials[n]
+            self.notes += [f'Cycles baked the nodes of "{material.name}"'] * bool(roles[n])
+            if results.is_animated(material):
+                self.notes.append(f'Of the animation "{material.name}", this frame was baked')
+        for role in (role for role in ROLES if any(role in own for own in roles.values())):
+            for tile in layout.facts["tiles"]:
+                yield f"Baking {ROLES[role].label} with Cycles"
+                image = cycles.new_image(role, layout.facts["side"])
+                sources[f"set {number} {tile} {role}"] = held = Handle.of("images", image)
+                self._cleanup.callback(remove, [held])
+                with object_mode(bpy.context), following.paused():
+                    wanted = {self.materials[n]: own for n, own in roles.items()}
+                    cycles.baked(layout.pieces, wanted, role, tile, image)
+        return {
+            n: Look(
+                {role: Wire(f"set {number} {{tile}} {role}") for role in own},
+                looks.values_of(self.materials[n]),
+                "given",
+            )
+            for n, own in roles.items()
+        }
+
+    def _images(self, number: int, name: str) -> dict[str, Image]:
+        files, tiles, images = self._baked.files, self.layouts[number].facts["tiles"], {}
+        for role in (role for role in ROLES if map_name(number, tiles[0], role) in files):
+            names = {tile: map_name(number, tile, role) for tile in tiles}
+            facts = max(
+                (self._baked.facts[one] for one in names.values()), key=lambda f: f["alpha"]
+            )
+            images[role] = dressing.packed(
+                name, role, {t: files[n] for t, n in names.items()}, facts
+            )
+        return images
+
+
+def wanted_by(settings: LayoutSettings) -> TextureSet:
+    return TextureSet(
+        [], MAX_SIDE if settings.density else settings.resolution, density=settings.density
+    )
+
+
+def bake_copies(
+    objs: Sequence[Object],
+    materials: Sequence[Material],
+    resolution: int,
+    cleanup: ExitStack,
+    reaches: float,
+) -> Steps[list[str]]:
+    """Bake those materials on mesh copies, for an export. Returns the notes.
+
+    A `resolution` of 0 keeps the textures' own density. `cleanup` removes what is made.
+    """
+    bake = Bake(materials, LayoutSettings(resolution=resolution or _PLAIN_SIDE), cleanup)
+    by_mesh: dict[object, list[Object]] = {}
+    for obj in objs:
+        by_mesh.setdefault(obj.data, []).append(obj)
+    for some in by_mesh.values():
+        found = pieces.pieces_of(some, materials, True, bake.notes)
+        used = {materials[n] for piece in found for n in np.unique(piece.part.looks)}
+        density = 0 if resolution else max(map(_density, used), default=0)
+        side = _MOST_FOR_EXPORT if density else resolution or _PLAIN_SIDE
+        wanted = TextureSet([], side, density=density, allows_tiles=False)
+        bake.add(_plain_name(some[0]), found, wanted)
+    if not bake.layouts:
+        return []
+    yield from bake.judge(bake.layouts, 0.2 * reaches)
+    yield from bake.bake(reaches)
+    before = {*bpy.data.meshes}
+    with following.paused():
+        made = [material for some in bake.deliver() for material in some]
+    images = {image for material in made for image in results.images_of(material).values()}
+    for kind, blocks in (
+        ("materials", made),
+        ("images", images),
+        ("meshes", {*bpy.data.meshes} - before),
+    ):
+        cleanup.callback(remove, [Handle.of(kind, block) for block in blocks])  # type: ignore[attr-defined]
+    for layout in bake.layouts:
+        bake.notes += layout.facts["notes"]
+        if layout.facts["density"] < 0.7 * layout.wanted.density:
+            bake.notes.append(
+                f'The bake of "{layout.name}" has {layout.facts["density"]:.0f} texels a metre, and '
+                f"its texture {layout.wanted.density:.0f}. Raise Resolution for more"
+            )
+    return bake.notes
+
+
+def remove(handles: Sequence[Handle[Any]]) -> None:
+    bpy.data.batch_remove([block for handle in handles if (block := handle.get())])
+
+
+def _density(material: Material) -> float:
+    """Its texture's pixels a metre, or 0 if it has no size."""
+    if not results.images_of(material) or results.is_baked(material):
+        return 0
+    return results.pixel_size(material)[0] / placing.stored(material).size
+
+
+def _plain_name(copy: Object) -> str:
+    start, _, end = copy.name.rpartition(".")
+    return start if start and end.isdecimal() else copy.name
+
+
+def _plain_png(image: Image) -> bytes:
+    """The file, if the worker can decode it, which it does on all cores. Else nothing."""
+    if not image.packed_file or image.is_dirty or not results.is_result(image):
+        return b""
+    header = originals.header(image)
+    is_read = not header.may_be_deep or (header.is_grey and not results.has_alpha(image))
+    return bytes(image.packed_file.data) if header.format == "PNG" and is_read else b""
+
+
+def _first(piece: Piece) -> Object:
+    return pieces.live(piece.objects[0], piece.corners)
+
+
+def _live(handle: Handle[_Block]) -> _Block:
+    if (block := handle.get()) is None:
+        raise Stopped(f'"{handle.name}" was deleted, which stopped the job')
+    return block

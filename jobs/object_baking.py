@@ -1,0 +1,156 @@
+"""Bake to Object: which objects are baked, where a copy must stand in, and the report."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+
+import bpy
+from bpy.types import Context, Material, Object
+
+from ..bridge.baking import pieces
+from ..bridge.baking.pieces import Piece
+from ..bridge.datablocks import Handle, is_editable, is_own
+from ..bridge.scene import bakeable, copies, following, selection
+from ..bridge.scene.selection import object_mode
+from ..engines.errors import TexloomError
+from ..engines.layout.settings import LayoutSettings
+from .baking import Bake, Layout, wanted_by
+from .delivery import headline
+from .task import Steps
+
+_MOST_NAMED = 4
+
+Originals = dict[Handle[Object], list[Handle[Object]]]  # each with the copies that stand in for it
+
+
+def bake_selected(settings: LayoutSettings, cleanup: ExitStack) -> Steps[Callable[[], list[str]]]:
+    context, originals = bpy.context, Originals()
+    with object_mode(context), following.paused():
+        objs = [obj for obj in selection.with_children(context) if bakeable.materials(obj)]
+        materials = list(dict.fromkeys(one for obj in objs for one in bakeable.materials(obj)))
+        bake = Bake(materials, settings, cleanup)
+        bake.notes += bakeable.left_out(context)
+        objs = [obj for obj in objs if is_editable(obj)]
+        made = _generated(context, objs)
+        found = [
+            [p]
+            for p in pieces.pieces_of(
+                [o for o in objs if o not in made], materials, False, bake.notes
+            )
+        ]
+        names = [some[0].objects[0].name for some in found] + [obj.name for obj in made]
+        found += [_copied(obj, bake, originals, cleanup) for obj in made]
+    if settings.atlas:
+        name = names[0] if len(names) == 1 else "Atlas"
+        names, found = [name], [[piece for some in found for piece in some]]
+    for name, some in zip(names, found, strict=True):
+        bake.add(name, some, wanted_by(settings))
+    if not bake.layouts:
+        raise TexloomError("No face of the selection has a Texloom material. Assign one first")
+    yield from bake.judge(bake.layouts, 0.15)
+    with object_mode(bpy.context), following.paused():
+        again = [one for one in bake.layouts if _swap_for_copies(one, bake, originals, cleanup)]
+    if again:
+        yield from bake.judge(again, 0.2)
+    yield from bake.unwrap_rest(0.25)
+    yield from bake.bake(1)
+
+    def deliver() -> list[str]:
+        with object_mode(bpy.context), following.paused():
+            baked = bake.deliver()
+            for material in filter(is_own, bake.materials):
+                material.use_fake_user = True  # to bake again, after the mesh has changed
+            stood_in = [_stand_in(handle, some) for handle, some in originals.items()]
+        return _report(bake, baked, stood_in)
+
+    return deliver
+
+
+def _generated(context: Context, objs: Sequence[Object]) -> list[Object]:
+    """Those with no mesh of their own to bake on."""
+    instances = context.evaluated_depsgraph_get().object_instances
+    hosts = {one.parent.original for one in instances if one.is_instance}
+    made = [obj for obj in objs if obj in hosts and obj.instance_type in ("NONE", "COLLECTION")]
+    return [
+        obj
+        for obj in objs
+        if obj.type != "MESH" or (obj in made and not obj.particle_systems) or not obj.visible_get()
+    ]
+
+
+def _copied(obj: Object, bake: Bake, originals: Originals, cleanup: ExitStack) -> list[Piece]:
+    made = copies.mesh_copies(bpy.context, [obj], bake.notes)
+    remove, handles = copies.removal(made), [Handle.of("objects", copy) for copy in made[obj]]
+    cleanup.callback(lambda: None if any(map(_is_placed, handles)) else remove())
+    some = pieces.pieces_of(made[obj], bake.materials, True, bake.notes)
+    if some:
+        originals[Handle.of("objects", obj)] = handles
+    return some
+
+
+def _is_placed(handle: Handle[Object]) -> bool:
+    return bool((obj := handle.get()) and obj.users_collection)
+
+
+def _swap_for_copies(layout: Layout, bake: Bake, originals: Originals, cleanup: ExitStack) -> bool:
+    """Where modifiers make faces that a UV map of the mesh cannot tell apart."""
+    swapped = False
+    for piece in list(layout.pieces):
+        obj = pieces.live(piece.objects[0], piece.corners)
+        if layout.fault and not pieces.takes_uvs(obj, piece):
+            others = [one for one in layout.pieces if one is not piece]
+            layout.pieces, swapped = others + _copied(obj, bake, originals, cleanup), True
+    return swapped
+
+
+def _stand_in(handle: Handle[Object], copied: Sequence[Handle[Object]]) -> str:
+    """The copies take the original's place in the scene. It stays, hidden."""
+    obj, layer = handle.get(), bpy.context.view_layer
+    made = [copy for one in copied if (copy := one.get())]
+    for copy in made:
+        copy.name = f"{handle.name} Baked"
+        for collection in obj.users_collection if obj else ():
+            (collection if is_own(collection) else bpy.context.scene.collection).objects.link(copy)
+        if not copy.users_collection:
+            bpy.context.scene.collection.objects.link(copy)
+    layer.update()
+    for copy in made:
+        copy.select_set(True)
+    if obj:
+        if layer.objects.active == obj:
+            layer.objects.active = made[0]
+        obj.select_set(False)
+        obj.hide_render = True
+        obj.hide_set(True)
+    return f'"{handle.name}" has generated faces, so the bake is on a copy, and it is hidden'
+
+
+def _report(bake: Bake, baked: list[list[Material]], stood_in: list[str]) -> list[str]:
+    notes = []
+    for layout in bake.layouts:
+        own = '", "'.join(dict.fromkeys(piece.uv_map for piece in layout.pieces))
+        theirs = '", "'.join(dict.fromkeys(filter(None, layout.selected)))
+        if not layout.fault:
+            note = f'"{layout.name}" is baked into the UV map "{own}"'
+        elif all(layout.selected):
+            note = f'The UV map "{theirs}" of "{layout.name}" {layout.fault}, so "{own}" was added'
+        else:
+            note = f'"{layout.name}" had no UV map, so "{own}" was added'
+        tiles = layout.facts["tiles"]
+        note += f", on {len(tiles)} UDIM tile{'s' * (len(tiles) > 1)}" * (tiles != [1001])
+        notes.append(f"{note}: {layout.facts['density']:.0f} texels a metre")
+    if len(notes) > _MOST_NAMED:
+        added = sum(bool(layout.fault) for layout in bake.layouts[_MOST_NAMED - 1 :])
+        rest = f"Of {len(notes) - _MOST_NAMED + 1} more objects, {added} got a new UV map"
+        notes[_MOST_NAMED - 1 :] = [f"{rest}, and the others use their selected one"]
+    if any(len(names) > 1 for names in _uv_maps(bake)):
+        notes.append("To use another UV map, select it in the mesh's Data properties first")
+    notes += [note for layout in bake.layouts for note in layout.facts["notes"]]
+    title = headline(baked[0][0]) if len(baked) == 1 else f"Made {len(baked)} sets of maps"
+    return [title, *notes, *stood_in, *bake.notes]
+
+
+def _uv_maps(bake: Bake) -> list[list[str]]:
+    """The user's own, of each mesh."""
+    objs = (piece.objects[0].get() for layout in bake.layouts for piece in layout.pieces)
+    names = ([layer.name for layer in obj.data.uv_layers] for obj in objs if obj)
+    return [[name for name in some if not name.startswith(pieces.OWN_UV_MAP)] for some in names]
