@@ -8,15 +8,19 @@ from numpy.typing import NDArray
 from ..compute.jit import kernel
 from ..maps import Reals
 from .surface import Indices
-from .topology import Mesh, sums
+from .topology import Marks, Mesh, sums
 from .vectors import dot, unit, vector
 
 # Cosines of the angle to a chart's axis.
-_CONE = 0.7
-_WIDE_CONE = 0.5  # for what would else be a crumb
+_CONE = 0.8
+_WIDE_CONE = 0.35  # for what would else be a crumb
 _STEEPEST = 0.3  # for any one triangle
+_STEEPEST_GRAIN = 0.05  # for one in the grain, which else would be a hole and a speck
+_GRAIN = 0.7  # gaps across: smaller faces are judged together with their neighbours
+_SMOOTHINGS = 4
+_COHERENT = 0.75  # the least length of their mean normal
 _BUCKETS = 32
-_CRUMB = 2.0  # gaps across
+_CRUMB = 4.0  # gaps across
 
 
 @dataclass(frozen=True)
@@ -31,9 +35,10 @@ class Charts:
 def grow(mesh: Mesh, gap: float) -> Charts:
     """`gap` is the room that a seam will cost, in the mesh's units."""
     count = len(mesh.starts) - 1
-    areas = np.bincount(mesh.faces, mesh.areas, count)
+    areas = np.bincount(mesh.faces, mesh.areas, count).astype(np.float64)
     weighted = sums(mesh.faces, mesh.normals * mesh.areas[:, None], count)
-    normals = unit(weighted).astype(np.float32)
+    fine = (areas < (_GRAIN * gap) ** 2) & (areas > 0)
+    normals = unit(_smoothed(mesh, weighted, areas, fine)).astype(np.float32)
     seeds = np.argsort(-areas.astype(np.float32), kind="stable")
     seeds = seeds[normals[seeds].any(1)]
     labels, axes, ranks = np.full(count, -1, np.int32), normals.copy(), np.zeros(count, np.int64)
@@ -42,8 +47,8 @@ def grow(mesh: Mesh, gap: float) -> Charts:
     def flood(cone: float, shore: Indices) -> None:
         tails = np.empty(_BUCKETS, np.int32)
         _flood(
-            mesh.starts, mesh.neighbours, mesh.normals, normals, mesh.faces, shore, seeds, cone,
-            queue, tails, labels, axes, ranks,
+            mesh.starts, mesh.neighbours, mesh.normals, normals, fine, mesh.faces, shore, seeds,
+            cone, queue, tails, labels, axes, ranks,
         )  # fmt: skip
         left = np.flatnonzero(labels < 0)
         labels[left] = left
@@ -69,12 +74,37 @@ def grow(mesh: Mesh, gap: float) -> Charts:
     return Charts(labels, axes, np.argsort(ranks, kind="stable").astype(np.int32))
 
 
+def _smoothed(mesh: Mesh, weighted: Reals, areas: Reals, fine: Marks) -> Reals:
+    """Normals (faces, 3) times areas, without the grain that is too fine to be worth a seam."""
+    rows = np.column_stack([weighted, areas]).astype(np.float32)
+    for _ in range(_SMOOTHINGS):
+        blurred = rows.copy()
+        _blur(mesh.starts, mesh.neighbours, fine, rows, blurred)
+        rows = blurred
+    # Round a rope or a bead the normals cancel out, and there the mean says nothing.
+    coherent = np.einsum("ij,ij->i", rows[:, :3], rows[:, :3]) > (_COHERENT * rows[:, 3]) ** 2
+    coherent &= np.einsum("ij,ij->i", rows[:, :3], weighted) > 0.5 * rows[:, 3] * areas
+    return np.where(coherent[:, None], rows[:, :3], weighted)
+
+
+@kernel
+def _blur(starts: Indices, neighbours: Indices, fine: Marks, rows: Reals, blurred: Reals) -> None:
+    """To each `fine` face in `blurred` (faces, 4), add the `rows` of its fine neighbours."""
+    for face in range(len(fine)):
+        for edge in range(3 * starts[face], 3 * starts[face + 1] if fine[face] else 0):
+            other = neighbours[edge]
+            if other != face and fine[other]:
+                for column in range(4):
+                    blurred[face, column] += rows[other, column]
+
+
 @kernel
 def _flood(
     starts: Indices,
     neighbours: Indices,
     slopes: Reals,
     normals: Reals,
+    fine: Marks,
     faces: Indices,
     shore: Indices,
     seeds: NDArray[np.intp],
@@ -130,7 +160,9 @@ def _flood(
             fit = dot(normal, axis) if dot(normal, normal) > 0 else cone
             for n in range(starts[other], starts[other + 1] if fit >= cone else 0):
                 slope = vector(slopes, n)
-                if dot(slope, axis) < _STEEPEST * dot(slope, slope):
+                if dot(slope, axis) < (_STEEPEST_GRAIN if fine[other] else _STEEPEST) * dot(
+                    slope, slope
+                ):
                     fit = -1.0
                     break
             if fit >= cone:

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..compute.jit import parallel_rows
 from ..maps import Reals
 from .charts import Charts
 from .islands import Islands, boxed, by_corner, layers, moved, signed_areas
@@ -13,7 +14,7 @@ from .topology import Integers, Marks, Mesh, components
 from .vectors import across
 from .welding import weld
 
-_EDGE_ON = 0.1  # the cosine below which a triangle's projection is of no use
+_EDGE_ON = 0.04  # the cosine below which a triangle's projection is of no use
 _AIRY = 0.4  # of its box: an island that fills less is cut up
 _LONGEST = 0.95  # of the square's side
 
@@ -31,8 +32,9 @@ def flatten(mesh: Mesh, charts: Charts, texel: float, gap: float, side: float) -
     np.maximum.at(lifted, pieces.labels[depths > 0], depths[depths > 0])
     lifted = np.where(sewn, lifted, 0)[pieces.labels]
     if lifted.any():
+        doubtful = (np.bincount(labels, depths != 0) > 0)[labels]
         islands = _cut(mesh, islands, lifted, np.zeros(len(labels), bool), nodes, gap)
-        depths = layers(mesh, islands, order, texel)
+        depths = layers(mesh, islands, order[doubtful[order]], texel)
     parts = (_slices(mesh, islands, _LONGEST * side) << 20) + depths
     if not parts.any():
         return islands
@@ -68,13 +70,18 @@ def _cut(
 
 def _projected(mesh: Mesh, charts: Charts) -> Reals:
     """(corners, 2): each as seen from in front, along its chart's axis."""
-    used, labels = np.unique(charts.labels, return_inverse=True)
+    used = charts.labels == np.arange(len(charts.labels))
+    labels = (np.cumsum(used) - 1)[charts.labels]
     axes = charts.axes[used].astype(np.float64)
     right = across(axes)
     chart = by_corner(mesh, labels.astype(np.int32))
     uvs = np.empty((len(chart), 2))
-    for column, direction in enumerate((right, np.cross(axes, right))):
-        uvs[:, column] = np.einsum("ij,ij->i", mesh.points, direction.take(chart, 0))
+    frames = np.stack([right, np.cross(axes, right)], 1)
+
+    def project(rows: slice) -> None:
+        uvs[rows] = np.einsum("ikj,ij->ik", frames.take(chart[rows], 0), mesh.points[rows])
+
+    parallel_rows(project, len(uvs), 4)
     return uvs
 
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.jit import kernel
+from ..compute.jit import kernel, parallel_map, parallel_rows
 from ..maps import Reals
 from .scanlines import ceiling, in_texels, span
 from .surface import Indices
 from .topology import Mesh
 
 _TURNS, _EDGES, _REFINEMENTS = 12, 12, 10  # directions tried for an island's box
+_JOBS = 6
 _SAMPLES = 32, 2048  # the least and most along a side of an island's raster
 
 
@@ -49,7 +50,11 @@ def boxed(
     starts = np.searchsorted(of_triangle[edges // 3], np.arange(count + 1))
     ends = np.stack(mesh.ends(edges), 1)
     boxes = np.empty((count, 6))
-    _least_boxes(uvs.take(ends, 0), starts, gap, boxes)
+    outlines, step = uvs.take(ends, 0), count // _JOBS + 1
+    parallel_map(
+        lambda n: _least_boxes(outlines, starts[n:], gap, boxes[n : n + step]),
+        range(0, count, step),
+    )
     turn, low = boxes[:, 0] - 1j * boxes[:, 1], boxes[:, 2] + 1j * boxes[:, 3]
     sizes = boxes[:, 4:].copy()
     tall = sizes[:, 1] > sizes[:, 0] * 1.0001
@@ -62,9 +67,7 @@ def boxed(
 
 def by_corner(mesh: Mesh, labels: Indices) -> Indices:
     """The label of each corner's face, or -1 for a corner in no triangle."""
-    found = np.full(len(mesh.points), -1, np.int32)
-    found[mesh.triangles.ravel()] = labels[mesh.faces].repeat(3)
-    return found
+    return np.append(labels, np.int32(-1))[mesh.owners]
 
 
 def signed_areas(mesh: Mesh, uvs: Reals) -> Reals:
@@ -82,9 +85,15 @@ def moved(
 ) -> Reals:
     """`uvs` as complex numbers, times each island's turn, plus its shift. Unused corners get 0."""
     island = by_corner(mesh, labels)
-    flat = uvs.view(np.complex128)[:, 0] * np.append(turns, 0)[island]
-    flat += np.append(shifts, 0)[island]
-    return flat[:, None].view(np.float64)
+    turns, shifts = np.append(turns, 0), np.append(shifts, 0)
+    flat, result = uvs.view(np.complex128)[:, 0], np.empty(uvs.shape)
+
+    def move(rows: slice) -> None:
+        at = island[rows].astype(np.intp)
+        result.view(np.complex128)[rows, 0] = flat[rows] * turns[at] + shifts[at]
+
+    parallel_rows(move, len(uvs), 4)
+    return result
 
 
 @kernel
@@ -128,19 +137,29 @@ def layers(mesh: Mesh, islands: Islands, order: Indices, texel: float) -> Indice
     """For each face, how many deep it lies on those of its island that come earlier in `order`.
 
     Faces of one layer do not overlap, as far as samples `texel` apart show. A face that covers
-    itself gets -1.
+    itself gets -1, and one that is not in `order` 0.
     """
     order = order[np.argsort(islands.labels[order], kind="stable")]
     # A ring or a spiral is mostly air, which must not cost much.
     spacing = np.sqrt(islands.sizes.prod(1) / np.maximum(16 * islands.areas, 1e-300))
     samples = np.clip(islands.sizes / np.maximum(spacing * texel, texel)[:, None], *_SAMPLES)
     samples = samples.astype(np.int64)
-    found = np.full(len(order), -2, np.int32)
+    found = np.zeros(len(islands.labels), np.int32)
     uvs = islands.uvs.astype(np.float32).take(mesh.triangles, 0)
-    canvas = np.full(samples.prod(1).max(), -1, np.int32)
     scales = samples / np.maximum(islands.sizes, 1e-300)
-    _stack(uvs, mesh.starts, mesh.neighbours, order, islands.labels, samples, scales, canvas, found)
+
+    def draw(faces: Indices) -> None:
+        canvas = np.full(np.max(samples[:, 0] * samples[:, 1]), -1, np.int32)
+        labels = islands.labels
+        _stack(uvs, mesh.starts, mesh.neighbours, faces, labels, samples, scales, canvas, found)
+
+    parallel_map(draw, np.split(order, job_starts(islands.labels[order])))
     return found
+
+
+def job_starts(labels: Indices) -> NDArray[np.intp]:
+    """Where to split work that is sorted by its islands' `labels`, so that each stays whole."""
+    return np.unique(np.searchsorted(labels, labels[:: len(labels) // _JOBS + 1]))[1:]
 
 
 @kernel
@@ -155,7 +174,7 @@ def _stack(
     canvas: Indices,
     found: Indices,
 ) -> None:
-    """Draw faces in `order`, island after island, and fill `found` (faces,), which starts at -2.
+    """Draw faces in `order`, island after island, and fill `found` (faces,), which starts at 0.
 
     `samples` and `scales` are (islands, 2). `canvas` holds the turn at which a sample was drawn.
     """

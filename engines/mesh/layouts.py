@@ -37,8 +37,7 @@ def fault_of(uvs: Reals, points: Reals, side: int) -> str:
     with np.errstate(invalid="ignore", over="ignore"):
         covered, areas = _areas(uvs), _areas(points)
     total = covered.sum()
-    starved = covered * areas.sum() < _STARVED * total * areas
-    if total < _LEAST_COVERAGE or areas[starved].sum() > _MOST_STARVED * areas.sum():
+    if total < _LEAST_COVERAGE:
         return COLLAPSED
     first, last = _tile_ranges(uvs[covered > 0])
     if first.min() < 0 or last[:, 0].max() > 9 or last[:, 1].max() > 99:
@@ -50,6 +49,9 @@ def fault_of(uvs: Reals, points: Reals, side: int) -> str:
         or len(_tiles(first[crossing], last[crossing])) > _MOST_CROSSED_TILES
     ):
         return OUTSIDE
+    starved = covered * areas.sum() < _STARVED * total * areas
+    if areas[starved].sum() > _MOST_STARVED * areas.sum():
+        return COLLAPSED
     # More area than the tiles have needs no raster.
     if total > 1.1 * len(tiles) or _overlap(uvs, side, tiles) > _MOST_OVERLAP:
         return OVERLAPS

@@ -44,7 +44,7 @@ def pack(islands: Islands, side: int, gap: int) -> Packing | None:
     width, height = islands.sizes[real].T
     largest = room / width.max() * (1 - 1e-6)
     scale = min(likely_scale(islands, side, gap), largest)
-    if scale <= 0:
+    if not scale > 0:
         return None
     pad = gap / scale
     keys = (width + pad) * (height + pad), (width + pad) * (height + pad) ** 0.25
@@ -60,7 +60,7 @@ def pack(islands: Islands, side: int, gap: int) -> Packing | None:
         free[:, 0, 1] = np.inf
         top = _drop(
             islands.outlines, islands.starts, islands.sizes, order, scale, float(room),
-            float(gap), window, free, np.empty((9, columns + 1)), places,
+            float(gap), window, free, np.zeros((10, columns + 1)), places,
         )  # fmt: skip
         return top / room, places
 
@@ -104,17 +104,23 @@ def _drop(
     """Fill `places` (islands, 3) with each box's x, y and turn. Returns the height reached.
 
     `free` (columns, holes, 2) holds the rising intervals that are free, the last without end.
-    `profiles` (9, columns + 1) takes an island's underside and top for 0°, 180°, 90° and 270°,
-    and the height of the gap's disc at each column from its middle.
+    `profiles` (10, columns + 1), zeroed, takes an island's underside and top for 0°, 180°, 90° and
+    270°, the height of the gap's disc at each column from its middle, and the horizon.
+
+    `window` places are tried: half at the horizon's lowest, and half at a cursor that roams.
     """
     columns = len(free)
     cell = room / columns
-    reach, top, cursor = int(np.ceil(gap / cell)), 0.0, 0
+    reach, top, cursor = min(int(gap / cell) + 1, columns), 0.0, 0
+    disc, horizon = profiles[8], profiles[9]
     for k in range(reach + 1):
         aside = max(k - 1, 0) * cell
-        profiles[8, k] = np.sqrt(max(gap * gap - aside * aside, 0.0))
+        disc[k] = np.sqrt(max(gap * gap - aside * aside, 0.0))
     for island in order:
         least, best_x, best_y, best_turn, best_count = np.inf, 0, 0.0, 0, 0
+        valley = cursor % 8
+        for x in range(valley, columns, 8):
+            valley = x if horizon[x] < horizon[valley] else valley
         # To turn a speck over gains nothing.
         for turn in range(0, 4, 1 if sizes[island, 1] * scale > gap / 2 else 2):
             upright = turn >> 1
@@ -141,7 +147,11 @@ def _drop(
                 middle += under[k] / count
             choices, k = columns - count + 1, 0
             for step in range(min(choices, window)):
-                x = step if window >= choices else (cursor + step) % choices
+                x = step
+                if window < choices and step < window // 2:
+                    x = (cursor + step) % choices
+                elif window < choices:
+                    x = min(max(valley - count // 2 + step - 3 * window // 4, 0), choices - 1)
                 limit = least - middle - 0.5 * height
                 y, clear, k = 0.0, 0, max(k - 1, 0)  # what was in the way is likely to be so again
                 while clear < count:
@@ -161,13 +171,14 @@ def _drop(
         for x in range(first, last):
             low, high = np.inf, -np.inf
             for k in range(max(x - best_x - reach, 0), min(x - best_x + reach + 1, best_count)):
-                lift = profiles[8, abs(x - best_x - k)]
+                lift = disc[abs(x - best_x - k)]
                 low = min(low, best_y + profiles[2 * best_turn, k] - lift)
                 high = max(high, best_y + profiles[2 * best_turn + 1, k] + lift)
             _carve(free[x], low, high, gap / 4)
+            horizon[x] = max(horizon[x], high)
         top = max(top, best_y + sizes[island, 1 - (best_turn >> 1)] * scale)
         places[island, 0], places[island, 1], places[island, 2] = best_x * cell, best_y, best_turn
-        cursor = best_x + best_count
+        cursor = (cursor + window // 2 + 1) % columns
     return top
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..compute.jit import kernel, parallel_map
 from ..maps import Reals
+from .islands import job_starts
 from .surface import Indices
 from .topology import Marks, Mesh
 from .vectors import dot, plus, vector
@@ -17,7 +18,6 @@ _SWEEPS = 3, 40  # the least and most
 _VISITS = 700_000  # triangles times sweeps, between those limits
 _OVERSHOOT = 1.5  # successive over-relaxation
 _SETTLED = 0.004  # a step that changes no triangle by more than this share
-_JOBS = 8
 
 
 def relax(mesh: Mesh, labels: Indices, nodes: Indices, uvs: Reals, loose: Marks) -> None:
@@ -32,8 +32,6 @@ def relax(mesh: Mesh, labels: Indices, nodes: Indices, uvs: Reals, loose: Marks)
     chosen = chosen[np.argsort(labels[mesh.faces[chosen]], kind="stable")]
     islands = labels[mesh.faces[chosen]]
     sweeps = int(np.clip(_VISITS // len(chosen), *_SWEEPS))
-    # Jobs hold whole islands, and so share no node.
-    cuts = np.unique(np.searchsorted(islands, islands[:: len(chosen) // _JOBS + 1]))
     latest, awake = np.full(len(uvs), -1, np.int32), np.ones(len(uvs), np.int8)
 
     def run(job: NDArray[np.intp]) -> None:
@@ -44,7 +42,7 @@ def relax(mesh: Mesh, labels: Indices, nodes: Indices, uvs: Reals, loose: Marks)
         joints = joints.ravel()
         _sweep(joints[links[:, 0] < 0], latest, links, weights, sweeps, awake, uvs)
 
-    parallel_map(run, np.split(chosen, cuts[1:]))
+    parallel_map(run, np.split(chosen, job_starts(islands)))
     uvs[:] = uvs.take(nodes, 0)
 
 
@@ -124,15 +122,15 @@ def _sweep(
                 continue
             dx = (hxy * gy - hyy * gx) * _OVERSHOOT / determinant
             dy = (hxy * gx - hxx * gy) * _OVERSHOOT / determinant
-            change, wedge = 0.0, latest[node]
+            worst, wedge = 0.0, latest[node]
             while wedge >= 0:
                 b, c = links[wedge, 1], links[wedge, 2]
                 if weights[wedge, 3] > 0:
                     bx, by, cx, cy = uvs[b, 0] - x, uvs[b, 1] - y, uvs[c, 0] - x, uvs[c, 1] - y
-                    share = abs(((by - cy) * dx + (cx - bx) * dy) / (bx * cy - by * cx))
-                    change = max(change, share)
-                    if share > _SETTLED:
+                    loss = ((cy - by) * dx + (bx - cx) * dy) / (bx * cy - by * cx)
+                    worst = max(worst, loss)
+                    if abs(loss) > _SETTLED:
                         awake[b], awake[c], awake[node] = awake[b] | 1, awake[c] | 1, 1
                 wedge = links[wedge, 0]
-            step = 0.5 / max(change, 0.5)  # no triangle loses more than half of its area
+            step = 0.5 / max(worst, 0.5)  # no triangle loses more than half of its area
             uvs[node, 0], uvs[node, 1] = x + dx * step, y + dy * step

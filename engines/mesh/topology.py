@@ -26,6 +26,7 @@ class Mesh:
 
     points: Reals  # (corners, 3)
     vertices: Indices  # (corners,), welded by position
+    owners: Indices  # (corners,): the face, or one past the last for a corner in no triangle
     triangles: Indices  # (triangles, 3): corners
     normals: Reals  # (triangles, 3), zero where there is no area
     areas: Reals  # (triangles,)
@@ -46,7 +47,7 @@ def joined(surfaces: Sequence[Surface]) -> Mesh:
     for surface in surfaces:
         positions = np.nan_to_num(surface.positions.astype(np.float32), posinf=0, neginf=0)
         order = np.argsort(surface.faces, kind="stable")
-        low = positions.min(0) if len(positions) else 0
+        low = [column.min(initial=np.inf) for column in positions.T]
         size = float((positions - low).max(initial=0)) or 1.0
         welded = weld(np.round((positions - low) / size * _WELD_STEPS))
         parts.append(
@@ -64,9 +65,26 @@ def joined(surfaces: Sequence[Surface]) -> Mesh:
     starts = np.append(np.flatnonzero(is_first), len(faces)).astype(np.int32)
     normals, areas = np.zeros((len(faces), 3), np.float32), np.zeros(len(faces))
     _measure(points, triangles, normals, areas)
-    twins = _twins(vertices[triangles], welded[triangles], normals)
-    neighbours = np.where(twins < 0, faces.repeat(3), faces[twins // 3])
-    return Mesh(points, welded, triangles, normals, areas, faces, starts, twins, neighbours)
+    owners = np.full(len(points), len(starts) - 1, np.int32)
+    twins, neighbours = _twins(vertices[triangles], welded[triangles], normals), faces.repeat(3)
+    _cross(triangles, faces, twins, neighbours, owners)
+    return Mesh(points, welded, owners, triangles, normals, areas, faces, starts, twins, neighbours)
+
+
+@kernel
+def _cross(
+    triangles: Indices, faces: Indices, twins: Indices, neighbours: Indices, owners: Indices
+) -> None:
+    """Fill `neighbours` and `owners`. Where a face's rim meets itself, it is left open."""
+    for edge in range(len(twins)):
+        face, twin = faces[edge // 3], twins[edge]
+        a, b = triangles[edge // 3, edge % 3], triangles[edge // 3, (edge + 1) % 3]
+        owners[a] = face
+        if twin >= 0:
+            neighbours[edge] = faces[twin // 3]
+            c, d = triangles[twin // 3, twin % 3], triangles[twin // 3, (twin + 1) % 3]
+            if neighbours[edge] == face and (a != d or b != c):
+                twins[edge] = -1
 
 
 @kernel

@@ -14,7 +14,9 @@ from .surface import Surface
 from .topology import joined
 
 _USUAL_COVERAGE = 0.6
-_LEAST_KEPT = 0.35  # of the texels that the islands would have with no gap
+# Shares of the texels that the islands would have with no gap. A gap that leaves less than the
+# first is narrowed until it leaves the second.
+_TOO_LITTLE, _FAIR = 0.4, 0.5
 _NARROWEST = 2  # texels: closer islands would share some
 
 
@@ -41,9 +43,10 @@ def unwrap(
 def _packed(islands: Islands, side: int, gap: int, notes: list[str]) -> Packing:
     """With the widest gap, up to the one asked for, that leaves the islands a fair share."""
     count, narrowest = np.count_nonzero(islands.areas), min(gap, _NARROWEST)
-    fair = likely_scale(islands, side, 0) * _LEAST_KEPT**0.5
-    for width in range(min(gap, max(side // 2, narrowest)), narrowest - 1, -1):
-        if width > narrowest and likely_scale(islands, side, width) < fair:
+    whole = likely_scale(islands, side, 0)
+    for width in range(gap, narrowest - 1, -1):
+        kept = (likely_scale(islands, side, width) / whole) ** 2
+        if width > narrowest and kept < (_FAIR if width < gap else _TOO_LITTLE):
             continue
         if packing := pack(islands, side, width):
             if width < gap:

@@ -10,7 +10,8 @@ Vector = tuple[float, float, float]
 
 @inlined
 def vector(rows: Reals, n: int) -> Vector:
-    return np.float64(rows[n, 0]), np.float64(rows[n, 1]), np.float64(rows[n, 2])
+    """Row `n` of `rows` (n, 3), in double precision."""
+    return rows[n, 0] + 0.0, rows[n, 1] + 0.0, rows[n, 2] + 0.0
 
 
 @inlined
