@@ -48,7 +48,7 @@ def pack(islands: Islands, side: int, gap: int) -> Packing | None:
         return None
     pad = gap / scale
     keys = (width + pad) * (height + pad), (width + pad) * (height + pad) ** 0.25
-    columns = int(np.clip(max(4 * room / max(gap, 1), 20_000 / len(real)), *_COLUMNS))
+    columns = int(np.clip(max(4 * room / max(gap, 1), 10_000 / len(real)), *_COLUMNS))
     window, rounds = max(_SEARCH // len(real), 24), int(np.clip(1200 // len(real), *_ROUNDS))
 
     def attempt(trial: tuple[float, int]) -> tuple[float, Reals]:

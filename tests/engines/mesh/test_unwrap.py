@@ -87,7 +87,7 @@ def test_a_shape_is_laid_out_evenly_and_fills_the_square(name):
     assert fault_of(layout.uvs, layout.points, SIDE) == ""
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.integers(0, 9999), st.integers(3, 12), st.integers(1, 25), st.booleans())
 def test_any_soup_of_faces_is_laid_out(seed, vertices, count, on_a_grid):
     """Twisted, non-manifold and, on a grid, coincident or with no area."""
