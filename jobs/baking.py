@@ -65,7 +65,8 @@ class Bake:
 
     def judge(self, layouts: Sequence[Layout], reaches: float) -> Steps[None]:
         """Find each layout's fault, and unwrap those whose meshes are shown as they are."""
-        sets = [one.order([piece.part for piece in one.pieces]) for one in layouts]
+        wraps = all(looks.look_of(one) for one in self.materials)  # which Cycles' bake does not
+        sets = [one.order([piece.part for piece in one.pieces], wraps=wraps) for one in layouts]
         answer = yield self._planning(sets, reaches)
         for number, (layout, facts) in enumerate(zip(layouts, answer.facts["sets"], strict=True)):
             layout.facts, layout.fault = facts, layout.fault or facts["fault"]
@@ -103,7 +104,8 @@ class Bake:
                 self._looks[number, n], places[n] = own[n] or given[n], len(listed)
                 listed.append(self._looks[number, n])
             parts = [replace(piece.part, looks=places[piece.part.looks]) for piece in layout.pieces]
-            sets.append(layout.order(parts, side=layout.facts["side"], tiles=layout.facts["tiles"]))
+            found = {name: layout.facts[name] for name in ("side", "tiles", "wraps")}
+            sets.append(layout.order(parts, **found))
         images = {name: _live(handle) for name, handle in sources.items()}
         for number, (material, look) in enumerate(zip(self.materials, own, strict=True)):
             if look and look in listed:
@@ -125,7 +127,9 @@ class Bake:
             used = {n: look for (own, n), look in self._looks.items() if own == number}
             name = f"{layout.name} {sources[min(used)].name if len(used) == 1 else 'Baked'}"
             recipe = Recipe("layout", replace(self._settings, resolution=layout.facts["side"]))
-            wardrobe = dressing.Wardrobe(name, self._images(number, name), recipe)
+            wardrobe = dressing.Wardrobe(
+                name, self._images(number, name), recipe, layout.facts["wraps"]
+            )
             for piece in layout.pieces:
                 shown = np.unique(piece.part.looks)
                 baked = {
@@ -236,8 +240,8 @@ def bake_copies(
         bake.notes += layout.facts["notes"]
         if layout.facts["density"] < 0.7 * layout.wanted.density:
             bake.notes.append(
-                f'The bake of "{layout.name}" has {layout.facts["density"]:.0f} texels a metre, and '
-                f"its texture {layout.wanted.density:.0f}. Raise Resolution for more"
+                f'The bake of "{layout.name}" has {layout.facts["density"]:.0f} texels a metre, '
+                f"and its texture {layout.wanted.density:.0f}. Raise Resolution for more"
             )
     return bake.notes
 

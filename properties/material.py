@@ -19,7 +19,7 @@ class TexloomLayout(Group):
     pass
 
 
-def _change(material: Material, name: str, value: object) -> None:
+def _change(material: Material, name: str, value: Any) -> None:
     from ..bridge.scene import fitting, following, objects
     from ..bridge.scene.selection import object_mode
     from ..bridge.shader import materials

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import Image, Material, Object
+from bpy.types import Image, Material, NodeSocket, Object
 
 from ...engines.errors import TexloomError
 from ...engines.roles import BASE_COLOR, ROLES
@@ -13,7 +14,7 @@ from ..datablocks import local_copy, temporary
 from ..scene import likeness, meshes
 from ..shader import node_baking, shading
 from ..shader.materials import blank_material
-from ..shader.nodes import tree_of
+from ..shader.nodes import Builder, tree_of
 from ..shader.principled import INPUTS, Surface, strength_of
 from ..shader.tracing import feeding, output_of
 from . import pieces
@@ -79,18 +80,16 @@ def _showing(material: Material, role: str, roles: Sequence[str], cleanup: ExitS
     copy, trees = node_baking.private_copy(material, cleanup)
     tree, output = tree_of(copy), output_of(copy)
     if role in ("ao", "height"):
-        tree.links.new(
-            shading.side_inputs(tree)[role].links[0].from_socket, output.inputs["Surface"]
-        )
+        link = next(iter(shading.side_inputs(tree)[role].links or ()))
+        Builder(tree).feed(output.inputs["Surface"], cast(NodeSocket, link.from_socket))
     elif role not in ("normal", "cleavage"):
         node_baking.emit(copy, trees, role)
     elif "cleavage" in roles:  # Cycles would give the mean of the two
         shader = Surface.of(copy).main.node
         kept = shader.inputs["Normal" if role == "cleavage" else "Coat Normal"]
-        for link in kept.links:
+        for source in [link.from_socket for link in kept.links]:
             for name in ("Normal", "Coat Normal"):
-                shader.id_data.links.new(link.from_socket, shader.inputs[name])
-            break
+                shader.id_data.links.new(source, shader.inputs[name])
     if copy.displacement_method != "BUMP" or role in ("ao", "height"):
         for link in output.inputs["Displacement"].links:
             tree.links.remove(link)

@@ -1,6 +1,6 @@
 """Baked maps as materials, in the places of those that they were baked from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from bpy.types import Image, Material, Object
@@ -11,6 +11,7 @@ from ...engines.roles import ROLES
 from ..datablocks import is_own, local_copy
 from ..images import image_io, udim
 from ..scene import meshes, slots
+from ..scene.usage import image_nodes
 from ..shader import materials, shading
 from ..shader.from_material import plain_values
 from ..shader.nodes import Constant
@@ -39,8 +40,8 @@ def packed(name: str, role: str, tiles: Mapping[int, bytes], facts: Mapping[str,
 class Wardrobe:
     """The baked materials of one set of maps. Materials that the maps tell apart become one."""
 
-    def __init__(self, name: str, images: Mapping[str, Image], recipe: Recipe) -> None:
-        self._name, self._images, self._recipe = name, images, recipe
+    def __init__(self, name: str, images: Mapping[str, Image], recipe: Recipe, wraps: bool) -> None:
+        self._name, self._images, self._recipe, self._wraps = name, images, recipe, wraps
         self._made: dict[str, Material] = {}
         for image in images.values():
             results.set_recipe(image, recipe)
@@ -58,6 +59,8 @@ class Wardrobe:
             made = self._made[key] = materials.make_material(self._name, images, placement, uv_map)
             shading.set_values(made, values)
             results.set_recipe(made, self._recipe)
+            for node in () if self._wraps else image_nodes(made.node_tree):
+                node.extension = "EXTEND"  # type: ignore[attr-defined]  # no bleed from the far side
             made.use_backface_culling = source.use_backface_culling
         return self._made[key]
 
@@ -102,14 +105,9 @@ def dress(
     if piece.new_uvs is not None:
         meshes.set_uvs(mesh, piece.uv_map, piece.new_uvs)
     for old, new in baked.items():
-        for obj in objs:
-            if piece.is_copy:
-                _replace_in_mesh(mesh.materials, old, new)
-            else:
-                slots.replace(obj, old, new)
+        for obj in () if piece.is_copy else objs:
+            slots.replace(obj, old, new)
+        for index in range(len(mesh.materials) if piece.is_copy else 0):
+            if mesh.materials[index] == old:
+                mesh.materials[index] = new
     return objs
-
-
-def _replace_in_mesh(own: Sequence[Material | None], old: Material, new: Material) -> None:
-    for index in [index for index, one in enumerate(own) if one == old]:
-        own[index] = new  # type: ignore[index]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from bpy.types import Image, Material, Node, NodeSocket
+from bpy.types import Image, Material, NodeSocket
 
 from ...engines.layout.order import Look, Wire
 from ...engines.mesh.projection import BUMP
@@ -37,7 +37,8 @@ def look_of(material: Material, prefix: str = "") -> Look | None:
         wires = _wires(material, prefix)
     except _Edited:
         return None
-    node, placement = tree_of(material).nodes.get(sampling.MAPPING), placing.stored(material)
+    node: Any = tree_of(material).nodes.get(sampling.MAPPING)
+    placement = placing.stored(material)
     mapping: dict[str, Any] = {}
     if node:
         location, rotation, scale = (node.inputs[n].default_value for n in (1, 2, 3))
@@ -76,7 +77,7 @@ def values_of(material: Material) -> dict[str, Sequence[float]]:
     return values
 
 
-def _own_nodes(material: Material) -> list[Node]:
+def _own_nodes(material: Material) -> list[Any]:
     return [node for node in tree_of(material).nodes if has_property(node, sampling.OWNED)]
 
 
@@ -100,10 +101,10 @@ def _samples_plainly(material: Material) -> bool:
         ):
             return False
     nodes: list[Any] = list(sampling.own_image_nodes(tree_of(material)))
-    extension = "EXTEND" if uv_map_of(material) else "REPEAT"
-    options = {(node.interpolation, node.extension, node.projection) for node in nodes}
+    borders = ("REPEAT", "EXTEND") if uv_map_of(material) else ("REPEAT",)
+    options = {(node.interpolation, node.extension in borders, node.projection) for node in nodes}
     return (
-        options == {("Linear", extension, "FLAT")}
+        options == {("Linear", True, "FLAT")}
         and {node.image for node in nodes} == {*images.values()}
         and all(_is_plain(image, role) for role, image in images.items())
     )
@@ -168,6 +169,6 @@ def _source(socket: NodeSocket) -> NodeSocket | None:
         if link is None or link.from_node.type != "REROUTE":
             break
         socket = link.from_node.inputs[0]
-    if link and link.from_node.mute and not has_property(link.from_node, sampling.OWNED):
+    if link and link.from_node.mute:
         raise _Edited
     return link.from_socket if link else None

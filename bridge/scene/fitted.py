@@ -39,7 +39,7 @@ def remember(obj: Object) -> None:
 def points_of(obj: Object) -> list[float]:
     vertices = obj.data.vertices if isinstance(obj.data, Mesh) else ()
     picks = (int((n * n * 0.618 + n / _POINTS) % 1 * len(vertices)) for n in range(_POINTS))
-    return [value for n in picks if vertices for value in vertices[n].co]
+    return [value for n in picks if vertices for value in vertices[n].co[:]]
 
 
 def _families(obj: Object) -> list[str]:

@@ -18,6 +18,7 @@ from . import fitted, meshes, objects, rest_shapes, slots
 from .fitted import Change
 from .shapes import Shape, shapes_of
 
+_FAIR = "its UVs are a fair unwrap"
 _GENERATED = "its faces are generated"
 _SAME_SPAN = 0.02
 _MOST_NAMED = 3
@@ -104,9 +105,8 @@ def _set_frame(obj: Object, shape: Shape, change: Change, notes: list[str]) -> b
     frames.set_frame(obj, frame)
     if rest:
         rest_shapes.store(obj, rest, frame, scale)
-    elif not deforms and is_own(obj.data) and rest_shapes.has_rest_shape(obj.data):
-        if obj.data.users == 1:  # else another object may deform it
-            rest_shapes.remove(meshes.mesh_of(obj))
+    elif not deforms and is_own(obj.data) and obj.data.users == 1 and obj.type == "MESH":
+        rest_shapes.remove(meshes.mesh_of(obj))  # with more users, another may deform it
     return rest_shapes.has_rest_shape(obj.data)
 
 
@@ -157,10 +157,8 @@ def _report(
     ways: dict[tuple[str, str], list[str]] = {}
     for obj, fit in wanted.items():
         if fit.why or is_auto:
-            way = (
-                ("Triplanar", fit.why) if fit.is_triplanar else ("UV", "its UVs are a fair unwrap")
-            )
-            ways.setdefault(way, []).append(f'"{obj.name}"')
+            way = "Triplanar" if fit.is_triplanar else "UV"
+            ways.setdefault((way, fit.why or _FAIR), []).append(f'"{obj.name}"')
     notes = []
     for (way, why), names in ways.items():
         more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)

@@ -11,6 +11,7 @@ from ...engines.maps import Reals
 from ...engines.mesh import sides
 from ...engines.mesh.projection import BLEND
 from ...engines.mesh.stretch import Span
+from ...engines.mesh.surface import unit
 from ..baking.looks import look_of
 from ..baking.pieces import part_of
 from ..storage import frames, results
@@ -40,10 +41,12 @@ def tiling_uvs(obj: Object, material: Material) -> Reals | None:
         normals = part.rest_normals if has_rest else surface.normals
         facing = frame.normals(normals[surface.triangles], part.scale)  # type: ignore[index]
         if not has_rest:
-            true = sides.unit(crossed) * np.sign(np.linalg.det(frame.axes))
+            true = unit(crossed) * np.sign(np.linalg.det(frame.axes))
             facing = sides.leaning(frame, facing, true[:, None])
-        faces = np.stack([np.bincount(surface.faces, one) for one in facing.sum(axis=1).T], axis=1)
-        chosen = np.floor(sides.cells(frame, sides.unit(faces)) + 0.5)[surface.faces, None]
+        faces = np.stack(
+            [np.bincount(surface.faces, one) for one in facing.sum(axis=1).T], axis=1
+        ).astype(float)
+        chosen = np.floor(sides.cells(frame, unit(faces)) + 0.5)[surface.faces, None]
         gaps = sides.cells(frame, facing) - chosen
         gaps[..., 0] = (gaps[..., 0] + frame.around / 2) % frame.around - frame.around / 2
         gaps[..., 0] *= np.abs(chosen[..., 1]) < frame.rising
@@ -68,17 +71,17 @@ def _is_wired_plainly(look: Look, material: Material) -> bool:
 
 def apply_scale(obj: Object) -> None:
     """Into a copy's own mesh. The texture stays where it is. A mirror stays on the object."""
-    mesh, scale = meshes.mesh_of(obj), np.abs(obj.scale)
+    mesh, scale = meshes.mesh_of(obj), np.abs(obj.scale[:])
     if not scale.all():
         return
     normals = meshes.read(mesh.corner_normals, "vector", 3) if mesh.has_custom_normals else None
     matrix = obj.matrix_world @ Matrix.Diagonal((*1 / scale, 1))
     mesh.transform(Matrix.Diagonal((*scale, 1)), shape_keys=True)
     if normals is not None:
-        mesh.normals_split_custom_set(sides.unit(normals / scale))  # type: ignore[arg-type]
+        mesh.normals_split_custom_set(unit(normals / scale))  # type: ignore[arg-type]
     if rest_shapes.has_rest_shape(mesh):
         positions, facing = rest_shapes.rest_shape(mesh)
-        rest_shapes.put(mesh, positions * scale, sides.unit(facing / scale))
+        rest_shapes.put(mesh, positions * scale, unit(facing / scale))
     frame, was = frames.frame_of(obj), meshes.scale_of(meshes.matrix_of(obj))
     radius = float(frame.radius * was.mean() / (was / scale).mean())
     frames.set_frame(obj, replace(frame, centre=frame.centre * scale, radius=radius))
@@ -89,7 +92,7 @@ def apply_scale(obj: Object) -> None:
     kept = {
         n: getattr(obj, n).copy() for n in ("location", "rotation_euler", "rotation_quaternion")
     }
-    signs = np.sign(obj.scale)
+    signs = np.sign(obj.scale[:])
     obj.matrix_world = matrix
     for name, value in {**kept, "scale": signs}.items():
         setattr(obj, name, value)

@@ -5,7 +5,7 @@ from bpy.types import Mesh, Object
 
 from ...engines.maps import Reals
 from ...engines.mesh import sides
-from ...engines.mesh.surface import Surface
+from ...engines.mesh.surface import Surface, unit
 from ..storage.frames import REST_NORMAL, REST_POSITION
 from . import meshes
 
@@ -52,8 +52,8 @@ def store(obj: Object, rest: Surface, frame: sides.Frame, scale: Reals) -> None:
         faces = np.stack([np.bincount(rest.faces, one) for one in crossed.T], axis=1)
         true = np.zeros_like(rest.normals)
         true[rest.triangles] = faces[rest.faces, None]
-        normals = sides.leaning(frame, *(sides.unit(n / scale) for n in (rest.normals, true)))
-        normals = sides.unit(normals * scale)
+        normals = sides.leaning(frame, *(unit(n / scale) for n in (rest.normals, true)))
+        normals = unit(normals * scale)
     put(mesh, rest.positions, normals)
 
 

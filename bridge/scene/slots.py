@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import bpy
-from bpy.types import Context, Material, Mesh, NodesModifier, NodeTree, Object
+from bpy.types import Context, Material, Mesh, Modifier, NodesModifier, NodeTree, Object
 
 from ..datablocks import has_property, is_own
 
@@ -98,11 +98,11 @@ def set_material(obj: Object) -> Material | None:
     return modifier and modifier.node_group.nodes[_MODIFIER].inputs["Material"].default_value
 
 
-def _setter(obj: Object) -> NodesModifier | None:
+def _setter(obj: Object) -> Modifier | None:
     for modifier in obj.modifiers:
-        if isinstance(modifier, NodesModifier) and (tree := modifier.node_group):
-            if has_property(tree, _SETTER) and _MODIFIER in tree.nodes:
-                return modifier
+        tree = modifier.node_group if isinstance(modifier, NodesModifier) else None
+        if tree and has_property(tree, _SETTER) and _MODIFIER in tree.nodes:
+            return modifier
     return None
 
 

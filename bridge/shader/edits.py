@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 from bpy.types import FCurve, Image, NodeTree
 
@@ -19,7 +20,7 @@ def kept(tree: NodeTree, new_for: Mapping[Image, Image]) -> Iterator[None]:
     """The values, links and keyframes of the Mapping node, and the Image Texture nodes' options."""
     inputs: dict[str, Input] = {}
     for name in MAPPING_INPUTS if MAPPING in tree.nodes else ():
-        socket = tree.nodes[MAPPING].inputs[name]
+        socket: Any = tree.nodes[MAPPING].inputs[name]
         own = [k.from_socket for k in socket.links if not has_property(k.from_node, OWNED)]
         inputs[name] = own[0] if own else tuple(socket.default_value)
     options = {
@@ -42,7 +43,7 @@ def kept(tree: NodeTree, new_for: Mapping[Image, Image]) -> Iterator[None]:
 
 
 def _fcurves(tree: NodeTree) -> list[FCurve]:
-    data = tree.animation_data
+    data: Any = tree.animation_data
     if data is None:
         return []
     strips = [strip for track in data.nla_tracks for strip in track.strips]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 from uuid import uuid4
 
 import bpy
@@ -83,16 +84,14 @@ def swap_images(material: Material, images: Mapping[str, Image]) -> None:
 
 def own_groups(tree: NodeTree) -> None:
     """A copy of a material shares the groups that hold its images, until it gets its own."""
-    copies: dict[NodeTree, NodeTree] = {}
-    groups = [node for node in tree.nodes if isinstance(node, ShaderNodeGroup)]
+    groups: list[Any] = [node for node in tree.nodes if isinstance(node, ShaderNodeGroup)]
     for inner in {node.node_tree for node in groups}:
         if inner and has_property(inner, sampling.PRIVATE):
-            is_shared = inner.users > sum(node.node_tree == inner for node in groups)
-            copies[inner] = inner.copy() if is_shared else inner
-    for node in groups:
-        node.node_tree = copies.get(node.node_tree, node.node_tree)  # type: ignore[arg-type, assignment]
-    for inner in copies.values():
-        own_groups(inner)
+            users = [node for node in groups if node.node_tree == inner]
+            own = inner.copy() if inner.users > len(users) else inner
+            for node in users:
+                node.node_tree = own
+            own_groups(own)
 
 
 def _own_scale(material: Material) -> tuple[float, ...]:

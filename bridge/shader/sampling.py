@@ -66,8 +66,6 @@ def add_sampling(material: Material, uv_map: str = "") -> dict[str, NodeSocket]:
     else:
         for row, (role, image) in enumerate(images.items()):
             node = build.node("TexImage", {"Vector": vector}, image=image, label=_label(role))
-            if uv_map:
-                node.extension = "EXTEND"  # type: ignore[attr-defined]
             node[OWNED] = {role: "Color", **({"cutout": "Alpha"} if role == "basecolor" else {})}
             _put(node, frame, _LEFT + 260, ROW * (1 - row))
 
@@ -127,7 +125,7 @@ def own_image_nodes(tree: NodeTree) -> list[ImageNode]:
     return [
         one
         for one, node in owners
-        if has_property(node, OWNED) or has_property(node.id_data, PRIVATE)
+        if has_property(node, OWNED) or has_property(cast(NodeTree, node.id_data), PRIVATE)
     ]
 
 

@@ -1,6 +1,6 @@
 """How a material lies on a surface: its real size and its projection."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from typing import Literal
 
 import bpy
@@ -93,7 +93,7 @@ def fit_of(material: Material) -> Fit:
         # Where its objects differed, they carried their own spans.
         span = 1.0 if values.get("per_object") else float(values.get("uv_metres", 1.0))
         return Fit(1, values.get("projection") == "box", u_span=span, v_span=span)
-    return Fit(**{f.name: type(f.default)(values[f.name]) for f in fields(Fit) if f.name in values})
+    return Fit(**{n: type(d)(values[n]) for n, d in asdict(Fit()).items() if n in values})
 
 
 def store(material: Material, placement: Placement, fit: Fit) -> None:

@@ -1,6 +1,5 @@
 """Programs in a .blend: as text blocks, and as live materials."""
 
-
 import bpy
 from bpy.types import Material, NodeTree, Text
 

@@ -80,4 +80,4 @@ def white_noise(x: np.float32, y: np.float32, z: np.float32) -> tuple[float, flo
         a, b, c = b, _U(c + b), _U(_U(a - c) ^ _rotated(c, bits))
     green = lookup3_final(_U(a + _U(0x3F800000)), b, c)  # the bits of 1.0, and of 2.0
     blue = lookup3_final(_U(a + _U(0x40000000)), b, c)
-    return red / 0xFFFFFFFF, green / 0xFFFFFFFF, blue / 0xFFFFFFFF
+    return float(red) / 0xFFFFFFFF, float(green) / 0xFFFFFFFF, float(blue) / 0xFFFFFFFF

@@ -1,20 +1,22 @@
 """Vectors of three floats inside kernels. As tuples they stay in registers."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from ..maps import Reals
 from .jit import inlined
 
 Vector = tuple[float, float, float]
 
+_double: Any = np.float64  # in a kernel, `float` leaves a single as it is
+
 
 @inlined
-def row(table: Reals, index: int, column: int) -> Vector:
-    return (
-        float(table[index, column]),
-        float(table[index, column + 1]),
-        float(table[index, column + 2]),
-    )
+def row(table: Reals, index: int, column: int = 0) -> Vector:
+    x, y, z = table[index, column], table[index, column + 1], table[index, column + 2]
+    return _double(x), _double(y), _double(z)
 
 
 @inlined

@@ -84,17 +84,14 @@ class Baker:
             self._last = None
             self._last = look, wanted, stacked(look, self._sources, wanted)
         stack, relief = self._last[2], look.relief or ("", 0, 1)
+        held = stack.texels, stack.levels, stack.kinds, stack.ranges, stack.means
         texture = Texture(
-            *(stack.texels, stack.levels, stack.kinds, stack.ranges, stack.means),
-            *(stack.columns.get("alpha", 0), float(look.turn), float(look.aspect)),
+            *held, stack.columns.get("alpha", 0), float(look.turn), float(look.aspect)
         )
-        how = texels.Projection(
-            *(number, _KINDS[look.projection]),
-            (float(look.location[0]), float(look.location[1])),
-            (float(look.scale[0]), float(look.scale[1])),
-            *(math.cos(look.rotation), math.sin(look.rotation)),
-            *(stack.columns.get("relief", -1), float(relief[1]), float(relief[2])),
-        )
+        (x, y), (across, up) = map(float, look.location), map(float, look.scale)
+        mapping = (x, y), (across, up), math.cos(look.rotation), math.sin(look.rotation)
+        blend = stack.columns.get("relief", -1), float(relief[1]), float(relief[2])
+        how = texels.Projection(number, _KINDS[look.projection], *mapping, *blend)
         targets = [stack.columns[role] + c if role in look.wires else -1 for role, c in planes]
         fills = np.array([_value(look, role, c) for role, c in planes], np.float32)
         row, column = map(float, divmod(tile - FIRST_TILE, 10))

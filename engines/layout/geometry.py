@@ -1,6 +1,7 @@
 """All the parts of a set of maps as one mesh, in the form that the bake's kernel reads."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ class Geometry(NamedTuple):
     parts: Reals  # (parts, 23). The two matrices are for normals
 
 
-def geometry_of(parts: Sequence[Part], looks: Sequence[Look]) -> Geometry:
+def geometry_of(parts: Sequence[Part], looks: Sequence[Look], wraps: bool = False) -> Geometry:
     starts = np.cumsum([0, *(len(part.surface.vertices) for part in parts)])
     corners = np.zeros((starts[-1], _CORNER), np.float32)
     columns: list[tuple[np.ndarray, ...]] = []  # type: ignore[type-arg]
@@ -43,23 +44,29 @@ def geometry_of(parts: Sequence[Part], looks: Sequence[Look]) -> Geometry:
         owners = np.full(len(triangles), number, np.int32)
         columns.append((triangles, uvs[surface.triangles], own, source, part.looks, owners))
     joined = [np.concatenate(one) if len(one) > 1 else one[0] for one in zip(*columns, strict=True)]
+    if wraps:
+        uvs, copied = wrapped(joined[1])
+        joined = [uvs if n == 1 else one[copied] for n, one in enumerate(joined)]
     triangles, uvs, own, source, used, owners = joined
     table = np.array([_numbers(part) for part in parts])
-    return Geometry(
-        corners,
-        triangles,
-        np.float32(uvs),
-        own,
-        source,
-        np.int32(used),
-        owners,
-        table,  # type: ignore[arg-type]
-    )
+    return Geometry(corners, triangles, uvs, own, source, used, owners, table)
+
+
+def wrapped(uvs: Reals) -> tuple[Reals, Indices]:
+    """Triangles (n, 3, 2) near the square, moved into it as a repeating image sees them.
+
+    One that crosses the border comes once for each side. Also returns which each was.
+    """
+    low, high, found = uvs.min(axis=1), uvs.max(axis=1), []
+    for shift in np.array(list(product((-1, 0, 1), repeat=2)), np.float32):
+        some = np.flatnonzero(((high + shift > 0) & (low + shift < 1)).all(axis=1))
+        found.append((uvs[some] + shift, some.astype(np.int32)))
+    return np.concatenate([one for one, _ in found]), np.concatenate([one for _, one in found])
 
 
 def _fill_corners(corners: Reals, part: Part) -> None:
     surface, frame = part.surface, part.frame
-    places = np.float32(frame.positions(surface.positions, part.scale))[surface.vertices]  # type: ignore[index]
+    places = frame.positions(surface.positions, part.scale).astype("f4")[surface.vertices]
     corners[:, PLACE : PLACE + 3], corners[:, NORMAL : NORMAL + 3] = places, surface.normals
     if part.rest_positions is not None and part.rest_normals is not None:
         places = frame.positions(part.rest_positions, part.scale)[surface.vertices]

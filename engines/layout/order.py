@@ -65,6 +65,7 @@ class TextureSet:
     density: float = 0.0  # the texels a metre that are wanted, which then decide the side
     must_unwrap: bool = False
     allows_tiles: bool = True
+    wraps: bool = False  # UVs that stray over the border may come in at the other side
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from .stack import Source
 
 def lay_out(inputs: Inputs, settings: LayoutSettings, progress: Progress = silent) -> Result:
     """For each set of the order, the facts of its layout, and any new UV maps as files."""
-    sets, files, facts = Order.from_bytes(inputs[ORDER].as_bytes()).sets, {}, []
+    sets, files, facts = Order.from_bytes(inputs[ORDER].as_bytes()).sets, dict[str, bytes](), []
     for number, wanted in enumerate(sets):
         progress(number / len(sets), "Laying out")
         notes: list[str] = []
@@ -48,7 +48,7 @@ def into_layout(maps: Inputs, settings: LayoutSettings, progress: Progress = sil
     baker = Baker(order.looks, dict(zip(names, sources, strict=True)))
     files, facts, done = {}, {}, 0
     for number, wanted in enumerate(order.sets):
-        mesh = geometry_of(wanted.parts, order.looks)
+        mesh = geometry_of(wanted.parts, order.looks, wanted.wraps)
         for tile in wanted.tiles:
             done += 1
             progress(done / (1 + sum(len(one.tiles) for one in order.sets)), "Baking")

@@ -8,9 +8,10 @@ import numpy as np
 from ..errors import TexloomError
 from ..limits import MAX_SIDE, MIN_SIDE
 from ..maps import Reals
-from ..mesh.layouts import OUTSIDE, fault_of, tiles_of
+from ..mesh.layouts import MOST_OVERLAP, OUTSIDE, fault_of, overlap_of, tiles_of
 from ..mesh.raster import FIRST_TILE
-from ..mesh.unwrap import unwrap
+from ..mesh.unwrapping.unwrap import unwrap
+from .geometry import wrapped
 from .order import TextureSet
 from .settings import LayoutSettings
 
@@ -40,12 +41,16 @@ def plan(
         return np.concatenate([uvs[s.triangles] for uvs, s in zip(layouts, surfaces, strict=True)])
 
     own = [part.uvs for part in wanted.parts if part.uvs is not None]
-    fault, tiles, new = MISSING, [FIRST_TILE], list[Reals]()
+    fault, tiles, wraps, new = MISSING, [FIRST_TILE], False, list[Reals]()
     if len(own) == len(surfaces) and not wanted.must_unwrap:
         uvs = gathered(own)
         fault = fault_of(uvs, points, wanted.side)
         tiles = tiles if fault else tiles_of(uvs)
-        if tiles != [FIRST_TILE] and not wanted.allows_tiles:
+        if wanted.wraps and (fault == OUTSIDE or tiles != [FIRST_TILE]):
+            wraps = _only_strays(uvs, wanted.side)
+        if wraps:
+            fault, tiles = "", [FIRST_TILE]
+        elif tiles != [FIRST_TILE] and not wanted.allows_tiles:
             fault, tiles = OUTSIDE, [FIRST_TILE]
     side = _side(wanted, area, _COVERAGE if fault else _coverage(uvs))
     while fault:
@@ -57,7 +62,17 @@ def plan(
             break
         side = 2 * side if enough > 2 * side else enough
     density = side * math.sqrt(_coverage(uvs) / area)
-    return {"fault": fault, "tiles": tiles, "side": side, "density": density}, new
+    return {"fault": fault, "tiles": tiles, "wraps": wraps, "side": side, "density": density}, new
+
+
+def _only_strays(uvs: Reals, side: int) -> bool:
+    """Whether it is one square's layout, with a little over the border, or all below it."""
+    centres = uvs.mean(axis=1)
+    is_within = ((centres >= 0) & (centres <= 1)).all(axis=1)
+    is_for_udim = uvs.min() > -0.01 and _coverage(uvs[~is_within]) > 0.1 * _coverage(uvs)
+    if is_for_udim or not (uvs.min() >= -1 and uvs.max() <= 2):
+        return False
+    return overlap_of(wrapped(uvs)[0], side, everywhere=False) < MOST_OVERLAP
 
 
 def _coverage(uvs: Reals) -> float:

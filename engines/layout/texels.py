@@ -72,7 +72,8 @@ def _triplanar(
         cos, sin = float(math.cos(azimuth)), float(math.sin(azimuth))
         flat, lift = float(math.cos(elevation)), float(math.sin(elevation))
         right, up = (cos, sin, 0.0), (-lift * sin, lift * cos, flat)
-        u, v = dot(place, right) + azimuth * flat * grid[2], dot(place, up) + elevation * grid[2]
+        u = dot(place, right) + turn * across * flat * grid[2]
+        v = dot(place, up) + ring * upward * grid[2]
         u, v = _mapped(how, u, v)
         taken += 1
         seen = values[taken]

@@ -1,1 +1,1 @@
-"""From a mesh to texels: UV rasters, tangents, charts and their packing."""
+"""From a mesh to texels: projections, UV layouts, rasters and tangents."""

@@ -13,7 +13,7 @@ OVERLAPS, COLLAPSED, OUTSIDE = "overlaps", "is collapsed", "lies outside the UDI
 
 _HAIR = 2e-3  # how far a UV may stray over its tile's border
 _MOST_TILES, _MOST_CROSSED_TILES = 100, 4
-_MOST_OVERLAP = 0.002
+MOST_OVERLAP = 0.002
 _MOST_STARVED = 0.01  # of the surface
 _STARVED = 1 / 100  # of the mean texels an area: a tenth as sharp
 _LEAST_COVERAGE = 0.01
@@ -53,14 +53,14 @@ def fault_of(uvs: Reals, points: Reals, side: int) -> str:
     if areas[starved].sum() > _MOST_STARVED * areas.sum():
         return COLLAPSED
     # More area than the tiles have needs no raster.
-    if total > 1.1 * len(tiles) or _overlap(uvs, side, tiles) > _MOST_OVERLAP:
+    if total > 1.1 * len(tiles) or _overlap(uvs, side, tiles) > MOST_OVERLAP:
         return OVERLAPS
     return ""
 
 
-def overlap_of(uvs: Reals, side: int) -> float:
-    """The share of the covered texels that are covered twice or more, over all UDIM tiles."""
-    return _overlap(uvs, side, _tiles(*_tile_ranges(uvs)))
+def overlap_of(uvs: Reals, side: int, everywhere: bool = True) -> float:
+    """The share of the covered texels that are covered twice or more, in all tiles or in 1001."""
+    return _overlap(uvs, side, _tiles(*_tile_ranges(uvs)) if everywhere else [(0, 0)])
 
 
 def _overlap(uvs: Reals, side: int, tiles: list[tuple[int, int]]) -> float:

@@ -5,7 +5,7 @@ BIAS = 0.013  # so that no common face, such as one at 45°, lies on the line be
 BLEND = 0.22  # how far past that line a side still shows
 LEAN = 0.27  # how far the smooth normal may lead from the face's own
 
-# Height blending: a side's score is its weight times 1 + RELIEF × its height in standard deviations.
+# Height blending: a side scores its weight times 1 + RELIEF × its height in standard deviations.
 RELIEF, MOST_RELIEF = 0.3, 2.5
 DEPTH = 0.1  # a side shows while its score is within this share of the best
 

@@ -1,6 +1,6 @@
 """The sides that a texture is projected from: a box's six, or more where faces slant.
 
-The sides lie on a grid of azimuth and elevation. Azimuth 0 faces -Y, with +X to the texture's right.
+The sides lie on a grid of azimuth and elevation. Azimuth 0 faces -Y, and has +X to its right.
 This needs numpy alone. The shader's nodes and the bake's kernel follow the same formulas.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..maps import Reals
 from .projection import BIAS, LEAN
-from .surface import FLAT_SHARE, Sample, flat_faces
+from .surface import FLAT_SHARE, Sample, flat_faces, unit
 
 _GRIDS = ((4, 1), (8, 1), (16, 1), (8, 2), (16, 2), (16, 4))  # `around` and `rising`, coarse first
 _TRUE_SIZE = 0.96  # the cosine between a face and its side, by which a repeat stretches
@@ -41,10 +41,6 @@ class Frame:
 
 
 BOX = Frame(np.eye(3), np.zeros(3))
-
-
-def unit(vectors: Reals) -> Reals:
-    return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-30)
 
 
 def level_frame(matrix: Reals, sample: Sample) -> Frame:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..maps import Reals
-from .sides import unit
-from .surface import FLAT_SHARE, Sample, flat_faces
+from .surface import FLAT_SHARE, Sample, flat_faces, unit
 
 MISSING = "it has no UV map"
 COLLAPSED = "its UVs are collapsed"
@@ -84,7 +83,7 @@ class Unwrap:
             or (is_new and self._is_oblong)
         ):
             return STRETCHED
-        uphill = unit((0, 0, 1) - self._normals * self._normals[:, 2:])
+        uphill = unit(np.array([0.0, 0, 1]) - self._normals * self._normals[:, 2:])
         level = (unit(self._tangents[:, 1]) * uphill).sum(axis=1)
         is_wall = (np.abs(self._normals[:, 2]) < 0.87) & is_new
         if areas[is_wall & is_flat & (level < _TILT[0])].sum() > FLAT_SHARE * total or (

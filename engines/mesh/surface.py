@@ -64,6 +64,12 @@ def sample_of(surface: Surface, uvs: Reals | None, matrix: Reals, most: int = 20
     return Sample(points[kept].astype(np.float64), normals, areas[kept], picked)
 
 
+def unit(vectors: Reals) -> Reals:
+    """Of length 1 along the last axis. Zeros stay so."""
+    lengths = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+    return vectors / np.where(lengths > 0, lengths, 1)[..., None]
+
+
 def flat_faces(normals: Reals, areas: Reals) -> NDArray[np.bool_]:
     """Which triangles face just the same way as a fair share of the area."""
     _, kinds = np.unique(np.rint(normals * 300) @ (1, 1e3, 1e6), return_inverse=True)

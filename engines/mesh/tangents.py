@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compute.jit import inlined, kernel, parallel_map
+from ..compute.vectors import dot, plus, row
 from ..maps import Reals
+from .directions import across, flattened
 from .surface import Indices, Surface
-from .vectors import across, dot, flattened, plus, vector
 from .welding import weld
 
 _CHUNK = 1 << 17
@@ -78,8 +79,8 @@ def _weigh(points: Reals, normals: Reals, uvs: Reals, triangles: Indices, shares
     for n in range(len(triangles)):
         for k in range(3):
             a, b, c = triangles[n, k], triangles[n, (k + 1) % 3], triangles[n, (k + 2) % 3]
-            here, normal = vector(points, a), vector(normals, a)
-            one, other = plus(vector(points, b), here, -1.0), plus(vector(points, c), here, -1.0)
+            here, normal = row(points, a), row(normals, a)
+            one, other = plus(row(points, b), here, -1.0), plus(row(points, c), here, -1.0)
             rise, other_rise = uvs[b, 1] - uvs[a, 1], uvs[c, 1] - uvs[a, 1]
             area = (uvs[b, 0] - uvs[a, 0]) * other_rise - (uvs[c, 0] - uvs[a, 0]) * rise
             if not abs(area) > 0:
@@ -106,8 +107,8 @@ def _average(triangles: Indices, shares: Reals, groups: Indices, sums: Reals, ou
                 sums[2 * groups[corner] + (area < 0), axis] += shares[n, k, axis]
     for corner in range(len(out)):
         slot = 2 * groups[corner] + (out[corner, 3] < 0)
-        if dot(vector(sums, slot), vector(sums, slot)) == 0:
+        if dot(row(sums, slot), row(sums, slot)) == 0:
             slot ^= 1
-        tangent = flattened(vector(sums, slot), (0.0, 0.0, 0.0))
+        tangent = flattened(row(sums, slot), (0.0, 0.0, 0.0))
         out[corner, 0], out[corner, 1], out[corner, 2] = tangent
         out[corner, 3] = 1 - 2 * (slot & 1) if dot(tangent, tangent) > 0 else 0

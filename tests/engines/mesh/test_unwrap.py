@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from texloom.engines.errors import TexloomError
 from texloom.engines.mesh.layouts import fault_of, overlap_of
 from texloom.engines.mesh.raster import rasterise
-from texloom.engines.mesh.topology import components
-from texloom.engines.mesh.unwrap import unwrap
+from texloom.engines.mesh.unwrapping.topology import components
+from texloom.engines.mesh.unwrapping.unwrap import unwrap
 
 SIDE, GAP = 512, 6
 

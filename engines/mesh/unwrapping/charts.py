@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.jit import kernel
-from ..maps import Reals
-from .surface import Indices
+from ...compute.jit import kernel
+from ...compute.vectors import dot, row
+from ...maps import Reals
+from ..surface import Indices, unit
 from .topology import Marks, Mesh, sums
-from .vectors import dot, unit, vector
 
 # Cosines of the angle to a chart's axis.
 _CONE = 0.8
@@ -148,18 +148,18 @@ def _flood(
             if labels[face] >= 0:
                 continue
             labels[face], ranks[face] = face, 0
-            axes[face, 0], axes[face, 1], axes[face, 2] = vector(normals, face)
+            axes[face, 0], axes[face, 1], axes[face, 2] = row(normals, face)
         else:
             return
-        axis = vector(axes, labels[face])
+        axis = row(axes, labels[face])
         for edge in range(3 * starts[face], 3 * starts[face + 1]):
             other = neighbours[edge]
             if labels[other] >= 0:
                 continue
-            normal = vector(normals, other)
+            normal = row(normals, other)
             fit = dot(normal, axis) if dot(normal, normal) > 0 else cone
             for n in range(starts[other], starts[other + 1] if fit >= cone else 0):
-                slope = vector(slopes, n)
+                slope = row(slopes, n)
                 if dot(slope, axis) < (_STEEPEST_GRAIN if fine[other] else _STEEPEST) * dot(
                     slope, slope
                 ):

@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.jit import parallel_rows
-from ..maps import Reals
+from ...compute.jit import parallel_rows
+from ...maps import Reals
+from ..directions import across
+from ..surface import Indices
+from ..welding import weld
 from .charts import Charts
 from .islands import Islands, boxed, by_corner, layers, moved, signed_areas
 from .relaxing import relax
 from .stitching import stitch
-from .surface import Indices
 from .topology import Integers, Marks, Mesh, components
-from .vectors import across
-from .welding import weld
 
 _EDGE_ON = 0.04  # the cosine below which a triangle's projection is of no use
 _AIRY = 0.4  # of its box: an island that fills less is cut up

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.jit import kernel
-from ..maps import Reals
-from .surface import Indices, Surface
-from .vectors import dot, plus, vector
-from .welding import weld
+from ...compute.jit import kernel
+from ...compute.vectors import dot, plus, row
+from ...maps import Reals
+from ..surface import Indices, Surface
+from ..welding import weld
 
 Integers = NDArray[np.integer[Any]]
 Marks = NDArray[np.bool_]
@@ -91,9 +91,9 @@ def _cross(
 def _measure(points: Reals, triangles: Indices, normals: Reals, areas: Reals) -> None:
     """Fill `normals` (triangles, 3) and `areas`, but not where the area is only rounding."""
     for n in range(len(triangles)):
-        a = vector(points, triangles[n, 0])
-        u = plus(vector(points, triangles[n, 1]), a, -1.0)
-        v = plus(vector(points, triangles[n, 2]), a, -1.0)
+        a = row(points, triangles[n, 0])
+        u = plus(row(points, triangles[n, 1]), a, -1.0)
+        v = plus(row(points, triangles[n, 2]), a, -1.0)
         normal = u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
         twice, length = np.sqrt(dot(normal, normal)), max(dot(u, u), dot(v, v))
         if twice > _ROUNDING * np.sqrt(length * (dot(a, a) / 16 + 16 * length)):

@@ -6,10 +6,10 @@ A gap round each side of every plank and rope would cost more texels than they h
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.jit import inlined, kernel
-from ..maps import Reals
+from ...compute.jit import inlined, kernel
+from ...maps import Reals
+from ..surface import Indices
 from .islands import Islands, moved, signed_areas
-from .surface import Indices
 from .topology import Marks, Mesh, components, sums
 
 _MISFIT = 0.8  # how far a seam's sides may differ, in heights of the triangles along it

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.jit import kernel, parallel_map, subkernel
-from ..maps import Reals
+from ...compute.jit import kernel, parallel_map, subkernel
+from ...maps import Reals
 from .islands import Islands
 
 _COLUMNS = 512, 2048  # the least and most that the square is cut into

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import TexloomError
+from ...errors import TexloomError
+from ..surface import Surface
 from .charts import grow
 from .flattening import flatten
 from .islands import Islands, moved
 from .packing import Packing, likely_scale, pack
-from .surface import Surface
 from .topology import joined
 
 _USUAL_COVERAGE = 0.6

@@ -7,12 +7,12 @@ Free Boundaries", 2015. It has no bound as a triangle collapses, so the worst is
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.jit import kernel, parallel_map
-from ..maps import Reals
+from ...compute.jit import kernel, parallel_map
+from ...compute.vectors import dot, plus, row
+from ...maps import Reals
+from ..surface import Indices
 from .islands import job_starts
-from .surface import Indices
 from .topology import Marks, Mesh
-from .vectors import dot, plus, vector
 
 _SWEEPS = 3, 40  # the least and most
 _VISITS = 700_000  # triangles times sweeps, between those limits
@@ -70,9 +70,9 @@ def _link(
             links[wedge, 0], links[wedge, 1], links[wedge, 2] = latest[node], b, c
             latest[node] = wedge
             if areas[n] > 0:
-                here = vector(points, corners[n, k])
-                one = plus(vector(points, corners[n, after]), here, -1.0)
-                other = plus(vector(points, corners[n, before]), here, -1.0)
+                here = row(points, corners[n, k])
+                one = plus(row(points, corners[n, after]), here, -1.0)
+                other = plus(row(points, corners[n, before]), here, -1.0)
                 cotangent = dot(one, other) / (2 * areas[n])
                 weights[wedge, 0], weights[wedge, 3] = cotangent, 2 * areas[n]
                 weights[3 * n + before, 1] = weights[3 * n + after, 2] = cotangent

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.jit import kernel, parallel_map, parallel_rows
-from ..maps import Reals
-from .scanlines import ceiling, in_texels, span
-from .surface import Indices
+from ...compute.jit import kernel, parallel_map, parallel_rows
+from ...maps import Reals
+from ..scanlines import ceiling, in_texels, span
+from ..surface import Indices
 from .topology import Mesh
 
 _TURNS, _EDGES, _REFINEMENTS = 12, 12, 10  # directions tried for an island's box
