@@ -123,13 +123,19 @@ class Materials:
         return material
 
     def _textures(self, sources: Sources, values: Values, preset: Preset) -> list[Texture]:
-        if self._kind.is_gltf and (level := sources.get("specular")):  # its 1 is Blender's 0.5
-            doubled = replace(level, gain=2 * cast(float, level.gain), offset=2 * level.offset)
-            sources = {**sources, "specular": doubled}
-        kinds = [role for role in self._kind.maps if role in sources]
-        packs = {"alpha": BASE_COLOR, **dict.fromkeys(PACKS["orm"] * self._kind.is_gltf, "orm")}
-        wanted = dict.fromkeys(packs.get(kind, kind) for kind in kinds)
-        return [repacking.texture(kind, sources, values, preset.directx) for kind in wanted]
+        kind = self._kind
+        packs = {"alpha": BASE_COLOR, **dict.fromkeys(PACKS["orm"] * kind.is_gltf, "orm")}
+        wanted = [packs.get(role, role) for role in kind.maps if role in sources]
+        made = {one: repacking.texture(one, sources, values, preset.directx) for one in wanted}
+        if kind.is_gltf and (level := sources.get("specular")):
+            # glTF reads it from the alpha, and its 1 is Blender's 0.5.
+            level = replace(level, gain=2 * cast(float, level.gain), offset=2 * level.offset)
+            made["specular"] = Texture("specular", (("", (1.0, 1.0, 1.0)), ("specular", level)))
+        if kind.label == "USDZ" and "alpha" not in sources and values.get("alpha", 1) != 1:
+            # Blender 5's exporter drops an alpha that is no texture.
+            parts = repacking.texture(BASE_COLOR, sources, values).parts
+            made[BASE_COLOR] = Texture(BASE_COLOR, (*parts, ("alpha", values["alpha"])))
+        return list(made.values())
 
     def _note_losses(self, surface: Surface, found: Plain) -> None:
         kind = self._kind
@@ -215,4 +221,4 @@ def _outputs(
         return {role: one for role, one in split.items() if role != "ao" or has_occlusion}
     if texture.kind in ("normal", "coat"):
         return {texture.kind: build.node("NormalMap", {"Color": own["Color"]}).outputs[0]}
-    return dict(zip(roles, (own["Color"], own["Alpha"]), strict=False))
+    return {role: own[name] for role, name in zip(roles, ("Color", "Alpha"), strict=False) if role}

@@ -6,6 +6,7 @@ from pathlib import Path
 from bpy.types import Context, Object
 
 from ...engines.io.presets import Preset
+from ..scene import following
 from . import formats, stage
 from .formats import Format
 from .materials import Materials
@@ -53,7 +54,7 @@ def write(
     """
     kind, images = formats.format_of(path), path.parent.with_name("images")
     images.mkdir()
-    with stage.temporary_data():
+    with following.paused(), stage.temporary_data():
         surfaces = Surfaces(kind, bool(preset.pack))
         for objs in by_mesh(copy for made in copies.values() for copy in made):
             surfaces.lay(objs, slot_names[objs[0]])

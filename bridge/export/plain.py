@@ -123,8 +123,8 @@ class _Reader:
         found = self._trace(start, role) if start else socket
         if isinstance(found, Source):
             self._plain.sources[role] = found
-            # Without a factor, the glTF exporter takes the map for one of glTF's own range.
-            self._plain.suits_gltf &= role != "specular" or found.gain != 1
+            # The glTF exporter takes a specular map only as its importer builds one.
+            self._plain.suits_gltf &= role != "specular" or (found.gain != 1 and found.channel == "A")
         elif isinstance(found, float | tuple):
             self._plain.values[INPUTS[role]] = found
 

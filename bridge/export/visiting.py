@@ -15,6 +15,8 @@ def visit(context: Context, scene: Scene, in_window: bool) -> Iterator[None]:
     """The glTF exporter goes by the window's scene, and the others by the context's."""
     members: dict[str, Any] = {"scene": scene, "view_layer": scene.view_layers[0]}
     window = context.window or next(iter(context.window_manager.windows), None)
+    # Before the window takes it: only this update hands the matrices back to the objects.
+    scene.view_layers[0].update()
     with ExitStack() as undo:
         if window and in_window:
             for owner, name in _disturbed(context):
@@ -26,7 +28,6 @@ def visit(context: Context, scene: Scene, in_window: bool) -> Iterator[None]:
             window.scene = scene
             members["window"] = window
         with context.temp_override(**members):
-            scene.view_layers[0].update()
             yield
 
 
