@@ -12,6 +12,7 @@ from ...engines.errors import TexloomError
 from .selection import is_animated
 
 _MAPS = ("basecolor", "alpha", "metallic", "roughness", "normal", "emission")
+_RARE = ("Subsurface Weight", "Sheen Weight", "Transmission Weight", "Anisotropic")
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Format:
     maps: tuple[str, ...]  # the roles that it has a slot for
     lacks: tuple[str, ...]  # inputs of the Principled BSDF
     follows_preset: bool = False  # its standard does not say how a texture is packed
+    embeds: bool = True
 
     @property
     def is_gltf(self) -> bool:
@@ -29,9 +31,11 @@ class Format:
 
 
 def _gltf(kind: str) -> Format:
-    options = {"export_format": kind, "use_active_scene": True, "export_current_frame": False}
+    options = {"export_format": kind, "use_active_scene": True}
     maps = (*_MAPS, "specular", "ao", "coat")
-    return Format("glTF", "export_scene.gltf", lambda _: options, maps, ("Subsurface Weight",))
+    return Format(
+        "glTF", "export_scene.gltf", lambda _: options, maps, _RARE[:1], embeds=kind == "GLB"
+    )
 
 
 def _fbx(scene: Scene) -> dict[str, Any]:
@@ -64,14 +68,15 @@ def _usdz(scene: Scene) -> dict[str, Any]:
     }
 
 
-_RARE = ("Subsurface Weight", "Sheen Weight", "Transmission Weight", "Anisotropic")
 FORMATS = {
     ".glb": _gltf("GLB"),
     ".gltf": _gltf("GLTF_SEPARATE"),
     ".fbx": Format(
         "FBX", "export_scene.fbx", _fbx, (*_MAPS, "specular"), (*_RARE, "Coat Weight"), True
     ),
-    ".obj": Format("OBJ", "wm.obj_export", _obj, (*_MAPS, "specular"), _RARE[:1], True),
+    ".obj": Format(
+        "OBJ", "wm.obj_export", _obj, (*_MAPS, "specular"), _RARE[:1], True, embeds=False
+    ),
     ".usdz": Format("USDZ", "wm.usd_export", _usdz, _MAPS, _RARE),
 }
 

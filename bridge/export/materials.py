@@ -1,7 +1,7 @@
 """The materials that an exporter gets: a Principled BSDF, fed straight from image files."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
@@ -27,7 +27,7 @@ from .selection import listed
 from .surfaces import Surface, Surfaces
 
 _COAT = ("Coat Weight", "Specular IOR Level")  # what polished stone sets besides its maps
-_MAX_NAME = 50  # bytes of a file's name before its ending: an image's name holds 63
+_MAX_NAME = 40  # bytes of a file's name before its ending. Paths on Windows are short
 
 
 class Materials:
@@ -91,36 +91,40 @@ class Materials:
 
     def _make(self, surface: Surface, found: Plain, stem: str) -> Material:
         kind, has_coat = self._kind, "coat" in self._kind.maps
-        given = (
-            _with_occlusion(found.sources)
-            if "ao" in kind.maps or self._preset.pack
-            else found.sources
-        )
+        has_ao = "ao" in kind.maps or self._preset.pack
+        given = _with_occlusion(found.sources) if has_ao else found.sources
         sources, values = repacking.polished(given, textures.by_role(found.values), has_coat)
         material = blank_material(stem)
         material.use_backface_culling = surface.material.use_backface_culling
         build = Builder(tree_of(material))
         shader = build.node("BsdfPrincipled")
         build.node("OutputMaterial", {"Surface": shader.outputs[0]})
-        is_flattened = "cleavage" in found.sources and not has_coat
-        dropped = _COAT * is_flattened
-        set_values(material, {k: v for k, v in found.values.items() if k not in dropped})
-        set_values(
-            material, {INPUTS[role]: values[role] for role in ("roughness",) if role in values}
-        )
-        preset = self._preset if kind.follows_preset or self._preset.has_coat else PRESETS[DEFAULT]
-        for texture in self._textures(sources, values, preset):
-            path = self._file(texture, surface, stem, preset)
-            if kind.label == "OBJ":
-                self.beside.append(path)
+        dropped = _COAT if "cleavage" in given and not has_coat else ()
+        set_values(material, {name: v for name, v in found.values.items() if name not in dropped})
+        set_values(material, {"Roughness": values.get("roughness", 0.5)})
+        for texture, path in self._own_files(surface, sources, values, stem):
             node: Any = build.node("TexImage", image=_image(path, texture))
-            node.interpolation, node.extension = found.interpolation, _extension(surface, found)
+            node.interpolation = found.interpolation
+            node.extension = "EXTEND" if surface.tile else found.extension
             for role, socket in _outputs(build, node.outputs, texture).items():
                 if role == "ao":
                     build.group(_gltf_output(), {"Occlusion": socket})
                 else:
                     build.feed(find(shader.inputs, INPUTS.get(role, "Coat Normal")), socket)
         return material
+
+    def _own_files(
+        self, surface: Surface, sources: Sources, values: Values, stem: str
+    ) -> Iterator[tuple[Texture, Path]]:
+        kind, preset = self._kind, self._preset
+        if not (kind.follows_preset or preset.has_coat):
+            preset = PRESETS[DEFAULT]
+            stem += "" if kind.embeds else "_gltf"  # an OBJ in the folder has other maps
+        for texture in self._textures(sources, values, preset):
+            path = self._file(texture, surface, stem, preset)
+            if not (kind.embeds or kind.is_gltf):  # whose exporter copies them itself
+                self.beside.append(path)
+            yield texture, path
 
     def _textures(self, sources: Sources, values: Values, preset: Preset) -> list[Texture]:
         kind = self._kind
@@ -193,10 +197,6 @@ def _gltf_output() -> NodeTree:
     group = Group("glTF Material Output")
     group.input("Occlusion", "float")
     return group.finish()
-
-
-def _extension(surface: Surface, found: Plain) -> str:
-    return "EXTEND" if surface.tile else found.extension
 
 
 def _image(path: Path, texture: Texture) -> Image:

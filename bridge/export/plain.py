@@ -124,7 +124,9 @@ class _Reader:
         if isinstance(found, Source):
             self._plain.sources[role] = found
             # The glTF exporter takes a specular map only as its importer builds one.
-            self._plain.suits_gltf &= role != "specular" or (found.gain != 1 and found.channel == "A")
+            self._plain.suits_gltf &= role != "specular" or (
+                found.gain != 1 and found.channel == "A"
+            )
         elif isinstance(found, float | tuple):
             self._plain.values[INPUTS[role]] = found
 

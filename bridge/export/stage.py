@@ -9,8 +9,9 @@ import numpy as np
 from bpy.types import ID, Armature, Context, Mesh, Object, Scene
 from mathutils import Matrix
 
+from ..datablocks import local_copy
 from ..scene import likeness
-from ..scene.copies import is_instance, local_copy
+from ..scene.copies import is_instance
 from ..storage.placement import scene_unit
 from .selection import listed, moves, rigs_of
 

@@ -10,7 +10,7 @@ from bpy.types import Context, DepsgraphObjectInstance, Key, Material, Mesh, Obj
 
 from ...engines.errors import TexloomError
 from ..datablocks import local_copy
-from . import likeness
+from . import following, likeness
 
 MAX_INSTANCES = 10_000
 
@@ -112,7 +112,7 @@ def _own_mesh(context: Context, obj: Object, notes: list[str]) -> Mesh:
         and obj.visible_get()
     ):
         return _evaluated(context, obj)
-    with _stand_in(context, obj) as resting:
+    with following.paused(), _stand_in(context, obj) as resting:
         shaped = _with_shape_keys(context, resting) if data.shape_keys else None
         if data.shape_keys and shaped is None:
             notes.append(
