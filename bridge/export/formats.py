@@ -88,9 +88,9 @@ def format_of(path: Path) -> Format:
     try:
         _operator(found).get_rna_type()
     except (AttributeError, KeyError):
-        raise TexloomError(
-            f"Blender's {found.label} exporter is off. Enable it in Preferences > Add-ons"
-        ) from None
+        is_built_in = found.operator.startswith("wm.")
+        way_out = "Use another format" if is_built_in else "Enable it in Preferences > Add-ons"
+        raise TexloomError(f"This Blender has no {found.label} exporter. {way_out}") from None
     return found
 
 

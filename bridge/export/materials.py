@@ -37,18 +37,18 @@ class Materials:
         self._kind, self._preset, self._model, self._folder = kind, preset, model, folder
         self._files: dict[tuple[Texture, int], Path] = {}
         self._stems: dict[str, Surface] = {}
-        self._lost: dict[str, list[str]] = {}  # materials, by what they lose
+        self._lost: dict[str, list[str]] = {}  # materials, by all that they lose
         self._said: list[str] = []
         self.names: dict[Material, str] = {}  # that the new materials are to have
         self.beside: list[Path] = []  # the files that go beside the model
 
     @property
     def notes(self) -> list[str]:
-        lost = [f"{what}, in {listed(names)}" for what, names in self._lost.items()]
-        return [*[f"{self._kind.label} cannot carry: {'; '.join(lost)}"] * bool(lost), *self._said]
+        start = f"{self._kind.label} cannot carry this of"
+        return [f"{start} {listed(names)}: {what}" for what, names in self._lost.items()] + self._said
 
     def assign(self, surfaces: Surfaces, titles: Mapping[Object, str]) -> None:
-        """`titles` are the names of the copies' originals."""
+        """`titles` are the names of copies' originals, where they differ."""
         made = {}
         for surface, name in _names(surfaces, titles).items():
             found, stem = surfaces.plain_of(surface), self._stem(name, surface)
@@ -161,8 +161,8 @@ class Materials:
             lost.append("Emission Strength")
         if any(image.source == "SEQUENCE" for image in found.images):
             lost.append("more than one frame of a texture")
-        for what in lost:
-            self._lost.setdefault(what, []).append(surface.name)
+        if lost:
+            self._lost.setdefault(", ".join(lost), []).append(surface.name)
         if "cleavage" in found.sources and "coat" not in kind.maps:
             self._said.append(f'"{surface.name}" has the roughness of its polish')
         if surface.tile:
@@ -177,7 +177,7 @@ def _names(surfaces: Surfaces, titles: Mapping[Object, str]) -> dict[Surface, st
     for surface, wearer in surfaces.wearers.items():
         words = [surface.name]
         if kinds[surface.name] > 1 and surface.material.name != surface.name:
-            words.append(titles[wearer])
+            words.append(titles.get(wearer, wearer.name))
         if tiles[surface.name, surface.material] > 1 and surface.tile:
             words.append(str(surface.tile))
         names[surface] = " ".join(words)

@@ -59,7 +59,8 @@ def write(
         for objs in by_mesh(copy for made in copies.values() for copy in made):
             surfaces.lay(objs, slot_names[objs[0]])
         materials = Materials(kind, preset, path.stem, images)
-        materials.assign(surfaces, {one: obj.name for obj, made in copies.items() for one in made})
+        titles = {made[0]: obj.name for obj, made in copies.items() if made}
+        materials.assign(surfaces, titles)
         scene, names = stage.build(context, copies, kind.label == "FBX", notes)
         notes += [*materials.notes, *_lost_motion(kind, list(scene.objects))]
         if kind.label == "OBJ":

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import bpy
-from bpy.types import Object
+from bpy.types import Material, Object
 
 from ...bridge.datablocks import Block, Handle
 from ...bridge.export import models
@@ -73,24 +73,17 @@ def export_steps(
 def _bake(
     surfaces: Surfaces, made: Sequence[Object], resolution: int, cleanup: ExitStack
 ) -> Steps[list[str]]:
-    """Instances of one mesh share one bake."""
-    needs = {some[0]: (surfaces.to_bake(some[0]), some[1:]) for some in models.by_mesh(made)}
-    groups: dict[tuple[Handle[bpy.types.Material], ...], list[Handle[Object]]] = {}
-    for obj, (materials, _) in needs.items():
-        if materials:
+    """A material may need a bake on one object, and not on another."""
+    groups: dict[tuple[Handle[Material], ...], list[Handle[Object]]] = {}
+    for objs in models.by_mesh(made):
+        if materials := surfaces.to_bake(objs[0]):
             key = tuple(Handle.of("materials", one) for one in dict.fromkeys(materials))
-            groups.setdefault(key, []).append(Handle.of("objects", obj))
-    sharing = [
-        _held([obj, *rest]) for obj, (materials, rest) in needs.items() if materials and rest
-    ]
+            groups.setdefault(key, []).extend(_held(objs))
     notes = [f"Baked: {listed([one.name for key in groups for one in key])}"] * bool(groups)
-    for number, (key, objs) in enumerate(groups.items(), 1):
+    for number, (key, held) in enumerate(groups.items(), 1):
         reaches = _BAKED * number / len(groups)
-        notes += yield from bake_copies(_live(objs), _live(key), resolution, cleanup, reaches)
-    for first, *rest in map(_live, sharing):
-        for obj in rest:
-            obj.data = first.data
-    return notes + ["The instances of a mesh share its bake"] * bool(sharing)
+        notes += yield from bake_copies(_live(held), _live(key), resolution, cleanup, reaches)
+    return notes
 
 
 def _held(objs: Iterable[Object]) -> list[Handle[Object]]:

@@ -148,7 +148,7 @@ def test_a_texloom_material_in_a_centimetre_scene(cube, set_folder, tmp_path):
     for ending, report in round_trips(tmp_path / "out", sockets=SOCKETS[:4]):
         (obj,) = (obj for obj in bpy.data.objects if obj.type == "MESH")
         assert sorted(obj.dimensions) == pytest.approx([0.2, 0.4, 0.6], rel=1e-3), ending
-        assert "cannot carry: Height" in report
+        assert "cannot carry" in report and "Height" in report
 
 
 def test_alpha_factors_and_unsaved_images(cube, build, tmp_path):
@@ -172,6 +172,15 @@ def test_procedural_materials_are_baked(cube, build, tmp_path):
     cube.scale.x = 2
     for _, report in round_trips(tmp_path, (".glb", ".obj"), resolution=64):
         assert 'Baked: "Material"' in report and bpy.data.materials.keys() == ["Material"]
+
+
+def test_many_instances_share_one_bake(cube, build, tmp_path):
+    wire(cube.active_material, Base_Color=build.node("TexGradient").outputs["Color"])
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=2, y_subdivisions=2, size=6)
+    cube.parent = grid = bpy.context.object
+    grid.instance_type, grid.show_instancer_for_render = "VERTS", False
+    for _, report in round_trips(tmp_path, (".glb",), resolution=64):
+        assert "Baked" in report and len(bpy.data.meshes) == 1
 
 
 def test_udim_tiles_become_materials(cube, build, tmp_path):
@@ -218,6 +227,18 @@ def test_curves_instances_and_children(textured, tmp_path):
     for _, report in round_trips(tmp_path, (".glb", ".fbx", ".usdz")):
         assert sum(obj.type == "MESH" for obj in bpy.data.objects) == 3
         assert 'not a model: "Light"' in report
+
+
+def test_animation_outlasts_the_change_of_unit(textured, tmp_path):
+    scene = bpy.context.scene
+    scene.unit_settings.scale_length, scene.frame_end = 0.01, 3
+    for frame in (3, 1):
+        textured.location.x = 50 * (frame - 1)
+        textured.keyframe_insert("location", frame=frame)
+    for ending, _ in round_trips(tmp_path, (".glb", ".fbx", ".usdz")):
+        (obj,) = (obj for obj in bpy.data.objects if obj.type == "MESH")
+        bpy.context.scene.frame_set(9)
+        assert obj.matrix_world.translation.x == pytest.approx(1, abs=1e-3), ending
 
 
 def test_a_rig_keeps_its_bones_actions_and_shape_keys(rigged, tmp_path):
