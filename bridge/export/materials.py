@@ -45,7 +45,9 @@ class Materials:
     @property
     def notes(self) -> list[str]:
         start = f"{self._kind.label} cannot carry this of"
-        return [f"{start} {listed(names)}: {what}" for what, names in self._lost.items()] + self._said
+        return [
+            f"{start} {listed(names)}: {what}" for what, names in self._lost.items()
+        ] + self._said
 
     def assign(self, surfaces: Surfaces, titles: Mapping[Object, str]) -> None:
         """`titles` are the names of copies' originals, where they differ."""

@@ -9,8 +9,7 @@ from bpy.types import Image, Material
 from mathutils import Matrix
 
 from ...engines.io.naming import parse
-from ...engines.io.repacking import SLOPES, Constant, Source, inverted, sources_of
-from ...engines.mesh.projection import BUMP
+from ...engines.io.repacking import Constant, Source, inverted, sources_of
 from ...engines.roles import BASE_COLOR, NORMAL_ROLES, ROLES
 from ..images import image_io, pixels
 from ..shader.from_material import plain_values
@@ -137,12 +136,6 @@ class _Reader:
             strength = start.input("Strength").value if has_strength else 1.0
             found = Source(self._own[role], gain=strength or _refuse())
             self._plain.sources[role] = found
-        elif start.kind == "BUMP" and self._roles.get(start.input("Height")) == "height":
-            strength = start.input("Strength").value
-            if results.is_baked(self._material) or not isinstance(strength, float):
-                _refuse()
-            depth = BUMP * strength * (-1 if start.option("invert") else 1)
-            self._plain.sources["normal"] = Source(self._own["height"], SLOPES, depth)
         else:
             self._plain.sources["normal"] = self._normal_map(start)
 

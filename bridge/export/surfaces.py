@@ -127,7 +127,9 @@ class Surfaces:
         matrix = np.array(found.mapping, np.float32)
         uvs = _uvs(mesh, found.uv_map) @ matrix[:2, :2].T + matrix[:2, 3]
         wraps = ("REPEAT", "EXTEND", "MIRROR") if self._kind.is_gltf else ("REPEAT",)
-        if found.extension not in wraps and not _is_inside(uvs[_corners(mesh, faces)]):
+        is_tiled = any(image.source == "TILED" for image in found.images)
+        is_wrapped = is_tiled or found.extension in wraps
+        if not is_wrapped and not _is_inside(uvs[_corners(mesh, faces)]):
             return []
         return _by_tile(mesh, _Part(Surface(name, material), faces, uvs), found)
 

@@ -17,7 +17,6 @@ from .presets import PACKS, Preset
 Constant = float | tuple[float, ...]
 Reader = Callable[[Hashable, str], Map]  # an image's key and a role, to its pixels
 
-SLOPES = "slopes"  # as a channel: the normals of a height map
 POLISH = 0.025  # the roughness of a coat that does not state its own
 
 _UNPACKED = ("normal", "coat", "emission", "specular", "height", "other")
@@ -30,8 +29,8 @@ class Source:
     """Where a role's values come from: `gain` × an image's channel + `offset`."""
 
     key: Hashable
-    channel: str = ""  # the whole image, or "RGB", "R", "G", "B", "A" or SLOPES
-    gain: Constant = 1.0  # of a normal map, its strength; of SLOPES, the depth in texture widths
+    channel: str = ""  # the whole image, or "RGB", "R", "G", "B" or "A"
+    gain: Constant = 1.0  # of a normal map, its strength
     offset: float = 0.0
     cutoff: float | None = None  # the channel counts as 0 below this, and else as 1
     shade: "Source | None" = None  # multiplies a colour
@@ -171,11 +170,9 @@ def assemble(wanted: Texture, read: Reader) -> Map:
 
 def _plane(source: Source, role: str, read: Reader) -> Map:
     """Linear, with straight alpha left out: three channels for colours and normals, else one."""
-    whole = read(source.key, "height" if source.channel == SLOPES else role)
-    picked = channels_of(whole, "RGB" if source.channel in ("", SLOPES) else source.channel)
+    whole = read(source.key, role)
+    picked = channels_of(whole, source.channel or "RGB")
     pixels, gain = picked.pixels, np.array(source.gain, np.float32, ndmin=1)[:3]
-    if source.channel == SLOPES:
-        return replace(picked, pixels=_normals(pixels[..., 0] * gain), depth="8")
     if role in NORMAL_ROLES:
         return picked if source.is_direct else picked.with_pixels(_leaning(pixels, float(gain[0])))
     if ROLES[role].is_data:
@@ -198,20 +195,9 @@ def _fitted(pixels: Pixels, shape: Shape) -> Pixels:
     return pixels[np.ix_(*picks)]
 
 
-def _normals(height: Pixels) -> Pixels:
-    """Of a height in texture widths, on a torus."""
-    left, up = ((np.roll(height, 1, axis) - np.roll(height, -1, axis)) for axis in (1, 0))
-    scale = np.float32(height.shape[1] / 2)
-    return _as_colours(np.dstack([left * scale, -up * scale, np.ones_like(height)]))
-
-
 def _leaning(pixels: Pixels, strength: float) -> Pixels:
     """As the Normal Map node's Strength does."""
     vectors = 2 * pixels - 1
     vectors[..., :2] *= strength
     vectors[..., 2] = 1 + (vectors[..., 2] - 1) * min(1, max(0, strength))
-    return _as_colours(vectors)
-
-
-def _as_colours(vectors: Pixels) -> Pixels:
     return vectors / (2 * np.linalg.norm(vectors, axis=2, keepdims=True) + 1e-12) + 0.5

@@ -186,7 +186,8 @@ def test_many_instances_share_one_bake(cube, build, tmp_path):
 def test_udim_tiles_become_materials(cube, build, tmp_path):
     files = {n: save(tmp_path, f"t{n}", stones(3, 16, 16) / (n - 1000)) for n in (1001, 1002)}
     image = udim.pack("Skin", {n: path.read_bytes() for n, path in files.items()}, ".png")
-    wire(cube.active_material, Base_Color=build.node("TexImage", image=image).outputs[0])
+    node = build.node("TexImage", image=image, extension="EXTEND")
+    wire(cube.active_material, Base_Color=node.outputs[0])
     for corner in cube.data.uv_layers[0].uv[12:]:
         corner.vector.x += 1
     for ending, _ in round_trips(tmp_path / "out", (".glb", ".fbx")):
@@ -212,8 +213,8 @@ def test_polished_granite_has_a_coat_only_in_gltf(cube, tmp_path):
 
 def test_curves_instances_and_children(textured, tmp_path):
     group = bpy.data.collections.new("Group")
-    group.objects.link(textured)
     textured.rotation_euler.z = 0.6
+    group.objects.link(textured.copy())
     bpy.ops.object.text_add(location=(0, -3, 0))
     text = bpy.context.object
     text.data.size = 3

@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
-from samples import hills, slope_agreement
 
 from texloom.engines.io import repacking
 from texloom.engines.io.naming import parse
 from texloom.engines.io.presets import PRESETS
-from texloom.engines.io.repacking import Source
 from texloom.engines.maps import Map
 
 COLORS = {
@@ -82,10 +80,3 @@ def test_only_what_needs_no_repacking_is_whole():
         for name in ("godot", "unreal", "unity")
     }
     assert wholes == {"godot": [*"con"], "unreal": ["c", "o", None], "unity": ["c", None, "n"]}
-
-
-def test_a_height_map_gives_opengl_normals():
-    height = hills()["height"]
-    wanted = repacking.texture("normal", {"normal": Source(0, repacking.SLOPES, 0.001)}, {})
-    made = repacking.assemble(wanted, lambda _, role: Map(height, role))
-    assert np.min(slope_agreement(height[1:-1, 1:-1], made.pixels[1:-1, 1:-1])) > 0.98
