@@ -29,7 +29,17 @@ _PIXELS_PER_BAND = 1 << 17
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk."""
-    compiled = numba.njit(**_OPTIONS, cache=True, nogil=True)(function)
+    return _cached(function)
+
+
+def borrowing_kernel(function: Function) -> Function:
+    """A kernel that makes no array. Its parts then pass arrays on without counting references,
+    for which threads would wait on each other."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    compiled = numba.njit(**_OPTIONS, **options, cache=True, nogil=True)(function)
     if not numba.config.DISABLE_JIT:
         # numba would notice a change in this file alone, and not in those that it takes code from.
         compiled._cache._cache_file._source_stamp = source_digest(Path(inspect.getfile(function)))

@@ -42,7 +42,8 @@ class Baker:
         planes = [(role, c) for role in roles for c in range(_channels(role))]
         check_memory((side, side), 12 + 5 * len(planes))
         owner = rasterise(mesh.uvs, side, margin, tile)
-        out = np.empty((len(planes), side, side), np.float32)
+        # A spare border keeps the planes from sharing the same lines of the processor's cache.
+        out = np.empty((len(planes), side + 1, side + 16), np.float32)
         first = next(iter(looks.values()))
         for plane, (role, channel) in zip(out, planes, strict=True):
             plane.fill(_value(first, role, channel))
@@ -51,7 +52,7 @@ class Baker:
         made = {}
         for role in roles:
             start = planes.index((role, 0))
-            pixels = np.moveaxis(out[start : start + _channels(role)], 0, 2)
+            pixels = np.moveaxis(out[start : start + _channels(role), :side, :side], 0, 2)
             wired = [self._sources[k.wires[role].source] for k in looks.values() if role in k.wires]
             depths = [one.depth for one in wired]
             if role in NORMAL_ROLES and any(
@@ -97,7 +98,8 @@ class Baker:
         row, column = map(float, divmod(tile - FIRST_TILE, 10))
         shade = partial(texels.shade, mesh, texture, how, levels)
         rest = (column, row), np.array(targets, np.int32), fills, out
-        parallel_rows(lambda rows: shade(owner[rows], rows.start, *rest), side, side)
+        scratch = partial(np.zeros, (6, len(stack.kinds) + 1), np.float32)
+        parallel_rows(lambda rows: shade(owner[rows], rows.start, *rest, scratch()), side, side)
 
 
 def roles_of(looks: Sequence[Look]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compute.hashing import white_noise
-from ..compute.jit import inlined, subkernel
+from ..compute.jit import inlined
 from ..maps import Reals
 from ..mesh.projection import HEX_CELLS, HEX_SHARPNESS, HEX_STEP
 from ..mesh.surface import Indices
@@ -71,7 +71,7 @@ def _hexagon(x: float, y: float) -> tuple[float, float, float]:
     return (second_x, second_y, weight) if first > second else (first_x, first_y, weight)
 
 
-@subkernel
+@inlined
 def sample(texture: Texture, level: int, u: float, v: float, out: Reals, spare: Reals) -> None:
     """Into `out` (channels,). `spare` is of the same size."""
     if texture.turn < 0:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compute.jit import inlined, kernel, subkernel
+from ..compute.jit import borrowing_kernel, inlined
 from ..compute.vectors import Vector, combined, cross, dot, plus, row, times, transformed, unit
 from ..maps import Pixels, Reals
 from ..mesh.projection import BIAS, BLEND, DEPTH, LEAN, MOST_RELIEF, RELIEF
@@ -44,7 +44,7 @@ def _blended(corners: Reals, ends: tuple[int, int, int], column: int, weights: V
     return combined(a, b, row(corners, ends[2], column), weights)
 
 
-@subkernel
+@inlined
 def _triplanar(
     texture: Texture, how: Projection, level: int, grid: Vector, place: Vector, facing: Vector,
     values: Reals,
@@ -135,18 +135,18 @@ def _posed(corners: Reals, ends: tuple[int, int, int], slope: Vector) -> Vector:
     return times(rises, 1 / (dot(normal, normal) + 1e-60))
 
 
-@kernel
+@borrowing_kernel
 def shade(
     mesh: Geometry, texture: Texture, how: Projection, levels: Indices, owner: Indices, top: int,
-    origin: tuple[float, float], targets: Indices, fills: Reals, out: Pixels,
+    origin: tuple[float, float], targets: Indices, fills: Reals, out: Pixels, values: Reals,
 ) -> None:  # fmt: skip
     """The texels of `owner` (rows from `top`, side) that show this look, into `out`.
 
     `out` is (planes, side, side), linear, with normals encoded. Plane p takes the stack's channel
     `targets[p]`, or `fills[p]` where that is -1. `origin` is the UV of the tile's lower left.
+    `values` (6, channels + 1) is scratch.
     """
     side, count, corners = owner.shape[1], texture.texels.shape[1], mesh.corners
-    values = np.zeros((6, count + 1), np.float32)
     seen = values[0]
     for y in range(top, top + len(owner)):
         for x in range(side):
