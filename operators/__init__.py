@@ -19,6 +19,7 @@ from .granite.bake import TEXLOOM_OT_granite, TEXLOOM_OT_match_granite
 from .material.assets import TEXLOOM_OT_mark_asset
 from .material.bake_to_object import TEXLOOM_OT_bake_to_object
 from .material.export_maps import TEXLOOM_OT_export_maps
+from .material.export_model import TEXLOOM_OT_export_model
 from .material.fit import TEXLOOM_OT_fit
 from .material.regenerate import TEXLOOM_OT_regenerate
 from .material.regenerate_dialog import TEXLOOM_OT_regenerate_dialog
@@ -52,6 +53,7 @@ _CLASSES = (
     TEXLOOM_OT_regenerate,
     TEXLOOM_OT_regenerate_dialog,
     TEXLOOM_OT_export_maps,
+    TEXLOOM_OT_export_model,
     TEXLOOM_OT_mark_asset,
     TEXLOOM_OT_mark,
     TEXLOOM_OT_unmark,

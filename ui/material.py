@@ -26,6 +26,7 @@ class ResultPanel(SidebarPanel):
         layout.label(text=material.name, icon="MATERIAL", translate=False)
         if results.images_of(material):
             _map_tools(layout, context, material)
+        layout.operator("texloom.export_model", text="Export Model...", icon="EXPORT")
         row = layout.row(align=True)
         row.operator("texloom.mark_asset", icon="ASSET_MANAGER").material = material.name
         every = row.row(align=True)
@@ -37,6 +38,7 @@ class ResultPanel(SidebarPanel):
             "texloom.regenerate",
             "texloom.fit",
             "texloom.export_maps",
+            "texloom.export_model",
             "texloom.mark_asset",
         )
 
