@@ -250,6 +250,8 @@ def test_a_rig_keeps_its_bones_actions_and_shape_keys(rigged, tmp_path):
             continue
         assert obj.find_armature().data.bones.keys() == ["Bone"], ending
         assert "Tall" in obj.data.shape_keys.key_blocks
+        bpy.context.scene.frame_set(9)
+        assert View.of_scene().centre.x == pytest.approx(3, abs=0.01), ending
         actions = str(bpy.data.actions.keys())
         assert (
             "one animation" in report
