@@ -11,6 +11,7 @@ from ..bridge.baking.pieces import Piece
 from ..bridge.datablocks import Handle, is_editable, is_own
 from ..bridge.scene import bakeable, copies, following, selection
 from ..bridge.scene.selection import object_mode
+from ..bridge.storage import results
 from ..engines.errors import TexloomError
 from ..engines.layout.settings import LayoutSettings
 from .baking import Bake, Layout, wanted_by
@@ -108,6 +109,8 @@ def _stand_in(handle: Handle[Object], copied: Sequence[Handle[Object]]) -> str:
     made = [copy for one in copied if (copy := one.get())]
     for copy in made:
         copy.name = f"{handle.name} Baked"
+        shown = (n for n, slot in enumerate(copy.material_slots) if results.is_result(slot.material))
+        copy.active_material_index = next(shown, 0)
         for collection in obj.users_collection if obj else ():
             (collection if is_own(collection) else bpy.context.scene.collection).objects.link(copy)
         if not copy.users_collection:

@@ -115,14 +115,14 @@ def _housed(
 ) -> dict[Object, Material]:
     """Each object's material: this one, or a twin."""
     settled = [m for m in objects.twins(material) if {*objects.users_of(m)} - wanted.keys()]
-    homes = {}
+    homes, asked = {}, placing.stored(material)
     for obj, fit in wanted.items():
-        home = next((one for one in settled if _suits(placing.fit_of(one), fit, exact)), None)
-        if home is None:
+        near = sorted(settled, key=lambda one: one != material)
+        home = next((one for one in near if _suits(placing.fit_of(one), fit, exact)), None)
+        if home is None or not (exact or material in settled):
             home = _twin(material, fit) if material in settled else material
-            placement = placing.stored(material)
-            if fit.is_triplanar and placement.projection == "uv":
-                placement = replace(placement, projection="box")
+            is_unmapped = fit.is_triplanar and asked.projection == "uv"
+            placement = replace(asked, projection="box") if is_unmapped else asked
             name = placing.fit_of(material).name if home == material else home.name
             materials.place(home, placement, replace(fit, name=name))
             settled.append(home)
@@ -165,5 +165,5 @@ def _report(
         why = why if len(names) == 1 else why.replace("its", "their").replace("it has", "they have")
         notes.append(f"{way} projection on {', '.join(names[:_MOST_NAMED])}{more}: {why}")
     if (count := len({*homes.values()})) > 1:
-        notes.append(f"These objects need {count} twins of the material, which share its settings")
+        notes.append(f"They need {count} variants of the material, which share its settings")
     return notes

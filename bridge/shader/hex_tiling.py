@@ -82,13 +82,20 @@ def scattered(
         }
         return group.group(hex_blend(), inputs).outputs[0]
 
-    sockets = {}
-    for role, image in images.items():
+    sockets: dict[str, NodeSocket] = {}
+    vectors = [copy.outputs[0] for copy in copies]
+    # Cycles would read all the maps at once and run out of stack, so each waits for the last.
+    # A Bump node reads the height three times, and nothing may read the occlusion.
+    for role in sorted(images, key=lambda role: (role != "height", role == "ao")):
+        image = images[role]
+        if sockets:
+            last = list(sockets.values())[-1]
+            vectors = [group.vector("MULTIPLY_ADD", last, (1e-30,) * 3, one) for one in vectors]
+            for one in vectors:
+                one.node.label, one.node.hide = "Wait", True
         nodes = [
-            group.node(
-                "TexImage", {"Vector": copy.outputs[0]}, image=image, label=ROLES[role].label
-            )
-            for copy in copies
+            group.node("TexImage", {"Vector": one}, image=image, label=ROLES[role].label)
+            for one in vectors
         ]
         samples, mean = [node.outputs["Color"] for node in nodes], results.mean_of(image)
         if not ROLES[role].is_data:
@@ -99,7 +106,7 @@ def scattered(
         sockets[role] = blended(samples, mean[:3])
         if role == "basecolor" and results.has_alpha(image):
             sockets["cutout"] = blended([node.outputs["Alpha"] for node in nodes], (mean[3],) * 3)
-    return sockets
+    return {role: sockets[role] for role in (*images, "cutout") if role in sockets}
 
 
 def _turned_back(group: Group, normal: NodeSocket, copy: Node) -> NodeSocket:

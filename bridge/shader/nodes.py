@@ -79,8 +79,11 @@ class Group(Builder):
         self.tree.interface.new_socket(label, in_out="OUTPUT", socket_type=_KINDS[kind])
         self._outputs[label] = socket
 
-    def finish(self) -> NodeTree:
-        self.node("NodeGroupOutput", self._outputs)
+    def finish(self, for_exporters: Mapping[str, Input] | None = None) -> NodeTree:
+        """`for_exporters` go to a first, inactive output. The glTF exporter reads that one."""
+        if for_exporters:
+            self.node("NodeGroupOutput", for_exporters, label="For Exporters")
+        self.node("NodeGroupOutput", self._outputs, is_active_output=True)
         _arrange(self.tree, self.added)
         return self.tree
 

@@ -25,6 +25,7 @@ PRIVATE = "texloom_private"  # on a node group that holds one result's images
 ROW = 300
 
 _MAPS, _UVS = "Texloom Maps", "Texloom UV"
+_COLOURS = (BASE_COLOR, "emission", "orm", "other", *NORMAL_ROLES)  # the others are one number
 _LEFT = -1500
 
 
@@ -153,17 +154,11 @@ def _sampler(name: str, images: Mapping[str, Image], aspect: float, hide_repeats
     """A group from a point in the texture to every map's value there."""
     group = Group(f"{name} {'Hex Tiles' if hide_repeats else 'Maps'}")
     vector = group.input("Vector")
-    if hide_repeats:
-        sockets = scattered(group, images, vector, aspect)
-    else:
-        sockets = {}
-        for role, image in images.items():
-            node = group.node("TexImage", {"Vector": vector}, image=image, label=_label(role))
-            sockets[role] = node.outputs["Color"]
-            if role == "basecolor" and results.has_alpha(image):
-                sockets["cutout"] = node.outputs["Alpha"]
+    sockets = (
+        scattered(group, images, vector, aspect) if hide_repeats else _plain(group, images, vector)
+    )
     for role, socket in sockets.items():
-        group.output(_label(role), socket, "color")
+        group.output(_label(role), socket, "color" if role in _COLOURS else "float")
     group.tree[PRIVATE] = True
     return group.finish()
 
@@ -176,7 +171,23 @@ def _triplanar(material: Material, sampler: NodeTree, deforms: bool) -> NodeTree
     )
     group.tree.interface.items_tree["Rotation"].subtype = "EULER"
     group.tree[PRIVATE] = True
-    return group.finish()
+    # The exporter would follow every path through the projection, which takes hours.
+    plain = _plain(group, results.images_of(material), None)
+    for role in plain.keys() & NORMAL_ROLES:
+        plain[role] = group.node("NormalMap", {"Color": plain[role]}).outputs[0]
+    return group.finish({_label(role): socket for role, socket in plain.items()})
+
+
+def _plain(
+    group: Group, images: Mapping[str, Image], vector: NodeSocket | None
+) -> dict[str, NodeSocket]:
+    sockets, inputs = {}, {"Vector": vector} if vector else {}
+    for role, image in images.items():
+        node = group.node("TexImage", inputs, image=image, label=_label(role))
+        sockets[role] = node.outputs["Color"]
+        if role == "basecolor" and results.has_alpha(image):
+            sockets["cutout"] = node.outputs["Alpha"]
+    return sockets
 
 
 def _label(role: str) -> str:

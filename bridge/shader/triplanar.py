@@ -8,16 +8,13 @@ from collections.abc import Collection, Sequence
 
 from bpy.types import Node, NodeSocket, NodeTree
 
-from ...engines.mesh.projection import BIAS, BLEND, DEPTH, LEAN, MOST_RELIEF, RELIEF
+from ...engines.mesh.projection import BIAS, BLEND, DEPTH, HOLLOWS, LEAN, MOST_RELIEF, RELIEF
 from ..storage import frames
-from .coordinates import AXES, at_rest, from_world, object_property, object_scale
-from .nodes import Group, Input, shared_group
+from .coordinates import AXES, at_rest, either, from_world, object_property, object_scale
+from .nodes import Group, Input, SocketKind, find, shared_group
 
 MAPPING_INPUTS = ("Location", "Rotation", "Scale")
 
-# Each of four samples takes the sides with these odd or even numbers, so it changes its side only
-# where its weight is 0.
-_LAYERS = ((0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0))
 _SLIGHT = 0.1  # a Bump node's distance
 
 
@@ -58,16 +55,27 @@ def _rest_facing(group: Group) -> None:
     _cell(group, deforms=True)
 
 
-@shared_group("Texloom Layer")
-def _layer(group: Group) -> None:
-    cell, layer = group.input("Cell"), group.input("Layer")
-    halved = group.vector("MULTIPLY_ADD", group.vector("SUBTRACT", cell, layer), *[(0.5,) * 3] * 2)
-    side = group.vector("MULTIPLY_ADD", group.vector("FLOOR", halved), (2, 2, 0), layer)
-    gap = group.vector("ABSOLUTE", group.vector("SUBTRACT", cell, side))
-    fade = group.vector("MULTIPLY_ADD", gap, (-1 / BLEND,) * 3, (1 + 0.5 / BLEND,) * 3)
-    fade = group.vector("MINIMUM", group.vector("MAXIMUM", fade, (0, 0, 0)), (1, 1, 1))
-    group.output("Side", side)
-    group.output("Weight", group.math("MULTIPLY", *group.split(fade)[:2]), "float")
+@shared_group("Texloom Nearest Sides")
+def _nearest_sides(group: Group) -> None:
+    """The nearest side and the next, as the even and the odd square of a chequerboard.
+
+    So each changes only where its weight is 0, and EEVEE shows no lines.
+    """
+    cell, ((_, rising, _), _) = group.input("Cell"), _grid(group)
+    nearest = group.vector("FLOOR", group.vector("ADD", cell, (0.5, 0.5, 0)))
+    turn, ring, _ = group.split(nearest)
+    across, up, _ = group.split(group.vector("SUBTRACT", cell, nearest))
+    is_ring = group.math("LESS_THAN", group.math("ABSOLUTE", ring), rising)
+    gaps = group.math("MULTIPLY", group.math("ABSOLUTE", across), is_ring), group.math("ABSOLUTE", up)
+    steps = group.join(0, group.math("SIGN", up), 0), group.join(group.math("SIGN", across), 0, 0)
+    step = either(group, group.math("GREATER_THAN", *gaps), *steps)
+    weight = group.math("MULTIPLY_ADD", group.math("MAXIMUM", *gaps), 1 / BLEND, 1 - 0.5 / BLEND)
+    weight = group.math("MAXIMUM", weight, 0)
+    other = group.vector("MULTIPLY_ADD", step, group.math("GREATER_THAN", weight, 0), nearest)
+    is_odd = group.math("FLOORED_MODULO", group.math("ADD", turn, ring), 2)
+    group.output("A", either(group, is_odd, nearest, other))
+    group.output("B", either(group, is_odd, other, nearest))
+    group.output("Weights", either(group, is_odd, group.join(1, weight, 0), group.join(weight, 1, 0)))
 
 
 @shared_group("Texloom Side")
@@ -142,18 +150,16 @@ def _height_blend(group: Group) -> None:
     """The highest side shows, and is mixed only with one that is nearly as high."""
     mean, spread = group.input("Mean", "float"), group.input("Deviation", "float")
     scores = []
-    for name in "ABCD":
-        level = group.math("SUBTRACT", group.input(f"Height {name}", "float"), mean)
-        level = group.math("MINIMUM", group.math("DIVIDE", level, spread), MOST_RELIEF)
-        level = group.math("MULTIPLY_ADD", group.math("MAXIMUM", level, -MOST_RELIEF), RELIEF, 1)
-        scores.append(group.math("MULTIPLY", level, group.input(f"Weight {name}", "float")))
-    best = group.math("MAXIMUM", *(group.math("MAXIMUM", *scores[n : n + 2]) for n in (0, 2)))
+    for name, weight in zip("AB", group.split(group.input("Weights")), strict=False):
+        level = group.math("DIVIDE", group.math("SUBTRACT", group.input(name, "float"), mean), spread)
+        level = group.math("MAXIMUM", level, group.math("MULTIPLY", level, -HOLLOWS))
+        level = group.math("MULTIPLY_ADD", group.math("MINIMUM", level, MOST_RELIEF), RELIEF, 1)
+        scores.append(group.math("MULTIPLY", level, weight))
+    best = group.math("MAXIMUM", *scores)
     shown = [
         group.math("MAXIMUM", group.math("MULTIPLY_ADD", best, DEPTH - 1, one), 0) for one in scores
     ]
-    total = group.math("ADD", *(group.math("ADD", *shown[n : n + 2]) for n in (0, 2)))
-    for name, one in zip("ABCD", shown, strict=True):
-        group.output(name, group.math("DIVIDE", one, total), "float")
+    group.output("Factor", group.math("DIVIDE", shown[1], group.math("ADD", *shown)), "float")
 
 
 def projected(
@@ -172,38 +178,38 @@ def projected(
     mapping = {name: group.input(name) for name in MAPPING_INPUTS}
     extra = {"Turn": group.input("Turn", "float")} if "Turn" in sampler.interface.items_tree else {}
     cell = group.group(_rest_facing() if deforms else _facing()).outputs[0]
-    layers = [group.group(_layer(), {"Cell": cell, "Layer": one}) for one in _LAYERS if relief]
-    wanted = [layer.outputs["Side"] for layer in layers] or [
-        group.vector("FLOOR", group.vector("ADD", cell, (0.5, 0.5, 0)))
-    ]
+    if relief:
+        *wanted, weights = group.group(_nearest_sides(), {"Cell": cell}).outputs
+    else:
+        wanted = [group.vector("FLOOR", group.vector("ADD", cell, (0.5, 0.5, 0)))]
     sides = [group.group(_side(), {"Vector": position, "Side": s, **mapping}) for s in wanted]
     samples = [group.group(sampler, {"Vector": one.outputs[0], **extra}) for one in sides]
-    weights: Sequence[NodeSocket] = ()
+    factor: Input = 0.0
     if relief:
-        inputs: dict[str, Input] = {"Mean": relief[1], "Deviation": relief[2]}
-        for name, layer, sample in zip("ABCD", layers, samples, strict=True):
-            inputs[f"Height {name}"] = sample.outputs[relief[0]]
-            inputs[f"Weight {name}"] = layer.outputs["Weight"]
-        weights = list(group.group(_height_blend(), inputs).outputs)
+        inputs: dict[str, Input] = {"Mean": relief[1], "Deviation": relief[2], "Weights": weights}
+        inputs |= {name: one.outputs[relief[0]] for name, one in zip("AB", samples, strict=True)}
+        factor = group.group(_height_blend(), inputs).outputs[0]
     turned = {name: mapping[name] for name in ("Rotation", "Scale")}
     for label in samples[0].outputs.keys():  # noqa: SIM118 (a Blender collection yields values)
         values = [one.outputs[label] for one in samples]
         if label not in normals:
-            group.output(label, _mixed(group, values, weights), "color")
+            kind: SocketKind = "float" if values[0].type == "VALUE" else "color"
+            group.output(label, _mixed(group, values, factor), kind)
             continue
         slopes = [
             group.group(_slope(), {"Color": one, "Euler": side.outputs[1], **turned}).outputs[0]
             for one, side in zip(values, sides, strict=True)
         ]
         given = {
-            "Slope": _mixed(group, slopes, weights),
+            "Slope": _mixed(group, slopes, factor),
             **({"Vector": position} if deforms else {}),
         }
         group.output(label, group.group(_rest_normal() if deforms else _normal(), given).outputs[0])
 
 
-def _mixed(group: Group, values: Sequence[NodeSocket], weights: Sequence[NodeSocket]) -> Input:
-    total: Input = (0, 0, 0) if weights else values[0]
-    for value, weight in zip(values, weights, strict=False):
-        total = group.vector("MULTIPLY_ADD", value, weight, total)
-    return total
+def _mixed(group: Group, values: Sequence[NodeSocket], factor: Input) -> NodeSocket:
+    if len(values) == 1:
+        return values[0]
+    kind = "FLOAT" if values[0].type == "VALUE" else values[0].type
+    inputs = {"Factor": factor, "A": values[0], "B": values[1]}
+    return find(group.node("Mix", inputs, data_type=kind).outputs, 0)

@@ -98,7 +98,7 @@ class Baker:
         row, column = map(float, divmod(tile - FIRST_TILE, 10))
         shade = partial(texels.shade, mesh, texture, how, levels)
         rest = (column, row), np.array(targets, np.int32), fills, out
-        scratch = partial(np.zeros, (6, len(stack.kinds) + 1), np.float32)
+        scratch = partial(np.zeros, (4, len(stack.kinds) + 1), np.float32)
         parallel_rows(lambda rows: shade(owner[rows], rows.start, *rest, scratch()), side, side)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..compute.jit import borrowing_kernel, inlined
 from ..compute.vectors import Vector, combined, cross, dot, plus, row, times, transformed, unit
 from ..maps import Pixels, Reals
-from ..mesh.projection import BIAS, BLEND, DEPTH, LEAN, MOST_RELIEF, RELIEF
+from ..mesh.projection import BIAS, BLEND, DEPTH, HOLLOWS, LEAN, MOST_RELIEF, RELIEF
 from ..mesh.surface import Indices
 from . import geometry as g
 from .geometry import Geometry
@@ -49,7 +49,7 @@ def _triplanar(
     texture: Texture, how: Projection, level: int, grid: Vector, place: Vector, facing: Vector,
     values: Reals,
 ) -> None:  # fmt: skip
-    """Into `values[0]`, with each normal as a slope in the frame. Five more rows are scratch.
+    """Into `values[0]`, with each normal as a slope in the frame. Three more rows are scratch.
 
     `grid` is the sides around, the steps rising, and the radius.
     """
@@ -57,16 +57,14 @@ def _triplanar(
     across, upward = 2 * math.pi / around, math.pi / 2 / rising
     x = math.atan2(np.float32(facing[0]), np.float32(-facing[1])) / across + BIAS
     y = math.asin(np.float32(min(max(facing[2], -1), 1))) / upward + BIAS
+    nearest = int(math.floor(x + 0.5)), int(math.floor(y + 0.5))  # noqa: RUF046
+    x, y = (x - nearest[0]) * (abs(nearest[1]) < rising), y - nearest[1]
+    step = (1 - 2 * (x < 0), 0) if abs(x) > abs(y) else (0, 1 - 2 * (y < 0))
+    fade = 1 + (max(abs(x), abs(y)) - 0.5) / BLEND
     best, taken = 0.0, 0
-    for layer in range(1 if how.relief < 0 else 4):
-        turn, ring, weight = int(math.floor(x + 0.5)), int(math.floor(y + 0.5)), 1.0  # noqa: RUF046
-        if how.relief >= 0:
-            turn = 2 * math.floor((x - layer % 2) / 2 + 0.5) + layer % 2
-            ring = 2 * math.floor((y - layer // 2) / 2 + 0.5) + layer // 2
-            weight = min(max(1 + (0.5 - abs(x - turn)) / BLEND, 0), 1)
-            weight *= min(max(1 + (0.5 - abs(y - ring)) / BLEND, 0), 1)
-        if not weight > 0:
-            continue
+    for second in range(2 if how.relief >= 0 and fade > 0 else 1):
+        turn, ring = nearest[0] + second * step[0], nearest[1] + second * step[1]
+        weight = fade if second else 1.0
         turn = ((turn + around // 2) % around - around // 2) * (abs(ring) < rising)
         azimuth, elevation = np.float32(turn * across), np.float32(ring * upward)
         cos, sin = float(math.cos(azimuth)), float(math.sin(azimuth))
@@ -77,7 +75,7 @@ def _triplanar(
         u, v = _mapped(how, u, v)
         taken += 1
         seen = values[taken]
-        sample(texture, level, u, v, seen, values[5])
+        sample(texture, level, u, v, seen, values[3])
         n = 0
         while n < count:
             if texture.kinds[n] == NORMAL:
@@ -91,7 +89,7 @@ def _triplanar(
             n += 1
         if how.relief >= 0:
             height = (seen[how.relief] - how.mean) / how.deviation
-            weight *= 1 + RELIEF * min(max(height, -MOST_RELIEF), MOST_RELIEF)
+            weight *= 1 + RELIEF * min(max(height, -HOLLOWS * height), MOST_RELIEF)
         seen[count], best = weight, max(best, weight)
     total = 1e-30
     for side in range(1, taken + 1):
@@ -144,7 +142,7 @@ def shade(
 
     `out` is (planes, side, side), linear, with normals encoded. Plane p takes the stack's channel
     `targets[p]`, or `fills[p]` where that is -1. `origin` is the UV of the tile's lower left.
-    `values` (6, channels + 1) is scratch.
+    `values` (4, channels + 1) is scratch.
     """
     side, count, corners = owner.shape[1], texture.texels.shape[1], mesh.corners
     seen = values[0]
@@ -187,7 +185,7 @@ def shade(
                 if how.kind == UV:
                     _, u, v = _blended(corners, ends, g.SOURCE_UV - 1, beyond)
                     u, v = _mapped(how, u, v)
-                sample(texture, levels[t], u, v, seen, values[5])
+                sample(texture, levels[t], u, v, seen, values[3])
             n = 0
             while n < count:
                 if texture.kinds[n] == NORMAL:

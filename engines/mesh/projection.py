@@ -6,8 +6,9 @@ BLEND = 0.22  # how far past that line a side still shows
 LEAN = 0.27  # how far the smooth normal may lead from the face's own
 
 # Height blending: a side scores its weight times 1 + RELIEF × its height in standard deviations.
-RELIEF, MOST_RELIEF = 0.3, 2.5
-DEPTH = 0.1  # a side shows while its score is within this share of the best
+RELIEF, MOST_RELIEF = 0.45, 2.5
+HOLLOWS = 0.25  # how much a depth counts as a height. With none, the blend would lose its cracks
+DEPTH = 0.08  # a side shows while its score is within this share of the best
 
 # Hex tiling.
 HEX_CELLS = 1.6  # hexagons across one repeat

@@ -12,7 +12,11 @@ from ..maps import Reals
 from .projection import BIAS, LEAN
 from .surface import FLAT_SHARE, Sample, flat_faces, unit
 
-_GRIDS = ((4, 1), (8, 1), (16, 1), (8, 2), (16, 2), (16, 4))  # `around` and `rising`, coarse first
+_GRIDS = (  # `around` and `rising`, coarse first
+    *((4, 1), (8, 1), (16, 1), (4, 2), (4, 3), (4, 4), (8, 2), (8, 3), (8, 4)),
+    *((12, 4), (16, 2), (16, 4), (10, 4), (20, 4)),
+)
+_LEVEL = 0.03  # the sine of the tilt that a course may have
 _TRUE_SIZE = 0.96  # the cosine between a face and its side, by which a repeat stretches
 _UPRIGHT = 0.26  # the sine of a wall's greatest slope
 
@@ -59,17 +63,24 @@ def level_frame(matrix: Reals, sample: Sample) -> Frame:
 
 
 def with_sides(frame: Frame, scale: Reals, sample: Sample) -> Frame:
-    """The fewest sides that give every flat face its true size, and a column its girth."""
+    """The fewest sides that keep flat faces level and at true size, and give a column its girth."""
     normals, areas = frame.normals(sample.normals, scale), sample.areas
     is_flat = flat_faces(normals, areas)
     is_wall = np.abs(normals[:, 2]) < _UPRIGHT
     is_column = areas[is_wall & ~is_flat].sum() > 0.6 * areas[~is_flat].sum() > 0.1 * areas.sum()
+    faults = []
     for around, rising in _GRIDS:
         grid = replace(frame, around=around, rising=rising)
-        facing = (normals * rotations(grid, np.floor(cells(grid, normals) + 0.5))[:, 2]).sum(axis=1)
-        stretched = areas[(is_flat | (is_wall & is_column)) & (facing < _TRUE_SIZE)].sum()
-        if stretched < FLAT_SHARE * areas.sum():
+        turned = rotations(grid, np.floor(cells(grid, normals) + 0.5))
+        facing = (turned[:, 2] * normals).sum(axis=1)
+        is_stretched = (is_flat | (is_wall & is_column)) & (facing < _TRUE_SIZE)
+        tilt = (turned[:, 1] * unit(np.cross((0, 0, 1), normals))).sum(axis=1)
+        is_tilted = is_flat & (np.abs(tilt) > _LEVEL) & (np.abs(normals[:, 2]) < _TRUE_SIZE)
+        faults.append([areas[one].sum() > FLAT_SHARE * areas.sum() for one in (is_stretched, is_tilted)])
+        if not any(faults[-1]):
             break
+    around, rising = _GRIDS[faults.index(min(faults))] if not min(faults)[0] else (16, 4)
+    grid = replace(frame, around=around, rising=rising)
     if (around, rising) == _GRIDS[0]:
         return grid if frame.radius == 0 else replace(grid, centre=BOX.centre, radius=0.0)
     corners = sample.points.reshape(-1, 3)

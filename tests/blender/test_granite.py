@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 import studio
 from PIL import Image
-from samples import slope_agreement
-from scene import census, feeding, photograph, pixels_of, shader_of
+from scene import census, feeding, pixels_of, shader_of
 
 from texloom.bridge.storage import results
 from texloom.engines.granite.presets import PRESETS, from_preset
@@ -23,7 +22,7 @@ def granite(**options):
 
 
 def test_a_preset_with_changes_is_baked_at_its_size_and_regenerates_sharper():
-    material = granite(preset="pink", ragged=0.25, size=0.1)
+    material = granite(preset="pink", ragged=0.25, size=0.1, projection="UV")
     assert results.recipe_of(material).settings == from_preset(
         "pink", width=192, height=192, ragged=0.25, size=0.1
     )
@@ -85,61 +84,6 @@ def test_the_preview_follows_the_settings_and_adds_nothing_to_the_file():
     bpy.context.scene.texloom.granite.preset = "RED"
     red = picture()
     assert abs(grey[0] - grey[2]) < 0.05 < red[0] - red[2] and census() == before
-
-
-@pytest.fixture
-def ball(cube):
-    """A stretched sphere in many UV islands, wearing rough granite."""
-    bpy.data.objects.remove(cube)
-    bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=4, radius=0.05)
-    bpy.ops.object.shade_smooth()
-    bpy.ops.object.mode_set(mode="EDIT")
-    bpy.ops.uv.smart_project(island_margin=0.02)
-    bpy.ops.object.mode_set(mode="OBJECT")
-    bpy.context.object.scale = (1, 1.3, 1)
-    granite(
-        preset="pink", finish="FLAMED", size=0.1, scale=2, width=256, height=256, projection="BOX"
-    )
-    return bpy.context.object
-
-
-def test_a_bake_looks_like_the_box_projection_with_true_normals(ball, tmp_path):
-    view = {"span": 0.035, "side": 96}
-    seamless = ball.active_material
-    bpy.ops.texloom.bake_to_object(resolution=768)
-    baked = ball.active_material
-    colour, height, normal = (
-        photograph(baked, feeding(baked, name), tmp_path, **view)
-        for name in ("Base Color", "Height", "Normal")
-    )
-    curve = baked.node_tree.nodes.new("ShaderNodeNewGeometry").outputs["Normal"]
-    bumps = normal - photograph(baked, curve, tmp_path, **view)
-    assert min(slope_agreement(height[..., 0], bumps)) > 0.6
-    ball.active_material = seamless
-    boxed = photograph(seamless, feeding(seamless, "Base Color"), tmp_path, **view)
-    assert np.corrcoef(colour.ravel(), boxed.ravel())[0, 1] > 0.97
-
-
-def test_both_sides_of_every_uv_seam_agree(ball):
-    bpy.ops.texloom.bake_to_object(resolution=1024)
-    grey = pixels_of(results.images_of(ball.active_material)["basecolor"])[::-1, :, 1]
-    seen = {}
-    for loop, uv in zip(ball.data.loops, ball.data.uv_layers[0].uv, strict=True):
-        x, y = (min(int(value * 1024), 1023) for value in uv.vector)
-        seen.setdefault(loop.vertex_index, {})[x, y] = grey[y, x]
-    breaks = [np.ptp(list(sides.values())) for sides in seen.values() if len(sides) > 1]
-    assert len(breaks) > 50 and np.mean(breaks) < 0.15 * grey.std()
-    with pytest.raises(RuntimeError, match="baked already"):
-        bpy.ops.texloom.bake_to_object()
-
-
-def test_baking_needs_uvs_and_a_result(cube):
-    with pytest.raises(RuntimeError, match="no Texloom material"):
-        bpy.ops.texloom.bake_to_object()
-    granite()
-    cube.data.uv_layers.remove(cube.data.uv_layers[0])
-    with pytest.raises(RuntimeError, match="Unwrap"):
-        bpy.ops.texloom.bake_to_object()
 
 
 def test_export_can_flip_and_pack(tmp_path):

@@ -162,9 +162,9 @@ def test_a_result_brings_the_material_panel(settings, cube, photo):
     panels = everywhere()
     assert "baked already" in panels["layout"].text() and not panels["result"].fields()
     bpy.data.objects.remove(cube)
-    assert "Select a mesh" in everywhere()["layout"].text()
+    assert "Select an object" in everywhere()["layout"].text()
     bpy.data.batch_remove(list(bpy.data.images))
-    assert [*everywhere()["result"].buttons()] == ["texloom.mark_asset"]
+    assert [*everywhere()["result"].buttons()] == ["texloom.export_model", "texloom.mark_asset"]
 
 
 @pytest.mark.parametrize("ends_early", [False, True])

@@ -4,6 +4,9 @@ import bpy
 import numpy as np
 import studio
 
+from texloom.bridge.shader import tracing
+from texloom.bridge.shader.tracing import images_in
+
 
 def pixels_of(image):
     """RGBA, row 0 at the top."""
@@ -17,7 +20,8 @@ def shader_of(material):
 
 
 def colour_node(material):
-    return shader_of(material).inputs["Base Color"].links[0].from_node
+    """The Image Texture node that the base colour comes from, also within a triplanar group."""
+    return images_in(tracing.feeding(shader_of(material).inputs["Base Color"]))[0].node
 
 
 def mapping_scale(material):

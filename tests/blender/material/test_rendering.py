@@ -4,8 +4,10 @@ import bpy
 import numpy as np
 import photos
 import pytest
+import studio
 from samples import hills, save, slope_agreement
-from scene import census, feeding, photograph
+from scene import census, feeding, photograph, shader_of
+from shapes import seen as view
 
 
 @pytest.fixture
@@ -81,13 +83,24 @@ def test_an_oblong_texture_has_its_size_in_metres_on_unlike_objects(
     bpy.ops.mesh.primitive_plane_add(size=20, location=(0, 0, -1))
     plane.select_set(True)
     bpy.ops.texloom.tile(image=photo_file, size=0.5, projection=projection)
-    material = plane.active_material
-    assert material == bpy.context.object.active_material
-    for hidden in False, True:
-        plane.hide_render = hidden
+    for obj in plane, bpy.context.object:
+        plane.hide_render, material = obj != plane, obj.active_material
         seen = photograph(material, feeding(material, "Base Color"), tmp_path, side=256)
         assert echo(seen, 64) > 0.9 and echo(seen.swapaxes(0, 1), 48) > 0.9
         assert echo(seen, 32) < 0.3
+
+
+@pytest.mark.parametrize("is_bumped", [False, True])
+def test_the_largest_material_fits_cycles_stack(cube, tmp_path, is_bumped):
+    cube.modifiers.new("Twist", "SIMPLE_DEFORM")
+    bpy.ops.texloom.granite(width=32, height=32, hide_repeats=True, edges="BLEND")
+    material = cube.active_material
+    if is_bumped:
+        bump = material.node_tree.nodes.new("ShaderNodeBump")
+        material.node_tree.links.new(feeding(material, "Height"), bump.inputs["Height"])
+        material.node_tree.links.new(bump.outputs[0], shader_of(material).inputs["Normal"])
+    studio.daylight()
+    assert view(tmp_path, (0, 0, 0), (0, -1, 0), 1, 16, lit=True)[..., :3].mean() > 0.2
 
 
 def test_switching_back_and_forth_leaves_no_groups_of_its_own(cube, set_folder):

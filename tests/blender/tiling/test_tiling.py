@@ -4,7 +4,7 @@ import pytest
 from command import read_files
 from measures import wrap_step
 from samples import quantised, save, stones
-from scene import census, colour_node, mapping_scale, pixels_of, shader_of
+from scene import census, colour_node, feeding, mapping_scale, pixels_of, shader_of
 
 from texloom.engines.maps import Map
 from texloom.engines.tiling.pipeline import tile
@@ -76,9 +76,9 @@ def test_an_object_without_uvs_gets_box_projection(cube, square_file):
     text = bpy.context.object
     for obj in cube, bare:
         obj.select_set(True)
-    bpy.ops.texloom.tile(image=square_file)
-    assert colour_node(cube.active_material).projection == "FLAT"
-    assert colour_node(bare.active_material).projection == "BOX"
+    bpy.ops.texloom.tile(image=square_file, projection="UV")
+    assert cube.active_material.texloom.projection == "UV"
+    assert bare.active_material.texloom.projection == "BOX"
     assert text.active_material == bare.active_material
     cube.active_material.texloom.size = 3
     assert bare.active_material.texloom.size == 3
@@ -90,21 +90,23 @@ def test_the_size_is_in_metres(cube, photo_file, mode):
     cube.scale = (3, 3, 3)  # a 6 m face is a quarter of the UV map wide
     bpy.context.view_layer.update()
     bpy.ops.object.mode_set(mode=mode)
-    bpy.ops.texloom.tile(image=photo_file, size=2)
+    bpy.ops.texloom.tile(image=photo_file, size=2, projection="UV")
     assert mapping_scale(cube.active_material) == pytest.approx((12, 16, 1))
     cube.active_material.texloom.size = 4
     assert mapping_scale(cube.active_material) == pytest.approx((6, 8, 1))
 
 
 def test_changing_the_projection_keeps_the_users_nodes(cube, square_file):
-    bpy.ops.texloom.tile(image=square_file)
+    bpy.ops.texloom.tile(image=square_file, projection="UV")
     material, tree = cube.active_material, cube.active_material.node_tree
     own = tree.nodes.new("ShaderNodeInvert")
     tree.links.new(colour_node(material).outputs["Color"], own.inputs["Color"])
     count = len(tree.nodes)
-    material.texloom.projection = "BOX"
-    assert own.inputs["Color"].links[0].from_node == colour_node(material)
-    assert colour_node(material).projection == "BOX" and len(tree.nodes) == count
+    for projection, kind in ("BOX", "GROUP"), ("UV", "TEX_IMAGE"):
+        material.texloom.projection = projection
+        source = own.inputs["Color"].links[0].from_socket
+        assert source == feeding(material, "Base Color") and source.node.type == kind
+    assert len(tree.nodes) == count
 
 
 def test_it_is_one_undo_step(photo_file):
