@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 
-from ..bridge.images import spare_files
 from ..engines.progress import FIRST_RUN
 from ..worker.protocol import PreviewFrame
 from .task import Stopped
@@ -35,7 +34,6 @@ class Job:
         """Bring the result into Blender, and return the report."""
         try:
             report = self._deliver()
-            spare_files.provide()
             was_slow = self.compiling and time.monotonic() - self._began > _SLOW
             return [*report, FIRST_RUN] if was_slow else report
         finally:

@@ -109,7 +109,9 @@ def _stand_in(handle: Handle[Object], copied: Sequence[Handle[Object]]) -> str:
     made = [copy for one in copied if (copy := one.get())]
     for copy in made:
         copy.name = f"{handle.name} Baked"
-        shown = (n for n, slot in enumerate(copy.material_slots) if results.is_result(slot.material))
+        shown = (
+            n for n, slot in enumerate(copy.material_slots) if results.is_result(slot.material)
+        )
         copy.active_material_index = next(shown, 0)
         for collection in obj.users_collection if obj else ():
             (collection if is_own(collection) else bpy.context.scene.collection).objects.link(copy)

@@ -65,6 +65,7 @@ class _Single(Job):
         colorspace = "" if role.is_data else self._call.colorspaces.get(name, "")
         data = Path(output.file).read_bytes()
         image = image_io.pack(title, data, output.suffix, role.is_data, colorspace)
+        image_io.name_file(image, output.suffix)
         results.set_recipe(image, recipe)
         results.set_facts(image, output.facts)
         return image

@@ -5,7 +5,6 @@ What only a job needs is imported when one starts, so that enabling the add-on s
 
 import bpy
 
-from ..bridge.images import spare_files
 from ..bridge.scene import following
 from ..jobs import icons, preview, session
 from .base.cancel import TEXLOOM_OT_cancel, TEXLOOM_OT_finish
@@ -94,12 +93,10 @@ def register() -> None:
         bpy.utils.register_class(operator)
     session.register()
     following.register()
-    spare_files.register()
 
 
 def unregister() -> None:
     preview.close_all()
-    spare_files.unregister()
     following.unregister()
     session.unregister()
     icons.close()

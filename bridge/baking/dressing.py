@@ -33,6 +33,7 @@ def packed(name: str, role: str, tiles: Mapping[int, bytes], facts: Mapping[str,
             image = udim.pack(title, tiles, suffix)
             image.colorspace_settings.name = plain.colorspace_settings.name
         image.name = title
+    image_io.name_file(image, ".<UDIM>" * (list(tiles) != [1001]) + suffix)
     results.set_facts(image, facts)
     return image
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 import bpy
@@ -10,7 +11,7 @@ from mathutils import Color
 
 from ...engines.errors import TexloomError
 from ...engines.imaging import colorspaces
-from ...engines.io.files import reachable
+from ...engines.io.files import reachable, safe_name
 from ..datablocks import Handle
 
 
@@ -75,6 +76,14 @@ def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "
     return image
 
 
+def name_file(image: Image, suffix: str) -> None:
+    """Where a packed image would be unpacked. The FBX and OBJ exporters know it by that."""
+    stem = safe_name(image.name)[:80].replace(" ", "_")
+    taken = {one.filepath_raw.lower() for one in bpy.data.images if one != image}
+    paths = (f"//textures/{stem}{f'_{n}' * (n > 1)}{suffix}" for n in count(1))
+    image.filepath_raw = next(path for path in paths if path.lower() not in taken)
+
+
 def encoded(image: Image) -> tuple[bytes, str]:
     """The image as a file's bytes and suffix, with any paint that is not saved yet."""
     if image.is_dirty:
@@ -113,6 +122,7 @@ def supersede(old: Image, new: Image) -> None:
         name = old.name
         bpy.data.images.remove(old)
         new.name = name
+        name_file(new, Path(new.filepath_raw).suffix)
 
 
 def _image_editors() -> list[Area]:

@@ -11,6 +11,7 @@ from ...engines.maps import Reals
 from ...engines.mesh.surface import Indices, Sample, Surface, sample_of
 from . import meshes, slots
 
+_DENSE = 10**6  # corners, from which reading the normals takes a while
 _NOTHING = Surface(
     np.zeros((0, 3), np.float32),
     np.zeros(0, np.int32),
@@ -74,6 +75,9 @@ def _instanced(graph: Depsgraph, objs: Sequence[Object]) -> dict[Object, Shape]:
 def _shape(final: Object, mesh: Mesh, matrix: Reals) -> Shape:
     original = final.original
     may_deform = bool(original.modifiers or getattr(original.data, "shape_keys", None))
-    surface, materials = meshes.surface_of(mesh, may_deform), meshes.materials_on(final)
+    surface, materials = (
+        meshes.surface_of(mesh, may_deform or len(mesh.loops) < _DENSE),
+        meshes.materials_on(final),
+    )
     uvs, by_face = meshes.uvs_of(meshes.rendered_uvs(mesh)), meshes.slots_of(mesh, len(materials))
     return Shape(matrix, surface, uvs, by_face[surface.faces], materials)

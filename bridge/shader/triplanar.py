@@ -66,7 +66,10 @@ def _nearest_sides(group: Group) -> None:
     turn, ring, _ = group.split(nearest)
     across, up, _ = group.split(group.vector("SUBTRACT", cell, nearest))
     is_ring = group.math("LESS_THAN", group.math("ABSOLUTE", ring), rising)
-    gaps = group.math("MULTIPLY", group.math("ABSOLUTE", across), is_ring), group.math("ABSOLUTE", up)
+    gaps = (
+        group.math("MULTIPLY", group.math("ABSOLUTE", across), is_ring),
+        group.math("ABSOLUTE", up),
+    )
     steps = group.join(0, group.math("SIGN", up), 0), group.join(group.math("SIGN", across), 0, 0)
     step = either(group, group.math("GREATER_THAN", *gaps), *steps)
     weight = group.math("MULTIPLY_ADD", group.math("MAXIMUM", *gaps), 1 / BLEND, 1 - 0.5 / BLEND)
@@ -75,7 +78,9 @@ def _nearest_sides(group: Group) -> None:
     is_odd = group.math("FLOORED_MODULO", group.math("ADD", turn, ring), 2)
     group.output("A", either(group, is_odd, nearest, other))
     group.output("B", either(group, is_odd, other, nearest))
-    group.output("Weights", either(group, is_odd, group.join(1, weight, 0), group.join(weight, 1, 0)))
+    group.output(
+        "Weights", either(group, is_odd, group.join(1, weight, 0), group.join(weight, 1, 0))
+    )
 
 
 @shared_group("Texloom Side")
@@ -151,7 +156,9 @@ def _height_blend(group: Group) -> None:
     mean, spread = group.input("Mean", "float"), group.input("Deviation", "float")
     scores = []
     for name, weight in zip("AB", group.split(group.input("Weights")), strict=False):
-        level = group.math("DIVIDE", group.math("SUBTRACT", group.input(name, "float"), mean), spread)
+        level = group.math(
+            "DIVIDE", group.math("SUBTRACT", group.input(name, "float"), mean), spread
+        )
         level = group.math("MAXIMUM", level, group.math("MULTIPLY", level, -HOLLOWS))
         level = group.math("MULTIPLY_ADD", group.math("MINIMUM", level, MOST_RELIEF), RELIEF, 1)
         scores.append(group.math("MULTIPLY", level, weight))
@@ -183,7 +190,14 @@ def projected(
     else:
         wanted = [group.vector("FLOOR", group.vector("ADD", cell, (0.5, 0.5, 0)))]
     sides = [group.group(_side(), {"Vector": position, "Side": s, **mapping}) for s in wanted]
-    samples = [group.group(sampler, {"Vector": one.outputs[0], **extra}) for one in sides]
+    samples: list[Node] = []
+    for vector in (side.outputs[0] for side in sides):
+        if samples and extra and relief:  # with Hide Repeats, both at once overflow Cycles' stack
+            vector = group.vector(
+                "MULTIPLY_ADD", samples[0].outputs[relief[0]], (1e-30,) * 3, vector
+            )
+            vector.node.label, vector.node.hide = "Wait", True
+        samples.append(group.group(sampler, {"Vector": vector, **extra}))
     factor: Input = 0.0
     if relief:
         inputs: dict[str, Input] = {"Mean": relief[1], "Deviation": relief[2], "Weights": weights}

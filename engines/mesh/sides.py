@@ -10,7 +10,7 @@ import numpy as np
 
 from ..maps import Reals
 from .projection import BIAS, LEAN
-from .surface import FLAT_SHARE, Sample, flat_faces, unit
+from .surface import FLAT_SHARE, Sample, unit
 
 _GRIDS = (  # `around` and `rising`, coarse first
     *((4, 1), (8, 1), (16, 1), (4, 2), (4, 3), (4, 4), (8, 2), (8, 3), (8, 4)),
@@ -65,7 +65,7 @@ def level_frame(matrix: Reals, sample: Sample) -> Frame:
 def with_sides(frame: Frame, scale: Reals, sample: Sample) -> Frame:
     """The fewest sides that keep flat faces level and at true size, and give a column its girth."""
     normals, areas = frame.normals(sample.normals, scale), sample.areas
-    is_flat = flat_faces(normals, areas)
+    is_flat = sample.is_flat
     is_wall = np.abs(normals[:, 2]) < _UPRIGHT
     is_column = areas[is_wall & ~is_flat].sum() > 0.6 * areas[~is_flat].sum() > 0.1 * areas.sum()
     faults = []
@@ -76,7 +76,9 @@ def with_sides(frame: Frame, scale: Reals, sample: Sample) -> Frame:
         is_stretched = (is_flat | (is_wall & is_column)) & (facing < _TRUE_SIZE)
         tilt = (turned[:, 1] * unit(np.cross((0, 0, 1), normals))).sum(axis=1)
         is_tilted = is_flat & (np.abs(tilt) > _LEVEL) & (np.abs(normals[:, 2]) < _TRUE_SIZE)
-        faults.append([areas[one].sum() > FLAT_SHARE * areas.sum() for one in (is_stretched, is_tilted)])
+        faults.append(
+            [areas[one].sum() > FLAT_SHARE * areas.sum() for one in (is_stretched, is_tilted)]
+        )
         if not any(faults[-1]):
             break
     around, rising = _GRIDS[faults.index(min(faults))] if not min(faults)[0] else (16, 4)

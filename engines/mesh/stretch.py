@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..maps import Reals
-from .surface import FLAT_SHARE, Sample, flat_faces, unit
+from .surface import FLAT_SHARE, Sample, unit
 
 MISSING = "it has no UV map"
 COLLAPSED = "its UVs are collapsed"
@@ -75,7 +75,7 @@ class Unwrap:
         is_palette = np.prod(self._spans) > 100 * total and len(areas) > 12
         if lost > 0.05 * total or is_palette:
             return COLLAPSED
-        is_flat = flat_faces(self._normals, areas)
+        is_flat = self._sample.is_flat[self._has_area]
         if (
             lost > 0.01 * total
             or areas[is_flat & (stretch > _ON_FLAT)].sum() > FLAT_SHARE * total

@@ -9,7 +9,8 @@ from ..maps import Reals
 
 Indices = NDArray[np.int32]
 
-FLAT_SHARE = 0.004  # more than a face of the default sphere has
+FLAT_SHARE = 0.004  # of the area, that must face one way: more than on the default sphere
+_LARGE_SHARE = 0.02  # a smaller face that is shaded smooth stands for a curve
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Sample:
     normals: Reals  # (triangles, 3)
     areas: Reals  # (triangles,): the area in the world that each stands for
     uvs: Reals | None  # (triangles, 3, 2)
+    is_flat: NDArray[np.bool_]  # part of a flat face, and not of a curve
 
 
 def sample_of(surface: Surface, uvs: Reals | None, matrix: Reals, most: int = 20_000) -> Sample:
@@ -61,16 +63,17 @@ def sample_of(surface: Surface, uvs: Reals | None, matrix: Reals, most: int = 20
     normals = crossed[kept].astype(np.float64)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     picked = None if uvs is None else uvs[surface.triangles[kept]].astype(np.float64)
-    return Sample(points[kept].astype(np.float64), normals, areas[kept], picked)
+    areas = areas[kept]
+    _, kinds = np.unique(np.rint(normals * 300) @ (1, 1e3, 1e6), return_inverse=True)
+    shares = np.bincount(kinds, areas)[kinds] / areas.sum() if len(kept) else areas
+    is_flat = shares > FLAT_SHARE
+    if len(surface.normals):
+        shading = np.einsum("tci,ti->tc", surface.normals[surface.triangles[kept]], normals)
+        is_flat &= (shading.min(axis=1) > 0.999) | (shares > _LARGE_SHARE)
+    return Sample(points[kept].astype(np.float64), normals, areas, picked, is_flat)
 
 
 def unit(vectors: Reals) -> Reals:
     """Of length 1 along the last axis. Zeros stay so."""
     lengths = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
     return vectors / np.where(lengths > 0, lengths, 1)[..., None]
-
-
-def flat_faces(normals: Reals, areas: Reals) -> NDArray[np.bool_]:
-    """Which triangles face just the same way as a fair share of the area."""
-    _, kinds = np.unique(np.rint(normals * 300) @ (1, 1e3, 1e6), return_inverse=True)
-    return np.bincount(kinds, areas)[kinds] > FLAT_SHARE * areas.sum()

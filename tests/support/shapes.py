@@ -76,7 +76,9 @@ def ruler_on(folder, centre, towards, span):
     window = np.outer(*[np.hanning(len(pixels))] * 2)
     for plane in pixels[..., 0], pixels[..., 1]:
         assert plane.std() > 0.05
-        power = np.abs(np.fft.fft2((plane - np.average(plane, weights=window)) * window, (1024, 1024)))
+        power = np.abs(
+            np.fft.fft2((plane - np.average(plane, weights=window)) * window, (1024, 1024))
+        )
         peak = np.unravel_index(power.argmax(), power.shape)
         waves.append(np.abs(np.fft.fftfreq(1024)[list(peak)]) * len(pixels) / span)
     return *(1 / np.hypot(*wave) for wave in waves), np.degrees(np.arctan2(*waves[1][::-1]))

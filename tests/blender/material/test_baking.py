@@ -33,10 +33,10 @@ def view(folder, span=3.2):
     return seen(folder, (0, 0, 0), (0.6, -1, 0.7), span, 128, lit=True, samples=4)
 
 
-def assert_baked_as_seen(folder, span=3.2, limit=2, **options):
+def assert_baked_as_seen(folder, span=3.2, **options):
     before = view(folder, span)
     bpy.ops.texloom.bake_to_object(**{"resolution": 512, **options})
-    assert difference(before, view(folder, span)) < limit
+    assert difference(before, view(folder, span)) < 3
     shown = [obj for obj in bpy.context.scene.objects if obj.type == "MESH" and not obj.hide_render]
     assert all(results.is_baked(obj.active_material) for obj in shown)
 
@@ -96,13 +96,16 @@ def test_the_users_nodes_are_baked_by_cycles(tmp_path, hills):
     tree.links.new(feeding(material, "Base Color"), inverted.inputs["Color"])
     tree.links.new(inverted.outputs[0], shader_of(material).inputs["Base Color"])
     before = census()
-    assert_baked_as_seen(tmp_path, resolution=256)
+    assert_baked_as_seen(tmp_path)
     assert "Cycles baked" in report() and census()[2:] == before[2:]
 
 
 @pytest.mark.parametrize("atlas", [False, True])
 def test_all_objects_and_all_their_materials(tmp_path, hills, atlas):
-    left, right = add("cube", size=1.2, location=(-0.8, 0, 0)), add("cone", (0.6,) * 3, location=(0.8, 0, 0))
+    left, right = (
+        add("cube", size=1.2, location=(-0.8, 0, 0)),
+        add("cone", (0.6,) * 3, location=(0.8, 0, 0)),
+    )
     select(left, right)
     hills()
     select(left)

@@ -9,9 +9,18 @@ from shapes import add, difference, seen, select
 from texloom.bridge.shader.tracing import feeding, images_in
 
 EXPORTS = {
-    "glb": (lambda f: bpy.ops.export_scene.gltf(filepath=f), lambda f: bpy.ops.import_scene.gltf(filepath=f)),
-    "fbx": (lambda f: bpy.ops.export_scene.fbx(filepath=f), lambda f: bpy.ops.import_scene.fbx(filepath=f)),
-    "obj": (lambda f: bpy.ops.wm.obj_export(filepath=f), lambda f: bpy.ops.wm.obj_import(filepath=f)),
+    "glb": (
+        lambda f: bpy.ops.export_scene.gltf(filepath=f),
+        lambda f: bpy.ops.import_scene.gltf(filepath=f),
+    ),
+    "fbx": (
+        lambda f: bpy.ops.export_scene.fbx(filepath=f, path_mode="COPY", embed_textures=True),
+        lambda f: bpy.ops.import_scene.fbx(filepath=f),
+    ),
+    "obj": (
+        lambda f: bpy.ops.wm.obj_export(filepath=f),
+        lambda f: bpy.ops.wm.obj_import(filepath=f),
+    ),
 }
 
 
@@ -35,6 +44,9 @@ def test_each_map_arrives_in_its_socket_at_its_size(set_folder, ending, kind):
     before = seen(set_folder, (0, 0, 0), (0, -0.01, 1), 4.2)
     path, (export, load) = str(set_folder / "out" / f"planes.{ending}"), EXPORTS[ending]
     (set_folder / "out").mkdir()
+    if ending == "obj":  # which takes no packed image
+        bpy.ops.wm.save_as_mainfile(filepath=str(set_folder / "planes.blend"))
+        bpy.ops.file.unpack_all(method="WRITE_LOCAL")
     export(path)
     bpy.ops.wm.read_homefile(use_empty=True)
     load(path)

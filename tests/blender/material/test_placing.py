@@ -31,7 +31,9 @@ def cube_of_level_uvs():
     for face in cube.data.polygons:
         flat = [axis for axis in range(3) if not face.normal[axis]]
         for loop, vertex in zip(face.loop_indices, face.vertices, strict=True):
-            cube.data.uv_layers[0].uv[loop].vector = [cube.data.vertices[vertex].co[a] for a in flat]
+            cube.data.uv_layers[0].uv[loop].vector = [
+                cube.data.vertices[vertex].co[a] for a in flat
+            ]
     return cube
 
 
@@ -62,7 +64,9 @@ def test_auto_says_what_it_chose_and_why(tmp_path, make, said):
     make()
     ruler(tmp_path)
     assert said in report()
-    assert placement.fit_of(bpy.context.object.active_material).is_triplanar != said.startswith("UV")
+    assert placement.fit_of(bpy.context.object.active_material).is_triplanar != said.startswith(
+        "UV"
+    )
 
 
 @pytest.mark.parametrize("edges", ["HARD", "BLEND"])
@@ -150,7 +154,9 @@ def test_the_texture_stays_on_a_mesh_that_deforms(tmp_path, is_rigged_first):
     assert difference(before, seen(tmp_path, (3, 0, 0), (1, 0, 0), 2)) < 1
 
 
-@pytest.mark.parametrize("eye", [(5, 0, 0), (-5, 0, 0), (0, 5, 0), (0, -5, 0), (0, 0, 5), (0, 0, -5)])
+@pytest.mark.parametrize(
+    "eye", [(5, 0, 0), (-5, 0, 0), (0, 5, 0), (0, -5, 0), (0, 0, 5), (0, 0, -5)]
+)
 @pytest.mark.parametrize("how", ["mirrored", "mirrored later", "deformed"])
 def test_normals_light_rightly_on_every_side(set_folder, eye, how):
     cube = add("cube", (-1, 2, 1) if how == "mirrored" else (1, 1, 1))
@@ -239,5 +245,7 @@ def test_edits_to_the_mapping_outlast_every_setting(tmp_path):
         inputs = tree.nodes["Texloom Mapping"].inputs
         assert inputs["Location"].default_value[0] == frame
         assert inputs["Rotation"].default_value[2] == 1.5
-        assert inputs["Scale"].default_value[0] == pytest.approx(3 * inputs["Scale"].default_value[1])
+        assert inputs["Scale"].default_value[0] == pytest.approx(
+            3 * inputs["Scale"].default_value[1]
+        )
         assert {node.interpolation for node in image_nodes(tree)} == {"Closest"}

@@ -114,7 +114,10 @@ def test_other_nodes_are_baked_in_the_main_images_space_and_nothing_is_left_behi
     assert "Base Color, Roughness, Normal" in report
     ours = ("Texloom", "glTF", "Material Seamless")
     left = [[name for name in names if not name.startswith(ours)] for names in census()[2:]]
-    assert (left, len(bpy.data.scenes)) == (groups, scenes) and "Texloom Bake" not in bpy.data.meshes
+    assert (left, len(bpy.data.scenes)) == (
+        groups,
+        scenes,
+    ) and "Texloom Bake" not in bpy.data.meshes
     assert bpy.ops.texloom.regenerate() == {"FINISHED"}
 
 
