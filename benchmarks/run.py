@@ -30,6 +30,7 @@ PARTS = (
     "programs",
     "goals",
     "camouflage",
+    "baking",
     "exports",
 )
 

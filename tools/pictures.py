@@ -34,6 +34,7 @@ sys.path += [str(ROOT / "benchmarks" / folder) for folder in ("", "tiling", "nca
 
 import evolved_pictures  # noqa: E402
 import grown_pictures  # noqa: E402
+import object_pictures  # noqa: E402
 from light import badly_lit  # noqa: E402
 from photos import available, load, picture, tiled  # noqa: E402
 from sheets import Cell, nine, rendered, sheet  # noqa: E402
@@ -227,6 +228,7 @@ MAKERS: tuple[Callable[[], None], ...] = (
     corrections,
     estimates,
     repeats,
+    object_pictures.objects,
     thumbnails,
     stones,
     finishes,

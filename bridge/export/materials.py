@@ -173,13 +173,13 @@ class Materials:
 
 def _names(surfaces: Surfaces, titles: Mapping[Object, str]) -> dict[Surface, str]:
     """Each has its own material's, with its tile or its object if there are several."""
-    tiles = Counter((one.name, one.material) for one in surfaces.wearers)
+    tiles = Counter((one.name, one.material) for one in surfaces.users)
     kinds = Counter(name for name, _ in tiles)
     names = {}
-    for surface, wearer in surfaces.wearers.items():
+    for surface, user in surfaces.users.items():
         words = [surface.name]
         if kinds[surface.name] > 1 and surface.material.name != surface.name:
-            words.append(titles.get(wearer, wearer.name))
+            words.append(titles.get(user, user.name))
         if tiles[surface.name, surface.material] > 1 and surface.tile:
             words.append(str(surface.tile))
         names[surface] = " ".join(words)

@@ -48,7 +48,7 @@ class Surfaces:
         self._kind, self._has_preset = kind, has_preset
         self._plains: dict[tuple[Material, bool], Plain | None] = {}
         self.slots: dict[Mesh, list[Surface | None]] = {}
-        self.wearers: dict[Surface, Object] = {}  # the first of each
+        self.users: dict[Surface, Object] = {}  # the first of each
 
     def plain_of(self, surface: Surface) -> Plain:
         return cast(Plain, self._read(surface.material, surface.is_projected))
@@ -75,14 +75,14 @@ class Surfaces:
                 parts = self._all_parts(obj, names)
                 key = b"".join(_digest(one.uvs) for one in parts if one.uvs is not None)
             groups.setdefault(key, (parts, []))[1].append(obj)
-        for number, (parts, wearers) in reversed(list(enumerate(groups.values()))):
+        for number, (parts, users) in reversed(list(enumerate(groups.values()))):
             mesh = shared.copy() if number else shared
-            for obj in wearers:
+            for obj in users:
                 obj.data = mesh
             self._assign(mesh, parts)
             for part in parts:
                 if part.surface:
-                    self.wearers.setdefault(part.surface, wearers[0])
+                    self.users.setdefault(part.surface, users[0])
 
     def _all_parts(self, obj: Object, names: Sequence[str]) -> list[_Part]:
         found = []

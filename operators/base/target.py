@@ -30,7 +30,7 @@ def named_result(context: Context, name: str) -> Material:
     material = bpy.data.materials.get(name) if name else active_result(context)
     if material is None or not results.is_result(material):
         what = f'"{name}" is not a material' if name else "There is no material"
-        raise TexloomError(f"{what} that Texloom made. Select an object that wears one")
+        raise TexloomError(f"{what} that Texloom made. Select an object that has one")
     if results.recipe_of(material).engine == "gp_parts":
         raise TexloomError(f'"{material.name}" is made of nodes. Make its program as an image')
     if not results.images_of(material):

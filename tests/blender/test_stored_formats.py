@@ -5,6 +5,7 @@ from pathlib import Path
 import bpy
 import pytest
 from scene import pixels_of, shader_of
+from shapes import ruler_on
 
 from texloom.bridge.storage import results
 
@@ -30,6 +31,31 @@ def test_format_1_reads_changes_and_regenerates():
     assert all(
         shader_of(material).inputs[n].is_linked for n in ("Base Color", "Roughness", "Normal")
     )
+
+
+def test_a_placement_of_format_1_keeps_its_nodes_on_any_object_and_at_any_size(cube):
+    material = cube.active_material = append("format-1.blend")
+    groups = sorted(bpy.data.node_groups.keys())
+    cube.scale, material.texloom.size = (1, 2, 3), 4
+    bpy.ops.texloom.regenerate(seed=1)
+    assert sorted(bpy.data.node_groups.keys()) == groups and not cube.keys()
+    assert (
+        material.node_tree.nodes["Texloom Mapping"].inputs["Scale"].default_value[:] == (0.25,) * 3
+    )
+
+
+def test_placements_of_format_2_read_and_bake_as_they_look(tmp_path):
+    bpy.ops.wm.open_mainfile(filepath=str(FORMATS / "format-2-placement.blend"))
+    floor, wall = bpy.data.objects["Floor"], bpy.data.objects["Wall"]
+    assert ruler_on(tmp_path, (0, 0, 0), (0, -0.01, 1), 1)[:2] == pytest.approx(
+        (0.25,) * 2, rel=0.05
+    )
+    before = ruler_on(tmp_path, (4, -1, 0), (0, -1, 0), 1)
+    assert before == pytest.approx((0.25, 0.25, 0), abs=0.012)
+    floor.active_material.texloom.size = 0.3
+    assert wall.active_material.texloom.size == pytest.approx(0.3)
+    bpy.ops.texloom.bake_to_object(resolution=512)
+    assert ruler_on(tmp_path, (4, -1, 0), (0, -1, 0), 1)[:2] == pytest.approx((0.3,) * 2, rel=0.05)
 
 
 def test_format_1_granite_reads_and_regenerates():

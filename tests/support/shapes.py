@@ -7,6 +7,7 @@ from mathutils import Vector
 from samples import save
 from scene import pixels_of
 
+from texloom.bridge.shader.tracing import output_of
 from texloom.jobs import session
 
 
@@ -54,9 +55,9 @@ def seen(folder, centre, towards, span, side=96, lit=False, samples=1):
     scene.render.image_settings.file_format = "PNG"
     scene.render.film_transparent, scene.cycles.filter_width = True, 1.5 if lit else 0.01
     undo = []
-    for material in () if lit else (one for one in bpy.data.materials if one.node_tree):
+    for material in () if lit else (one for one in bpy.data.materials if output_of(one)):
         tree = material.node_tree
-        output = tree.get_output_node("ALL").inputs["Surface"]
+        output = output_of(material).inputs["Surface"]
         shader = output.links[0].from_socket
         for link in shader.node.inputs["Base Color"].links:
             tree.links.new(link.from_socket, output)

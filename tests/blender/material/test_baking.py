@@ -58,7 +58,7 @@ def subdivided():
     return smooth(cube)
 
 
-@pytest.mark.parametrize("hide_repeats", [False, True])
+@pytest.mark.parametrize("hide_repeats", [pytest.param(False, marks=pytest.mark.long), True])
 @pytest.mark.parametrize(
     "make",
     [
@@ -170,7 +170,8 @@ def test_a_linked_duplicate_keeps_its_material_and_can_be_baked_too(tmp_path, hi
 @pytest.mark.parametrize("kind", ["text", "array", "nodes"])
 def test_generated_faces_are_baked_on_a_copy(tmp_path, hills, kind):
     if kind == "text":
-        bpy.ops.object.text_add(location=(-1.5, 0, 0), radius=1.8)
+        bpy.ops.object.text_add(location=(-1.5, 0, 0))
+        bpy.context.object.data.size = 1.8
         bpy.context.object.data.extrude = 0.2
     elif kind == "array":
         add("cube", size=1).modifiers.new("Array", "ARRAY")

@@ -34,7 +34,7 @@ def test_each_map_arrives_in_its_socket_at_its_size(set_folder, ending, kind):
         image = str(set_folder / "Hills001_1K-PNG_Color.png")
         bpy.ops.texloom.tile(image=image, source="SET", estimate=True, size=0.8)
     else:
-        bpy.ops.texloom.granite(width=128, height=96, size=0.8, scale=10)
+        bpy.ops.texloom.granite(width=128, height=96, size=0.8, scale=10, finish="FLAMED")
     planes[1].scale = (2, 1.5, 1)
     own = shader_of(planes[0].active_material).inputs
     maps = {
@@ -55,6 +55,10 @@ def test_each_map_arrives_in_its_socket_at_its_size(set_folder, ending, kind):
         for name, wanted in maps.items():
             (found,) = images_in(feeding(shader.inputs[name]))
             assert np.abs(pixels_of(found.image)[..., 1] - wanted).max() < 0.01
+        # Blender's FBX exporter takes every Mapping node for one of type Texture.
+        for node in material.node_tree.nodes if ending == "fbx" else ():
+            if node.type == "MAPPING":
+                node.vector_type = "POINT"
     assert difference(before, seen(set_folder, (0, 0, 0), (0, -0.01, 1), 4.2)) < 2
 
 

@@ -157,6 +157,7 @@ def test_the_texture_stays_on_a_mesh_that_deforms(tmp_path, is_rigged_first):
 @pytest.mark.parametrize(
     "eye", [(5, 0, 0), (-5, 0, 0), (0, 5, 0), (0, -5, 0), (0, 0, 5), (0, 0, -5)]
 )
+@pytest.mark.long
 @pytest.mark.parametrize("how", ["mirrored", "mirrored later", "deformed"])
 def test_normals_light_rightly_on_every_side(set_folder, eye, how):
     cube = add("cube", (-1, 2, 1) if how == "mirrored" else (1, 1, 1))

@@ -6,7 +6,7 @@ import photos
 import pytest
 import studio
 from samples import hills, save, slope_agreement
-from scene import census, feeding, photograph, shader_of
+from scene import census, feeding, photograph
 from shapes import seen as view
 
 
@@ -91,14 +91,13 @@ def test_an_oblong_texture_has_its_size_in_metres_on_unlike_objects(
 
 
 @pytest.mark.parametrize("is_bumped", [False, True])
-def test_the_largest_material_fits_cycles_stack(cube, tmp_path, is_bumped):
+def test_the_largest_materials_fit_cycles_stack(cube, tmp_path, set_folder, is_bumped):
     cube.modifiers.new("Twist", "SIMPLE_DEFORM")
-    bpy.ops.texloom.granite(width=32, height=32, hide_repeats=True, edges="BLEND")
-    material = cube.active_material
     if is_bumped:
-        bump = material.node_tree.nodes.new("ShaderNodeBump")
-        material.node_tree.links.new(feeding(material, "Height"), bump.inputs["Height"])
-        material.node_tree.links.new(bump.outputs[0], shader_of(material).inputs["Normal"])
+        next(set_folder.glob("*Normal*")).unlink()
+        tile_hills(set_folder, hide_repeats=True, edges="BLEND")
+    else:
+        bpy.ops.texloom.granite(width=32, height=32, hide_repeats=True, edges="BLEND")
     studio.daylight()
     assert view(tmp_path, (0, 0, 0), (0, -1, 0), 1, 16, lit=True)[..., :3].mean() > 0.2
 
