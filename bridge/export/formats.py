@@ -1,6 +1,8 @@
 """What each model format can say, and the call of Blender's exporter for it."""
 
+import io
 from collections.abc import Callable
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -96,9 +98,12 @@ def format_of(path: Path) -> Format:
 
 def write(kind: Format, scene: Scene, path: Path) -> None:
     """The whole scene, which must be the context's."""
+    # On Windows, USD can crash on a name that is not ASCII, and printing one can raise an error.
+    draft = path.with_stem("model") if kind.label == "USDZ" and not path.name.isascii() else path
     try:
-        _operator(kind)(filepath=str(path), **kind.options(scene))
-        cause = "" if path.is_file() else "it wrote no file"
+        with redirect_stdout(io.StringIO()) if kind.label == "FBX" else nullcontext():
+            _operator(kind)(filepath=str(draft), **kind.options(scene))
+        cause = "" if draft.is_file() and draft.replace(path) else "it wrote no file"
     except RuntimeError as error:
         lines = [line for line in str(error).splitlines() if "Error" in line] or [str(error)]
         cause = lines[-1].strip()
