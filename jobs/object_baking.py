@@ -8,8 +8,8 @@ from bpy.types import Context, Material, Object
 
 from ..bridge.baking import pieces
 from ..bridge.baking.pieces import Piece
-from ..bridge.datablocks import Handle, is_editable, is_own
-from ..bridge.scene import bakeable, copies, following, selection
+from ..bridge.datablocks import Handle, is_own
+from ..bridge.scene import bakeable, copies, following
 from ..bridge.scene.selection import object_mode
 from ..bridge.storage import results
 from ..engines.errors import TexloomError
@@ -18,7 +18,7 @@ from .baking import Bake, Layout, wanted_by
 from .delivery import headline
 from .task import Steps
 
-_MOST_NAMED = 4
+_MOST_NAMED, _ATLAS = 4, "Atlas"
 
 Originals = dict[Handle[Object], list[Handle[Object]]]  # each with the copies that stand in for it
 
@@ -26,22 +26,18 @@ Originals = dict[Handle[Object], list[Handle[Object]]]  # each with the copies t
 def bake_selected(settings: LayoutSettings, cleanup: ExitStack) -> Steps[Callable[[], list[str]]]:
     context, originals = bpy.context, Originals()
     with object_mode(context), following.paused():
-        objs = [obj for obj in selection.with_children(context) if bakeable.materials(obj)]
+        objs = bakeable.chosen(context)
         materials = list(dict.fromkeys(one for obj in objs for one in bakeable.materials(obj)))
         bake = Bake(materials, settings, cleanup)
-        bake.notes += bakeable.left_out(context)
-        objs = [obj for obj in objs if is_editable(obj)]
         made = _generated(context, objs)
-        found = [
-            [p]
-            for p in pieces.pieces_of(
-                [o for o in objs if o not in made], materials, False, bake.notes
-            )
-        ]
+        plain = pieces.pieces_of([o for o in objs if o not in made], materials, False, bake.notes)
+        found = [[piece] for piece in plain]
         names = [some[0].objects[0].name for some in found] + [obj.name for obj in made]
         found += [_copied(obj, bake, originals, cleanup) for obj in made]
+    taken = [*originals, *(handle for piece in plain for handle in piece.objects)]
+    bake.notes += bakeable.left_out(context, {handle.name for handle in taken})
     if settings.atlas:
-        name = names[0] if len(names) == 1 else "Atlas"
+        name = names[0] if len(names) == 1 else _ATLAS
         names, found = [name], [[piece for some in found for piece in some]]
     for name, some in zip(names, found, strict=True):
         bake.add(name, some, wanted_by(settings))
@@ -60,8 +56,9 @@ def bake_selected(settings: LayoutSettings, cleanup: ExitStack) -> Steps[Callabl
             baked = bake.deliver()
             for material in filter(is_own, bake.materials):
                 material.use_fake_user = True  # to bake again, after the mesh has changed
-            stood_in = [_stand_in(handle, some) for handle, some in originals.items()]
-        return _report(bake, baked, stood_in)
+            for handle, some in originals.items():
+                _stand_in(handle, some)
+        return _report(bake, baked, [handle.name for handle in originals])
 
     return deliver
 
@@ -71,11 +68,7 @@ def _generated(context: Context, objs: Sequence[Object]) -> list[Object]:
     instances = context.evaluated_depsgraph_get().object_instances
     hosts = {one.parent.original for one in instances if one.is_instance}
     made = [obj for obj in objs if obj in hosts and obj.instance_type in ("NONE", "COLLECTION")]
-    return [
-        obj
-        for obj in objs
-        if obj.type != "MESH" or (obj in made and not obj.particle_systems) or not obj.visible_get()
-    ]
+    return [obj for obj in objs if obj.type != "MESH" or (obj in made and not obj.particle_systems)]
 
 
 def _copied(obj: Object, bake: Bake, originals: Originals, cleanup: ExitStack) -> list[Piece]:
@@ -103,7 +96,7 @@ def _swap_for_copies(layout: Layout, bake: Bake, originals: Originals, cleanup: 
     return swapped
 
 
-def _stand_in(handle: Handle[Object], copied: Sequence[Handle[Object]]) -> str:
+def _stand_in(handle: Handle[Object], copied: Sequence[Handle[Object]]) -> None:
     """The copies take the original's place in the scene. It stays, hidden."""
     obj, layer = handle.get(), bpy.context.view_layer
     made = [copy for one in copied if (copy := one.get())]
@@ -118,7 +111,7 @@ def _stand_in(handle: Handle[Object], copied: Sequence[Handle[Object]]) -> str:
         if not copy.users_collection:
             bpy.context.scene.collection.objects.link(copy)
     layer.update()
-    for copy in made:
+    for copy in (copy for copy in made if copy.visible_get()):
         copy.select_set(True)
     if obj:
         if layer.objects.active == obj:
@@ -126,7 +119,6 @@ def _stand_in(handle: Handle[Object], copied: Sequence[Handle[Object]]) -> str:
         obj.select_set(False)
         obj.hide_render = True
         obj.hide_set(True)
-    return f'"{handle.name}" has generated faces, so the bake is on a copy, and it is hidden'
 
 
 def _report(bake: Bake, baked: list[list[Material]], stood_in: list[str]) -> list[str]:
@@ -134,24 +126,30 @@ def _report(bake: Bake, baked: list[list[Material]], stood_in: list[str]) -> lis
     for layout in bake.layouts:
         own = '", "'.join(dict.fromkeys(piece.uv_map for piece in layout.pieces))
         theirs = '", "'.join(dict.fromkeys(filter(None, layout.selected)))
+        whose = f'"{layout.name}"' if layout.name != _ATLAS else "the selection"
         if not layout.fault:
-            note = f'"{layout.name}" is baked into the UV map "{own}"'
+            note = f'The maps of {whose} are in the UV map "{own}"'
         elif all(layout.selected):
-            note = f'The UV map "{theirs}" of "{layout.name}" {layout.fault}, so "{own}" was added'
+            note = f'The UV map "{theirs}" of {whose} {layout.fault}, so "{own}" was added'
         else:
-            note = f'"{layout.name}" had no UV map, so "{own}" was added'
+            note = f'A UV map was missing on {whose}, so "{own}" was added'
         tiles = layout.facts["tiles"]
         note += f", on {len(tiles)} UDIM tile{'s' * (len(tiles) > 1)}" * (tiles != [1001])
         notes.append(f"{note}: {layout.facts['density']:.0f} texels a metre")
     if len(notes) > _MOST_NAMED:
         added = sum(bool(layout.fault) for layout in bake.layouts[_MOST_NAMED - 1 :])
-        rest = f"Of {len(notes) - _MOST_NAMED + 1} more objects, {added} got a new UV map"
-        notes[_MOST_NAMED - 1 :] = [f"{rest}, and the others use their selected one"]
+        kept = len(notes) - _MOST_NAMED + 1 - added
+        rest = [f"{kept} in their selected UV map"] * (kept > 0)
+        rest += [f"{added} in a new UV map"] * (added > 0)
+        notes[_MOST_NAMED - 1 :] = [f"More objects are baked: {', and '.join(rest)}"]
+    if stood_in:
+        names = '", "'.join(stood_in[:_MOST_NAMED]) + '"' + "..." * (len(stood_in) > _MOST_NAMED)
+        notes.append(f'Generated faces are baked on copies named "Baked". Now hidden: "{names}')
     if any(len(names) > 1 for names in _uv_maps(bake)):
         notes.append("To use another UV map, select it in the mesh's Data properties first")
     notes += [note for layout in bake.layouts for note in layout.facts["notes"]]
     title = headline(baked[0][0]) if len(baked) == 1 else f"Made {len(baked)} sets of maps"
-    return [title, *notes, *stood_in, *bake.notes]
+    return [title, *notes, *bake.notes]
 
 
 def _uv_maps(bake: Bake) -> list[list[str]]:

@@ -65,8 +65,11 @@ def pieces_of(
     for sizes in alike.values():
         groups = sorted(sizes.values(), key=lambda group: group[0].matrix_world.median_scale)
         if len(groups) > _MOST_SIZES:
-            name = groups[0][0].name
-            notes.append(f'"{name}" comes in {len(groups)} sizes, which share {_MOST_SIZES} bakes')
+            first = groups[0][0]
+            name = (first.parent if is_copy and first.parent else first).name
+            notes.append(
+                f'A mesh of "{name}" has {len(groups)} sizes. They share {_MOST_SIZES} bakes'
+            )
             runs = np.array_split(np.arange(len(groups)), _MOST_SIZES)
             groups = [[obj for n in run for obj in groups[n]] for run in runs]
         for group in groups:

@@ -98,7 +98,7 @@ def format_of(path: Path) -> Format:
 
 def write(kind: Format, scene: Scene, path: Path) -> None:
     """The whole scene, which must be the context's."""
-    # On Windows, USD can crash on a name that is not ASCII, and printing one can raise an error.
+    # On Windows, USD fails on a name that is not ASCII, and so can the FBX exporter's print.
     draft = path.with_stem("model") if kind.label == "USDZ" and not path.name.isascii() else path
     try:
         with redirect_stdout(io.StringIO()) if kind.label == "FBX" else nullcontext():

@@ -1,5 +1,7 @@
 """What Bake to Object takes from the selection. A panel asks this as it draws."""
 
+from collections.abc import Container
+
 from bpy.types import Context, Material, Object
 
 from ..datablocks import is_editable
@@ -14,23 +16,35 @@ def materials(obj: Object) -> list[Material]:
     return [one for one in _results(obj) if not results.is_baked(one)]
 
 
+def chosen(context: Context) -> list[Object]:
+    """Hidden children stay as they are."""
+    objs = selection.with_children(context)
+    return [obj for obj in objs if _can_take_one(obj) and materials(obj)]
+
+
 def why_not(context: Context) -> str:
-    objs = [obj for obj in selection.with_children(context) if obj.type not in _NO_FACES]
-    if any(is_editable(obj) and materials(obj) for obj in objs):
+    if chosen(context):
         return ""
-    if not any(map(is_editable, selection.shaded(objs))):
+    objs = [obj for obj in selection.with_children(context) if _can_take_one(obj)]
+    if not selection.shaded(objs):
         return "Select an object of this file that has faces"
     if any(map(_results, objs)):
-        return "This material is baked already. Give the object the seamless one to bake again"
+        return "It is baked already. To bake again, give it the seamless material"
     return "The selection has no Texloom material. Make one first"
 
 
-def left_out(context: Context) -> list[str]:
-    """Notes on what is selected, and stays as it is."""
+def left_out(context: Context, baked: Container[str]) -> list[str]:
+    """A note on what is selected, and is not among the names of those that are `baked`."""
     objs = [obj for obj in selection.with_children(context) if selection.shaded([obj])]
-    idle = [f'"{obj.name}"' for obj in objs if not (materials(obj) and is_editable(obj))]
+    idle = [f'"{obj.name}"' for obj in objs if obj.name not in baked]
     more = f" and {len(idle) - 3} more" * (len(idle) > 3)
-    return [f"Nothing to bake on {', '.join(idle[:3])}{more}"] * bool(idle)
+    why = "hidden, linked, or with no Texloom material on any face"
+    return [f"Left out, as {why}: {', '.join(idle[:3])}{more}"] * bool(idle)
+
+
+def _can_take_one(obj: Object) -> bool:
+    has_area = sum(axis.length > 1e-12 for axis in obj.matrix_world.to_3x3().transposed()) > 1  # type: ignore[attr-defined]
+    return obj.type not in _NO_FACES and is_editable(obj) and obj.visible_get() and has_area
 
 
 def _results(obj: Object) -> list[Material]:

@@ -65,6 +65,8 @@ def _judged(obj: Object, shape: Shape, material: Material, is_new: bool, is_aske
         return _wanted(material, True, "" if is_asked else fit.why)
     unwrap = Unwrap(shape.sample(material), shape.matrix)
     why = unwrap.fault(results.structure_of(material) != "natural", is_new)
+    if not len(shape.surface.faces):
+        return _wanted(material, True, "it has no faces")
     if shape.is_generated and (projection == "auto" or obj.type != "MESH"):
         return _wanted(material, True, _GENERATED)
     if unwrap.span:

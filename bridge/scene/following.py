@@ -13,6 +13,7 @@ from ..datablocks import is_editable
 from .fitted import Change, changes, followed
 
 _RETRY = 0.25  # seconds
+_DENSE = 100_000  # corners, from which measuring would make a slider stutter
 
 _pauses: list[None] = []
 _waiting: dict[int, bool] = {}  # by session UID, whether the geometry has changed
@@ -61,15 +62,23 @@ def _later() -> float | None:
 def _after_update(scene: Scene, graph: Depsgraph) -> None:
     if _pauses or scene != bpy.context.scene:
         return
+    is_slow = False
     for update in graph.updates:
         obj = update.id.original
         if isinstance(obj, Object) and obj.mode == "OBJECT" and is_editable(obj) and followed(obj):
             uid = obj.session_uid
             _waiting[uid] = _waiting.get(uid, False) or update.is_updated_geometry
-    if _waiting and not _is_busy():
+            is_slow |= len(getattr(obj.data, "loops", ())) > _DENSE and not bpy.app.background
+    if _waiting and not (is_slow or _is_busy()):
         _catch_up(graph)
-    elif _waiting and not bpy.app.timers.is_registered(_later):
+    elif _waiting:  # once the changes have stopped
+        _stop_waiting()
         bpy.app.timers.register(_later, first_interval=_RETRY)
+
+
+def _stop_waiting() -> None:
+    if bpy.app.timers.is_registered(_later):
+        bpy.app.timers.unregister(_later)
 
 
 def register() -> None:
@@ -78,6 +87,5 @@ def register() -> None:
 
 def unregister() -> None:
     bpy.app.handlers.depsgraph_update_post.remove(_after_update)
-    if bpy.app.timers.is_registered(_later):
-        bpy.app.timers.unregister(_later)
+    _stop_waiting()
     _waiting.clear()

@@ -70,7 +70,9 @@ def uvs_of(layer: MeshUVLoopLayer | None) -> Reals | None:
 def set_uvs(mesh: Mesh, name: str, uvs: Reals) -> None:
     """The UV map of that name is added if need be. The user's stay the selected and rendered."""
     layer = mesh.uv_layers.get(name) or mesh.uv_layers.new(name=name, do_init=False)
-    layer.uv.foreach_set("vector", np.ascontiguousarray(uvs, np.float32).reshape(-1))
+    # In Blender 4.2, `layer.uv` would also write to the mesh's copies.
+    items: Any = mesh.attributes[layer.name].data  # type: ignore[attr-defined]
+    items.foreach_set("vector", np.ascontiguousarray(uvs, np.float32).reshape(-1))
     mesh.update()
 
 

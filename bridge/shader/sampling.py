@@ -87,10 +87,15 @@ def remove_sampling(tree: NodeTree) -> None:
     for node in [node for node in tree.nodes if has_property(node, OWNED)]:
         inner = getattr(node, "node_tree", None)
         tree.nodes.remove(node)
-        while inner is not None and has_property(inner, PRIVATE) and inner.users == 0:
+        while inner is not None and has_property(inner, PRIVATE) and _is_unused(inner):
             parts = [getattr(part, "node_tree", None) for part in inner.nodes]
             bpy.data.node_groups.remove(inner)
             inner = next((part for part in parts if part and has_property(part, PRIVATE)), None)
+
+
+def _is_unused(tree: NodeTree) -> bool:
+    """After a material has been copied, the count of its groups' users can stay too high."""
+    return tree.users == 0 or not bpy.data.user_map(subset=[tree])[tree]
 
 
 def mapping_scale(material: Material) -> tuple[float, float, float]:

@@ -59,7 +59,9 @@ def seen(folder, centre, towards, span, side=96, lit=False, samples=1):
         tree = material.node_tree
         output = output_of(material).inputs["Surface"]
         shader = output.links[0].from_socket
-        for link in shader.node.inputs["Base Color"].links:
+        for link in (
+            shader.node.inputs["Base Color"].links if "Base Color" in shader.node.inputs else ()
+        ):
             tree.links.new(link.from_socket, output)
             undo.append((tree, shader, output))
     studio.render(folder / "seen.png", (side, side), samples)

@@ -125,7 +125,7 @@ def test_it_takes_the_selected_uv_map_and_names_it(tmp_path, hills):
     mesh.uv_layers[0].uv.foreach_set("vector", [0, 0, 1, 0, 1, 1, 0, 1] * 6)
     hills(projection="UV")
     assert_baked_as_seen(tmp_path)
-    assert 'into the UV map "Clean"' in report() and len(mesh.uv_layers) == 2
+    assert 'in the UV map "Clean"' in report() and len(mesh.uv_layers) == 2
 
 
 @pytest.mark.parametrize(
@@ -181,6 +181,34 @@ def test_generated_faces_are_baked_on_a_copy(tmp_path, hills, kind):
     hills()
     assert_baked_as_seen(tmp_path)
     assert original.hide_render and bpy.context.object.name == f"{original.name} Baked"
+
+
+def test_instances_of_one_mesh_each_keep_their_size(tmp_path, hills):
+    line, points = with_nodes(add("plane"), "MeshLine", "InstanceOnPoints")
+    tree = line.id_data
+    line.inputs["Count"].default_value, line.inputs["Offset"].default_value = 3, (0.7, 0, 0)
+    sizes = tree.nodes.new("FunctionNodeRandomValue")
+    tree.links.new(tree.nodes.new("GeometryNodeMeshCube").outputs[0], points.inputs["Instance"])
+    tree.links.new(next(one for one in sizes.outputs if one.enabled), points.inputs["Scale"])
+    ruler(tmp_path, size=0.5)
+    assert_baked_as_seen(tmp_path)
+
+
+def test_children_that_are_hidden_or_have_no_area_are_named_and_left(hills):
+    shown, hidden, flat, excluded = (
+        add("cube", scale) for scale in [(1, 1, 1), (1, 1, 1), (0, 0, 0), (1, 1, 1)]
+    )
+    bpy.ops.object.empty_add()
+    for child in shown, hidden, flat, excluded:
+        child.parent = bpy.context.object
+    hidden.hide_set(True)
+    excluded.users_collection[0].objects.unlink(excluded)
+    hills()
+    bpy.ops.texloom.bake_to_object(resolution=32)
+    assert results.is_baked(shown.active_material) and not any(
+        "Baked" in o.name for o in bpy.data.objects
+    )
+    assert all(f'"{obj.name}"' in report().partition("Left out")[2] for obj in (hidden, flat))
 
 
 def test_a_density_chooses_the_size(hills):

@@ -5,12 +5,12 @@ import numpy as np
 import photos
 import pytest
 from samples import slope_agreement
-from scene import feeding, photograph
+from scene import census, feeding, photograph
 from shapes import add, difference, faces_of, report, ruler, ruler_on, seen, select
 
 from texloom.bridge.scene.usage import image_nodes
 from texloom.bridge.shader import sampling
-from texloom.bridge.storage import placement
+from texloom.bridge.storage import placement, results
 
 
 @pytest.fixture(autouse=True)
@@ -226,6 +226,16 @@ def test_twins_share_their_settings_and_the_users_copy_does_not(tmp_path):
     objs[1].active_material.texloom.size = 3
     assert len({obj.active_material for obj in objs}) == 3
     assert [obj.active_material.texloom.size for obj in objs] == [3] * 3 and own.texloom.size == 1
+
+
+def test_regenerating_one_variant_renews_all_and_leaves_nothing(square_file):
+    plane, cube = add("plane"), add("cube")
+    select(cube, plane)
+    bpy.ops.texloom.tile(image=square_file)
+    before = census()
+    select(plane)
+    bpy.ops.texloom.regenerate(width=128, height=128)
+    assert census() == before and results.pixel_size(cube.active_material) == (128, 128)
 
 
 def test_edits_to_the_mapping_outlast_every_setting(tmp_path):
