@@ -11,7 +11,7 @@ from .nodes import Builder, Input
 from .sampling import MAPPING, OWNED, own_image_nodes
 from .triplanar import MAPPING_INPUTS
 
-_IMAGE_OPTIONS = ("interpolation", "extension")
+_IMAGE_OPTIONS = {"interpolation": "Linear", "extension": "REPEAT"}
 _ASIDE = "texloom "  # before a data path. Blender deletes the F-curves of a node that is removed
 
 
@@ -23,10 +23,12 @@ def kept(tree: NodeTree, new_for: Mapping[Image, Image]) -> Iterator[None]:
         socket: Any = tree.nodes[MAPPING].inputs[name]
         own = [k.from_socket for k in socket.links if not has_property(k.from_node, OWNED)]
         inputs[name] = own[0] if own else tuple(socket.default_value)
-    options = {
-        new_for.get(node.image, node.image): {name: getattr(node, name) for name in _IMAGE_OPTIONS}
+    options = [
+        (new_for.get(node.image, node.image), name, getattr(node, name))
         for node in own_image_nodes(tree)
-    }
+        for name, plain in _IMAGE_OPTIONS.items()
+        if getattr(node, name) != plain
+    ]
     curves = [one for one in _fcurves(tree) if one.data_path.startswith(f'nodes["{MAPPING}"]')]
     for curve in curves:
         curve.data_path = _ASIDE + curve.data_path
@@ -38,8 +40,9 @@ def kept(tree: NodeTree, new_for: Mapping[Image, Image]) -> Iterator[None]:
     for name, value in inputs.items():
         Builder(tree).feed(tree.nodes[MAPPING].inputs[name], value)
     for node in own_image_nodes(tree):
-        for name, option in options.get(node.image, {}).items():
-            setattr(node, name, option)
+        for image, name, option in options:
+            if node.image == image:
+                setattr(node, name, option)
 
 
 def _fcurves(tree: NodeTree) -> list[FCurve]:

@@ -37,8 +37,7 @@ def make_material(
     sockets = sampling.add_sampling(material, uv_map)
     opacity = images.get("alpha", images.get("basecolor"))
     add_shading(tree, sockets, opacity is not None and results.has_alpha(opacity))
-    # Solid view and texture painting use the active image node.
-    tree.nodes.active = next(iter(sockets.values())).node
+    _activate_image(tree)
     sampling.set_values(material, sampling.mapping_scale(material))
     set_depths(material)
     if uv_map:
@@ -116,4 +115,10 @@ def _resample(material: Material, new_for: Mapping[Image, Image] | None = None) 
     for role, socket in sockets.items():
         for reader in readers.get(role, ()):
             tree.links.new(socket, reader)
-    tree.nodes.active = next((socket.node for socket in sockets.values()), None)
+    _activate_image(tree)
+
+
+def _activate_image(tree: NodeTree) -> None:
+    """Solid view and texture painting use the active image node."""
+    own = (node for node in tree.nodes if has_property(node, sampling.OWNED))
+    tree.nodes.active = next((node for node in own if node.type == "TEX_IMAGE"), None)

@@ -70,6 +70,10 @@ def add_sampling(material: Material, uv_map: str = "") -> dict[str, NodeSocket]:
             node[OWNED] = {role: "Color", **({"cutout": "Alpha"} if role == "basecolor" else {})}
             _put(node, frame, _LEFT + 260, ROW * (1 - row))
 
+    # The maps lie deep in a group. Solid view, the Image Editor and scripts look for them here.
+    for row, (role, image) in enumerate(images.items() if fit.is_triplanar else ()):
+        node = build.node("TexImage", image=image, label=f"{_label(role)} (to view)", hide=True)
+        _put(node, frame, _LEFT + 260, -ROW - 40 * row)
     for row, role in enumerate(r for r in NORMAL_ROLES if r in images and not fit.is_triplanar):
         colour = sampled_sockets(build.tree)[role]
         del node_of(colour)[OWNED][role]

@@ -36,7 +36,8 @@ def measure(source: Map) -> tuple[float, float]:
     y, x = np.mgrid[-reach - 3 : reach + 4, -reach - 3 : reach + 4]
     radius = np.hypot(y, x)
     power: Reals = np.abs(np.fft.fftshift(np.fft.fft2(plane))[kept, kept]) ** 2 * radius
-    around = np.median(sliding_window_view(power, (7, 7)), axis=(2, 3))
+    around = np.median(sliding_window_view(power, (7, 7))[1::3, 1::3], axis=(2, 3))
+    around = around.repeat(3, axis=0).repeat(3, axis=1)
     y, x, radius, power = (one[3:-3, 3:-3] for one in (y, x, radius, power))
     power = power * ((radius >= _BAND[0]) & (radius <= reach))
     total = float(power.sum())
