@@ -13,11 +13,16 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from environment import BLENDERS, ROOT, THIS, find_python, prepare_blender
+from environment import BLENDERS, NEWEST, ROOT, THIS, find_python, prepare_blender
 
 FEATURES = ("tiling", "estimate", "granite", "watermark", "wfc", "nca", "genetic", "material")
 
 _OLDEST, *_, _NEWEST = BLENDERS
+# Each Python compiles its own kernels, so the second Blender gets the tests that need few of them.
+_ON_NEWEST = [
+    f"tests/blender/{name}"
+    for name in ("material", "tiling", "test_their_blender.py", "test_watermark.py")
+]
 # The tests start hundreds of Pythons, and two lanes leave no core for idle threads to spin on.
 _QUICKER = {
     "PYTHONDONTWRITEBYTECODE": "",
@@ -38,6 +43,7 @@ def test(arguments: list[str]) -> int:
     own = _NEWEST if BLENDERS[_NEWEST][0] == THIS else _OLDEST
     at_hand = [name for name in (_OLDEST, _NEWEST) if find_python(BLENDERS[name][0])] or [own]
     oldest, *others = at_hand
+    on_newest = ["tests/blender"] if NEWEST in os.environ else _ON_NEWEST
     with tempfile.TemporaryDirectory() as folder:
         if arguments:
             return _run([[*_static(own, Path(folder)), Check(own, ["pytest", *arguments])]])
@@ -46,15 +52,11 @@ def test(arguments: list[str]) -> int:
             [
                 [
                     Check(oldest, ["pytest", "tests/engines", "tests/blender"]),
-                    Check(oldest, ["pytest", "tests/packaging", "-k", "lowest"]),
                 ],
                 [
                     *_static(oldest, Path(folder)),
-                    *(
-                        Check(name, ["pytest", "tests/blender", "-m", "not long"])
-                        for name in others
-                    ),
-                    Check(oldest, ["pytest", "tests/cli", "tests/packaging", "-k", "not lowest"]),
+                    *(Check(name, ["pytest", *on_newest, "-m", "not long"]) for name in others),
+                    Check(oldest, ["pytest", "tests/cli", "tests/packaging"]),
                 ],
             ]
         )

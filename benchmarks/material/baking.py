@@ -117,6 +117,8 @@ def timed(**options: Any) -> float:
 
 def beside_cycles() -> None:
     """Cycles gets our layout ready, takes one sample a texel, and does not encode its maps."""
+    tiled("Rocks011", opened("building"))
+    timed(resolution=256)  # which compiles
     tiled("Rocks011", opened("ship"), width=2048, height=2048)
     objs = list(bpy.context.selected_objects)
     seamless, ours = [obj.active_material for obj in objs], timed(resolution=2048, atlas=True)

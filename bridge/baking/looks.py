@@ -85,6 +85,8 @@ def _samples_plainly(material: Material) -> bool:
     """Whether the sampling nodes are as they were made, but for the Mapping node's values."""
     images = results.images_of(material)
     for node in _own_nodes(material):
+        if not any(socket.is_linked for socket in node.outputs):
+            continue
         feeders = [link.from_node for socket in node.inputs for link in socket.links]
         inner = getattr(node, "node_tree", None)
         is_cut_off = any(

@@ -25,7 +25,7 @@ EXPORTS = {
 
 
 @pytest.mark.parametrize("ending", EXPORTS)
-@pytest.mark.parametrize("kind", ["set", "granite"])
+@pytest.mark.parametrize("kind", ["set", pytest.param("granite", marks=pytest.mark.long)])
 def test_each_map_arrives_in_its_socket_at_its_size(set_folder, ending, kind):
     bpy.data.batch_remove(list(bpy.data.objects))
     planes = add("plane", location=(-1.1, 0, 0)), add("plane", size=1, location=(1, 0, 0))

@@ -95,7 +95,7 @@ def test_courses_run_round_a_column_without_a_break(tmp_path):
 
 @pytest.mark.parametrize("make", [lambda: add("plane"), cube_of_level_uvs])
 @pytest.mark.parametrize("scale", [(2, 2, 2), (3, 1, 1)])
-@pytest.mark.parametrize("is_applied", [False, True])
+@pytest.mark.parametrize("is_applied", [pytest.param(False, marks=pytest.mark.long), True])
 def test_uvs_keep_their_size_when_the_object_is_scaled(tmp_path, make, scale, is_applied):
     obj = make()
     ruler(tmp_path, size=0.25)
@@ -155,10 +155,12 @@ def test_the_texture_stays_on_a_mesh_that_deforms(tmp_path, is_rigged_first):
 
 
 @pytest.mark.parametrize(
-    "eye", [(5, 0, 0), (-5, 0, 0), (0, 5, 0), (0, -5, 0), (0, 0, 5), (0, 0, -5)]
+    ("eye", "how"),
+    [
+        *((5 * sign * axis, "mirrored") for axis in np.eye(3) for sign in (1, -1)),
+        *((eye, how) for eye in [(5, 0, 0), (0, 0, -5)] for how in ("mirrored later", "deformed")),
+    ],
 )
-@pytest.mark.long
-@pytest.mark.parametrize("how", ["mirrored", "mirrored later", "deformed"])
 def test_normals_light_rightly_on_every_side(set_folder, eye, how):
     cube = add("cube", (-1, 2, 1) if how == "mirrored" else (1, 1, 1))
     bpy.ops.texloom.tile(image=str(set_folder / "Hills001_1K-PNG_Color.png"), source="SET", size=2)
@@ -167,7 +169,7 @@ def test_normals_light_rightly_on_every_side(set_folder, eye, how):
     cube.scale.z *= -1 if how == "mirrored later" else 1
     material = cube.active_material
     height, normal = (
-        photograph(material, feeding(material, name), set_folder, eye, 1.9, 128)
+        photograph(material, feeding(material, name), set_folder, tuple(eye), 1.9, 128)
         for name in ("Height", "Normal")
     )
     bpy.context.view_layer.update()

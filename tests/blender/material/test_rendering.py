@@ -36,7 +36,7 @@ def test_normals_match_the_height_also_from_a_directx_file(plane, set_folder, hi
     assert min(slope_agreement(height[..., 0], normal)) > 0.85
 
 
-@pytest.mark.parametrize("hide_repeats", [False, True])
+@pytest.mark.parametrize("hide_repeats", [pytest.param(False, marks=pytest.mark.long), True])
 @pytest.mark.parametrize(
     "eye", [(5, 0, 0), (-5, 0, 0), (0, 5, 0), (0, -5, 0), (0, 0, 5), (0, 0, -5)]
 )
