@@ -43,6 +43,13 @@ def is_own(block: ID | None) -> bool:
     return is_editable(block) and block.override_library is None
 
 
+def is_unused(block: ID) -> bool:
+    """In Blender 4.2 the count of users stays too high after a copied material loses a node."""
+    if block.users == 0 or block.use_fake_user:
+        return block.users == 0
+    return not bpy.data.user_map(subset=[block])[block]
+
+
 def local_copy(block: Block) -> Block:
     """Also of what is linked or overridden."""
     copy = block.copy()

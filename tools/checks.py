@@ -19,10 +19,8 @@ FEATURES = ("tiling", "estimate", "granite", "watermark", "wfc", "nca", "genetic
 
 _OLDEST, *_, _NEWEST = BLENDERS
 # Each Python compiles its own kernels, so the second Blender gets the tests that need few of them.
-_ON_NEWEST = [
-    f"tests/blender/{name}"
-    for name in ("material", "tiling", "test_their_blender.py", "test_watermark.py")
-]
+_ON_NEWEST = [f"tests/blender/{name}" for name in ("material", "test_their_blender.py")]
+_MESH = "tests/engines/mesh"  # evens out the lanes
 # The tests start hundreds of Pythons, and two lanes leave no core for idle threads to spin on.
 _QUICKER = {
     "PYTHONDONTWRITEBYTECODE": "",
@@ -51,12 +49,14 @@ def test(arguments: list[str]) -> int:
         status = _run(
             [
                 [
-                    Check(oldest, ["pytest", "tests/engines", "tests/blender"]),
+                    Check(
+                        oldest, ["pytest", "tests/engines", "tests/blender", f"--ignore={_MESH}"]
+                    ),
                 ],
                 [
                     *_static(oldest, Path(folder)),
                     *(Check(name, ["pytest", *on_newest, "-m", "not long"]) for name in others),
-                    Check(oldest, ["pytest", "tests/cli", "tests/packaging"]),
+                    Check(oldest, ["pytest", _MESH, "tests/cli", "tests/packaging"]),
                 ],
             ]
         )

@@ -12,7 +12,7 @@ from mathutils import Color
 from ...engines.errors import TexloomError
 from ...engines.imaging import colorspaces
 from ...engines.io.files import reachable, safe_name
-from ..datablocks import Handle
+from ..datablocks import Handle, is_unused
 
 
 def find_or_open(name: str) -> Image:
@@ -118,7 +118,7 @@ def show_instead(old: Image, new: Image) -> None:
 def supersede(old: Image, new: Image) -> None:
     """Show `new` where `old` was. It takes its name too, unless `old` is used or painted on."""
     show_instead(old, new)
-    if old.users == 0 and not old.is_dirty:
+    if is_unused(old) and not old.is_dirty:
         name = old.name
         bpy.data.images.remove(old)
         new.name = name

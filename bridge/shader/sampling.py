@@ -10,7 +10,7 @@ import bpy
 from bpy.types import Image, Material, Node, NodeSocket, NodeTree
 
 from ...engines.roles import BASE_COLOR, NORMAL_ROLES, ROLES
-from ..datablocks import has_property
+from ..datablocks import has_property, is_unused
 from ..scene.usage import ImageNode, image_nodes
 from ..storage import frames, results
 from ..storage import placement as placing
@@ -91,15 +91,10 @@ def remove_sampling(tree: NodeTree) -> None:
     for node in [node for node in tree.nodes if has_property(node, OWNED)]:
         inner = getattr(node, "node_tree", None)
         tree.nodes.remove(node)
-        while inner is not None and has_property(inner, PRIVATE) and _is_unused(inner):
+        while inner is not None and has_property(inner, PRIVATE) and is_unused(inner):
             parts = [getattr(part, "node_tree", None) for part in inner.nodes]
             bpy.data.node_groups.remove(inner)
             inner = next((part for part in parts if part and has_property(part, PRIVATE)), None)
-
-
-def _is_unused(tree: NodeTree) -> bool:
-    """After a material has been copied, the count of its groups' users can stay too high."""
-    return tree.users == 0 or not bpy.data.user_map(subset=[tree])[tree]
 
 
 def mapping_scale(material: Material) -> tuple[float, float, float]:
