@@ -32,6 +32,7 @@ class Map:
     title: str = "The image"  # what messages call it
     was_directx: bool = False  # a normal map whose file had green pointing down
     colorspace: str = ""  # of a float map, as a Color Interop ID; empty for linear Rec.709
+    focal_length: float = 0.0  # of the camera, as a 35 mm equivalent; 0 if it is not known
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -32,4 +32,5 @@ class Recipe:
         described = kind.describe()
         if values.keys() - {name for name, _, _ in described}:
             raise newer
-        return cls(stored["engine"], kind(**values))
+        absent = {name: about.absent for name, _, about in described if about.absent is not None}
+        return cls(stored["engine"], kind(**absent | values))

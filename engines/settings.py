@@ -22,6 +22,7 @@ class About:
     high: float = math.inf
     choices: tuple[tuple[str, str, str], ...] = ()  # value, label, help
     unit: str = ""  # "pixels", "metres", "share", "color" or none
+    absent: Any = None  # what a recipe from before this setting means, if not the default
 
 
 def setting(default: Value, label: str, help: str, **limits: Any) -> Value:

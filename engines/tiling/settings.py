@@ -64,6 +64,24 @@ class TileSettings(MapSettings):
     pattern: bool = setting(
         True, "Find Pattern", "Look for bricks, tiles or planks, and keep whole repeats of them"
     )
+    lattice: bool = setting(
+        True,
+        "Any Lattice",
+        "Also find a pattern that is turned, diagonal, hexagonal or herringbone, and level it",
+        absent=False,
+    )
+    find_slant: bool = setting(
+        True,
+        "Find Slant",
+        "Straighten a photo that was taken at an angle. Corners of your own come first",
+        absent=False,
+    )
+    find_clutter: bool = setting(
+        True,
+        "Find Clutter",
+        "Leave out what is not the main surface, such as a verge. A mask of your own comes first",
+        absent=False,
+    )
     even_light: Literal["auto", "on", "off"] = setting(
         "auto",
         "Even Light",
@@ -73,6 +91,9 @@ class TileSettings(MapSettings):
             ("on", "On", "Always"),
             ("off", "Off", "Keep the light as it is"),
         ),
+    )
+    shadows: bool = setting(
+        True, "Shadows", "Even out soft and cast shadows and colour casts too", absent=False
     )
     light_strength: float = setting(
         1.0, "Strength", "How much of the uneven light is removed", low=0.0, high=1.0, unit="share"

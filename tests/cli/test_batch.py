@@ -1,5 +1,6 @@
 import contextlib
 import csv
+import json
 import os
 import shutil
 import subprocess
@@ -95,12 +96,15 @@ def test_it_resumes_after_a_kill_and_redoes_only_what_is_gone(tmp_path):
         children = psutil.Process(batch.pid).children()
     _, alive = psutil.wait_procs(children, timeout=5)
     assert all(one.status() == psutil.STATUS_ZOMBIE for one in alive)
-    first = (tmp_path / "out" / "1.png").stat().st_mtime_ns
-    (tmp_path / "out" / "2.png").unlink()
+    # Tasks end in any order, and only those in the journal count as done.
+    lines = (tmp_path / "jobs.report" / "journal" / "tasks.jsonl").read_text().splitlines()
+    kept, gone = (tmp_path / json.loads(line)["outcome"]["outputs"][0] for line in lines[1:3])
+    written = kept.stat().st_mtime_ns
+    gone.unlink()
     done = texloom("batch", tmp_path / "jobs.toml")
     assert done.returncode == 0 and "24 done" in done.stderr and "earlier run" in done.stderr
     assert len(list((tmp_path / "out").iterdir())) == 24
-    assert (tmp_path / "out" / "1.png").stat().st_mtime_ns == first
+    assert kept.stat().st_mtime_ns == written
 
 
 def test_a_worker_that_dies_costs_no_task(tmp_path):
