@@ -41,6 +41,11 @@ def from_unit_square(points: Points) -> Points:
     return np.append(np.linalg.solve(rows, points.ravel()), 1).reshape(3, 3)
 
 
+def transformed(homography: Points, points: Points) -> Points:
+    mapped = points @ homography[:, :2].T + homography[:, 2]
+    return mapped[..., :2] / mapped[..., 2:]
+
+
 def places_in(homography: Points, shape: tuple[int, int]) -> Places:
     """For a picture of `shape` that shows the unit square."""
 
