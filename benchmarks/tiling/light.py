@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter
 
 from texloom.engines.imaging.colour import luma
 from texloom.engines.maps import Map, Pixels
-from texloom.engines.tiling.correction.light import even_out, measure_light
+from texloom.engines.tiling.correction.flat_field import even_out, measure_light
 
 
 def badly_lit(pixels: Pixels) -> Pixels:

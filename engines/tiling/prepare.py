@@ -9,7 +9,7 @@ from ..maps import Flags, Map, Shape
 from ..progress import Progress
 from .borders import has_seam
 from .correction.clutter import MASK, unwanted_pixels, with_mask
-from .correction.light import even_out, measure_light
+from .correction.light import evenly_lit
 from .correction.perspective import straighten
 from .pattern.fit import Fit, crop_to_repeats, describe, in_step, scale_to_repeats, within_spans
 from .pattern.survey import seems_slanted, set_upright, survey, with_bond
@@ -31,7 +31,7 @@ def corrected(
     if settings.even_light != "off":
         progress(0.7, "Measuring the light")
         for name in [name for name, source in ready.items() if source.role == "basecolor"]:
-            ready[name] = _evenly_lit(ready[name], unwanted_pixels(ready), settings, notes)
+            ready[name] = evenly_lit(ready[name], unwanted_pixels(ready), settings, False, notes)
     return ready
 
 
@@ -73,18 +73,3 @@ def guide_of(maps: Maps) -> Flags:
 def _plain(maps: Maps, seams: list[bool], settings: TileSettings) -> Fit:
     shape = (settings.height, settings.width) if settings.grows else next(iter(maps.values())).shape
     return Fit(maps, list(shape), seams, [None, None], [0, 0], [1.0, 1.0])
-
-
-def _evenly_lit(
-    photo: Map, unwanted: Flags | None, settings: TileSettings, notes: list[str]
-) -> Map:
-    light = measure_light(photo, unwanted)
-    if settings.even_light == "on" or light.is_uneven:
-        if settings.light_strength:
-            notes.append(
-                f"Evened out the light, which fell by {light.falloff:.0%} across the photo"
-            )
-            return even_out(photo, light, settings.light_strength)
-    elif light.may_be_uneven:
-        notes.append("The light may be uneven. If the tiles look chequered, set Even Light to On")
-    return photo

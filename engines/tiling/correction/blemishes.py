@@ -1,0 +1,55 @@
+"""Things that lie on a surface and would repeat with it: a leaf, a drain, a lone stain.
+
+A place belongs to the surface if something like it is found in many parts of the photo. So grass
+in pavers, joints and odd pebbles stay, however much they stand out.
+"""
+
+import numpy as np
+
+from ...imaging.morphology import Region, connected_to
+from ...maps import Pixels
+from .appearance import Appearance
+from .thumbnail import local_mean
+
+_ZONES = 4  # a side
+_FLOOR = np.array([0.08, 0.05, 0.035, 0.25], np.float32)
+
+
+def blemishes(looks: Appearance, surface: Region, bar: float) -> Region:
+    found = np.zeros_like(surface)
+    for sigma in (0.6, 1.6):
+        score = rarity(looks, surface, sigma)
+        found |= connected_to(score > 1.6, score > bar)
+    return found
+
+
+def rarity(looks: Appearance, surface: Region, sigma: float) -> Pixels:
+    """How far each place is from its nearest neighbour in a typical zone, in deviations."""
+    features = looks.pooled(sigma, surface)
+    features = np.dstack([features[..., :3], features[..., 3:5].mean(axis=2)])
+    features[..., :3] -= local_mean(features[..., :3], surface, looks.side / 5)
+    samples = features[surface]
+    samples -= np.median(samples, axis=0)
+    samples /= np.hypot(1.5 * np.median(np.abs(samples), axis=0), _FLOOR)
+    # Whole numbers multiply exactly, so the result is the same on any number of threads.
+    samples = np.rint(samples * 8).clip(-500, 500)
+    unusual = np.square(samples).sum(axis=1) > 12**2
+    queries = samples[unusual]
+    nearest = []
+    for zone in _zones(surface):
+        known = samples[zone[:: 2 if sigma < 1 else 3]]
+        nearest.append((np.square(known).sum(axis=1)[:, None] - 2 * known @ queries.T).min(axis=0))
+    typical = np.sort(nearest, axis=0)[len(nearest) * 3 // 8] + np.square(queries).sum(axis=1)
+    score = np.zeros(surface.shape, np.float32)
+    score.flat[np.flatnonzero(surface)[unusual]] = np.sqrt(typical) / 8
+    return score
+
+
+def _zones(surface: Region) -> list[np.ndarray]:
+    """The surface's pixels, by their order, in compact parts of equal area."""
+    across = surface.nonzero()[1]
+    return [
+        np.sort(zone)
+        for band in np.array_split(np.arange(len(across)), _ZONES)
+        for zone in np.array_split(band[np.argsort(across[band], kind="stable")], _ZONES)
+    ]
