@@ -2,9 +2,10 @@
 
 from ...maps import Flags, Map
 from ..settings import TileSettings
-from . import blotches
+from . import blotches, matting
 from .flat_field import even_out, measure_light
 from .relighting import Relighting, relit
+from .shadows import find_shadow
 from .thumbnail import thumbnail
 
 
@@ -14,11 +15,16 @@ def evenly_lit(
     """`is_snapshot` says that the photo is proven to be no prepared texture."""
     if settings.even_light == "off" or not settings.light_strength:
         return photo
-    if settings.shadows and is_snapshot:
-        small = thumbnail(photo, None if unwanted is None else unwanted == 0, blotches.SIDE)
-        if small.side >= 16:
+    seen = None if unwanted is None else unwanted == 0
+    if settings.shadows and (small := thumbnail(photo, seen, 256)).side >= 16:
+        if shadow := find_shadow(small, is_snapshot):
+            change = matting.lifted(fine := thumbnail(photo, seen, matting.SIDE), shadow)
+            change = change.plus(-blotches.blotches(change.preview(fine).reduced(blotches.SIDE)))
+            notes.append("Lifted a shadow")
+            return relit(photo, change, settings.light_strength)
+        if is_snapshot:
             notes.append("Evened out the light")
-            return relit(photo, Relighting(-blotches.blotches(small)), settings.light_strength)
+            return relit(photo, Relighting(-blotches.blotches(small.reduced(blotches.SIDE))), settings.light_strength)
     light = measure_light(photo, unwanted)
     if settings.even_light == "on" or light.is_uneven:
         notes.append(f"Evened out the light, which fell by {light.falloff:.0%} across the photo")

@@ -19,7 +19,8 @@ class Relighting:
     stretch: Pixels | None = None  # (height, width, 1): more contrast where it is positive
 
     def plus(self, gain: Pixels) -> "Relighting":
-        return Relighting(self.gain + resize(gain, self.gain.shape[:2], "BICUBIC"), self.stretch)
+        shape = self.gain.shape[0], self.gain.shape[1]
+        return Relighting(self.gain + resize(gain, shape, "BICUBIC"), self.stretch)
 
     def preview(self, small: Thumbnail) -> Thumbnail:
         logs = small.logs + resize(self.gain, small.shape, "BILINEAR")
@@ -48,7 +49,8 @@ def relit(photo: Map, change: Relighting, strength: float) -> Map:
         gain = field[..., :channels]
         if change.stretch is not None:
             gain = gain + field[..., -1:] * np.log(luma(linear).clip(0) + BLACK)[..., None]
-        linear = linear * np.exp(gain)
+        black = BLACK * out.pixels[rows, :, -1:] if photo.is_float and photo.has_alpha else BLACK
+        linear = np.maximum((linear + black) * np.exp(gain) - black, np.minimum(linear, 0))
         values[:] = linear if photo.is_float else to_encoded(linear).clip(0, 1)
 
     parallel_rows(relight, *photo.shape)

@@ -11,7 +11,7 @@ from ...imaging.filters import resize
 from ...imaging.morphology import Region
 from ...maps import Map, Pixels, Shape
 
-BLACK = 0.004  # added before a logarithm: below it there is mostly noise
+BLACK = 0.002  # added before a logarithm: below it there is mostly noise
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,80 @@
+"""Lifting a cast shadow: its matte, with the penumbra, and the light and contrast that it took."""
+
+import numpy as np
+
+from ...imaging.colour import luma
+from ...imaging.filters import resize
+from ...imaging.morphology import Region, dilate
+from ...maps import Pixels
+from .relighting import Relighting
+from .shadows import SIDE as SEARCH_SIDE
+from .shadows import Shadow, edge_of, shadiness
+from .thumbnail import Thumbnail, enlarged, local_mean, soft
+
+SIDE = 512  # of the thumbnail
+_PENUMBRAS = (0.6, 1.2, 2.4, 4.8, 9.6, 19.2, 32)  # widths that are tried, in its pixels
+_LEVELS = 9  # contours across the penumbra
+
+
+def lifted(photo: Thumbnail, shadow: Shadow) -> Relighting:
+    lit, shaded = _both_sides(photo, shadow)
+    region = _outline(photo, shadow, lit)
+    shade = luma(photo.logs - lit) / np.minimum(luma(shaded - lit), -0.3 * shadow.depth)
+    matte, width = _penumbra(shade, photo.seen, region)
+    correction = _along_contours(shade - matte, photo.seen, region, width)
+    gain = (matte + correction)[..., None] * (lit - shaded)
+    # Contrast is restored about the shade's own level, which then stays where the gain puts it.
+    stretch = matte[..., None] * np.float32(np.clip(np.exp(-np.mean(shadow.grain)), 0.8, 1.6) - 1)
+    return Relighting(gain - stretch * luma(lit - gain)[..., None], stretch)
+
+
+def _both_sides(photo: Thumbnail, shadow: Shadow) -> tuple[Pixels, Pixels]:
+    """The broad colour that each place would have in the light, and in the shade."""
+    small, region = photo.reduced(SEARCH_SIDE), shadow.region
+    core = small.seen & ~edge_of(region, 2 if shadow.sharpness > 0.7 else 6)
+    plain = small.logs - region[..., None] * shadow.step
+    common = local_mean(plain, core, small.side / 8)
+    sides = []
+    for side in (~region, region):
+        weight = (core & side) + np.float32(0.02) * core
+        sides.append(common + local_mean(plain - common, weight, small.side / 10))
+    return resize(sides[0], photo.shape, "BILINEAR"), resize(sides[1] + shadow.step, photo.shape, "BILINEAR")
+
+
+def _outline(photo: Thumbnail, shadow: Shadow, lit: Pixels) -> Region:
+    """The shadow's region, with its edge placed to the pixel."""
+    region = enlarged(shadow.region, photo.shape)
+    scale = photo.shape[0] / shadow.region.shape[0]
+    doubt = edge_of(region, round(2.5 * scale))
+    shade = shadiness(photo.logs - lit, shadow.step, photo.seen & ~doubt, region)
+    # The rougher the surface, the more pixels must vote.
+    wrong = np.mean(((shade > 0.5) != region)[photo.seen & ~doubt]) if (photo.seen & ~doubt).any() else 0
+    sigma = float(np.clip(0.8 + 25 * wrong, 0.8, 1.2 * scale))
+    votes = local_mean(shade.clip(0, 1)[..., None], photo.seen, sigma)[..., 0]
+    return np.where(doubt, votes > 0.5, region)
+
+
+def _penumbra(shade: Pixels, seen: Region, region: Region) -> tuple[Pixels, float]:
+    """The region, blurred at each stretch of its edge as fits best; and the usual blur."""
+    mattes = np.stack([soft(region, width) for width in _PENUMBRAS], -1)
+    errors = np.square(shade.clip(-0.5, 1.5)[..., None] - mattes) * seen[..., None]
+    best = int(np.argmin(errors.sum(axis=(0, 1))))
+    cells = Thumbnail(shade[..., None], seen).shape
+    coarse = resize(errors, (-(-cells[0] // 8), -(-cells[1] // 8)), "BOX")
+    local = local_mean(coarse, np.ones(coarse.shape[:2], bool), 2.5)
+    local /= local.min(axis=2, keepdims=True) + 1e-5
+    odds = np.exp(-30 * (local - local.min(axis=2, keepdims=True)) - 0.5 * np.abs(np.arange(len(_PENUMBRAS)) - best))
+    shares = resize(odds / odds.sum(axis=2, keepdims=True), cells, "BILINEAR")
+    return (shares * mattes).sum(axis=2), _PENUMBRAS[best]
+
+
+def _along_contours(residual: Pixels, seen: Region, region: Region, width: float) -> Pixels:
+    """What is left of the edge, averaged along it: a joint bilateral filter on its contours."""
+    contour = soft(region, 1.5 * width + 1.5) * (_LEVELS + 1)
+    limit = 3 * np.median(np.abs(residual[seen])) + 0.15
+    residual, left = residual.clip(-limit, limit), np.zeros_like(residual)
+    for level in range(1, _LEVELS + 1):
+        near = (1 - np.abs(contour - level)).clip(0)
+        weight, reach = near * seen, 8 + 2 * width
+        left += near * soft(residual * weight, reach) / (soft(weight, reach) + 1e-3)
+    return left
