@@ -15,6 +15,7 @@ from ..maps import Map, Pixels, Result, Shape
 from ..progress import Progress, part, silent
 from .borders import calm_shift
 from .correction.clutter import MASK
+from .correction.findings import Findings
 from .mirror import mirror
 from .plan import apply_plan
 from .planning import make_plan
@@ -35,18 +36,19 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
     channels = sum(source.pixels.shape[2] for source in maps.values()) + 6 * settings.estimate
     check_memory((settings.height, settings.width) if settings.grows else shape, 4 * channels + 8)
 
-    sources = corrected(maps, shape, settings, notes, part(progress, 0, 0.05))
+    sources, found = corrected(maps, shape, settings, notes, part(progress, 0, 0.05))
     if settings.method == "mirror":
         made, is_pattern = _mirrored(sources, settings), False
     else:
-        made, is_pattern = _patched(sources, settings, notes, part(progress, 0.05, 0.9))
+        made, is_pattern = _patched(sources, settings, found, notes, part(progress, 0.05, 0.9))
     made = {n: at_own_resolution(m, maps[n].shape, shape, settings.wraps) for n, m in made.items()}
     for result in made.values():
         if result.role == "normal":
             normals.normalise(result.pixels)
     if settings.estimate:
         made |= missing_maps(made, settings, settings.wraps, part(progress, 0.9, 1))
-    return Result(made, notes, facts={"structure": "pattern"} if is_pattern else {})
+    facts = found.facts | ({"structure": "pattern"} if is_pattern else {})
+    return Result(made, notes, facts=facts, files=found.files)
 
 
 def _for_largest(settings: TileSettings, maps: Mapping[str, Map], largest: Shape) -> TileSettings:
@@ -60,11 +62,11 @@ def _for_largest(settings: TileSettings, maps: Mapping[str, Map], largest: Shape
 
 
 def _patched(
-    sources: Maps, settings: TileSettings, notes: list[str], progress: Progress
+    sources: Maps, settings: TileSettings, found: Findings, notes: list[str], progress: Progress
 ) -> tuple[Maps, bool]:
     """The maps, and whether a pattern was found in them."""
     progress(0, "Studying the photo")
-    fit, guide = fitted(sources, settings, notes)
+    fit, guide = fitted(sources, settings, found, notes)
     names = ("top to bottom", "left to right")
     if fine := [
         names[a]

@@ -2,15 +2,21 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from ..alignment import Maps, aligned
 from ..errors import FlatColour
 from ..imaging.guide import make_guide
+from ..imaging.warp import rescale
 from ..maps import Flags, Map, Shape
 from ..progress import Progress
 from .borders import has_seam
 from .correction.clutter import MASK, unwanted_pixels, with_mask
+from .correction.examine import examine
+from .correction.findings import Findings
 from .correction.light import evenly_lit
 from .correction.perspective import straighten
+from .pattern.cells import fits_cell, repeats_of, upright_cell
 from .pattern.fit import Fit, crop_to_repeats, describe, in_step, scale_to_repeats, within_spans
 from .pattern.survey import seems_slanted, set_upright, survey, with_bond
 from .settings import TileSettings
@@ -22,26 +28,50 @@ def corrected(
     settings: TileSettings,
     notes: list[str],
     progress: Progress,
-) -> Maps:
+) -> tuple[Maps, Findings]:
     """One size, with the clutter marked, the slant undone and the light even."""
     ready = with_mask(aligned(maps, shape, settings.normals, notes), settings.transparency, notes)
-    if any(settings.corners):
-        progress(0.3, "Straightening")
-        ready = straighten(ready, shape, settings.corners, settings.aspect)
+    progress(0.1, "Studying the photo")
+    found = examine(ready, settings, notes) if _may_be_snapshot(ready, settings) else Findings()
+    if found.clutter is not None:
+        clutter = Map(found.clutter[..., None].astype(np.float32), "mask")
+        ready = with_mask({**ready, MASK: rescale(clutter, shape)}, "keep", notes)
+    corners, aspect = found.corners or settings.corners, found.aspect or settings.aspect
+    if any(corners):
+        progress(0.5, "Straightening")
+        ready = straighten(ready, shape, corners, aspect)
+    if found.clutter is not None and ready[MASK].pixels.max() <= 0.05:
+        del ready[MASK]  # it was all cropped away
     if settings.even_light != "off":
         progress(0.7, "Measuring the light")
+        unwanted = unwanted_pixels(ready)
         for name in [name for name, source in ready.items() if source.role == "basecolor"]:
-            ready[name] = evenly_lit(ready[name], unwanted_pixels(ready), settings, False, notes)
-    return ready
+            ready[name] = evenly_lit(ready[name], unwanted, settings, found.is_snapshot, notes)
+    return ready, found
 
 
-def fitted(maps: Maps, settings: TileSettings, notes: list[str]) -> tuple[Fit, Flags]:
+def _may_be_snapshot(maps: Maps, settings: TileSettings) -> bool:
+    """What tiles already was prepared by someone."""
+    if not (settings.find_slant or settings.find_clutter or settings.lattice):
+        return False
+    guide = guide_of(maps)
+    return any(settings.corners) or any(has_seam(guide, a) for a in (0, 1) if settings.wraps[a])
+
+
+def fitted(
+    maps: Maps, settings: TileSettings, found: Findings, notes: list[str]
+) -> tuple[Fit, Flags]:
     """The sources and the canvas's size, made to suit any regular pattern; and their guide."""
     guide = guide_of(maps)
     if not guide.any():
         raise FlatColour(next(iter(maps.values())).title)
     seams = [not settings.grows and w and has_seam(guide, a) for a, w in enumerate(settings.wraps)]
     repeats, drift = survey(guide, True) if settings.seeks_pattern else ((None, None), [])
+    cell = upright_cell(guide, unwanted_pixels(maps)) if found.may_have_lattice else None
+    if cell and fits_cell(with_bond(guide, repeats), cell):
+        cell = None  # the survey also knows the joints, and follows them
+    if cell:
+        repeats, drift = repeats_of(cell), []
     if not (settings.grows or any(seams)) and in_step(guide, repeats, settings.wraps):
         if MASK not in maps:
             return _plain(maps, seams, settings), guide
@@ -57,11 +87,14 @@ def fitted(maps: Maps, settings: TileSettings, notes: list[str]) -> tuple[Fit, F
             seams = [not settings.grows and wraps for wraps in settings.wraps]
     fit = _plain(maps, seams, settings)
     if any(repeats):
-        repeats = with_bond(guide, repeats)
+        if cell:
+            fit.phases = cell.phases
+        else:
+            repeats = with_bond(guide, repeats)
         fit_repeats = scale_to_repeats if settings.grows else crop_to_repeats
         fit_repeats(fit, guide, repeats, settings.wraps)
         notes.append(describe(fit, repeats))
-    elif settings.seeks_pattern and seems_slanted(guide):
+    elif settings.seeks_pattern and not found.corners and seems_slanted(guide):
         notes.append("The pattern seems to be seen at an angle. Give four corners to straighten it")
     return fit, guide if fit.maps is maps else guide_of(fit.maps)
 

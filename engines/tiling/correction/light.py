@@ -24,7 +24,11 @@ def evenly_lit(
             return relit(photo, change, settings.light_strength)
         if is_snapshot:
             notes.append("Evened out the light")
-            return relit(photo, Relighting(-blotches.blotches(small.reduced(blotches.SIDE))), settings.light_strength)
+            return relit(
+                photo,
+                Relighting(-blotches.blotches(small.reduced(blotches.SIDE))),
+                settings.light_strength,
+            )
     light = measure_light(photo, unwanted)
     if settings.even_light == "on" or light.is_uneven:
         notes.append(f"Evened out the light, which fell by {light.falloff:.0%} across the photo")

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...imaging.colour import luma
 from ...imaging.filters import resize
-from ...imaging.morphology import Region, dilate
+from ...imaging.morphology import Region
 from ...maps import Pixels
 from .relighting import Relighting
 from .shadows import SIDE as SEARCH_SIDE
@@ -38,7 +38,9 @@ def _both_sides(photo: Thumbnail, shadow: Shadow) -> tuple[Pixels, Pixels]:
     for side in (~region, region):
         weight = (core & side) + np.float32(0.02) * core
         sides.append(common + local_mean(plain - common, weight, small.side / 10))
-    return resize(sides[0], photo.shape, "BILINEAR"), resize(sides[1] + shadow.step, photo.shape, "BILINEAR")
+    return resize(sides[0], photo.shape, "BILINEAR"), resize(
+        sides[1] + shadow.step, photo.shape, "BILINEAR"
+    )
 
 
 def _outline(photo: Thumbnail, shadow: Shadow, lit: Pixels) -> Region:
@@ -48,7 +50,11 @@ def _outline(photo: Thumbnail, shadow: Shadow, lit: Pixels) -> Region:
     doubt = edge_of(region, round(2.5 * scale))
     shade = shadiness(photo.logs - lit, shadow.step, photo.seen & ~doubt, region)
     # The rougher the surface, the more pixels must vote.
-    wrong = np.mean(((shade > 0.5) != region)[photo.seen & ~doubt]) if (photo.seen & ~doubt).any() else 0
+    wrong = (
+        np.mean(((shade > 0.5) != region)[photo.seen & ~doubt])
+        if (photo.seen & ~doubt).any()
+        else 0
+    )
     sigma = float(np.clip(0.8 + 25 * wrong, 0.8, 1.2 * scale))
     votes = local_mean(shade.clip(0, 1)[..., None], photo.seen, sigma)[..., 0]
     return np.where(doubt, votes > 0.5, region)
@@ -63,7 +69,10 @@ def _penumbra(shade: Pixels, seen: Region, region: Region) -> tuple[Pixels, floa
     coarse = resize(errors, (-(-cells[0] // 8), -(-cells[1] // 8)), "BOX")
     local = local_mean(coarse, np.ones(coarse.shape[:2], bool), 2.5)
     local /= local.min(axis=2, keepdims=True) + 1e-5
-    odds = np.exp(-30 * (local - local.min(axis=2, keepdims=True)) - 0.5 * np.abs(np.arange(len(_PENUMBRAS)) - best))
+    odds = np.exp(
+        -30 * (local - local.min(axis=2, keepdims=True))
+        - 0.5 * np.abs(np.arange(len(_PENUMBRAS)) - best)
+    )
     shares = resize(odds / odds.sum(axis=2, keepdims=True), cells, "BILINEAR")
     return (shares * mattes).sum(axis=2), _PENUMBRAS[best]
 

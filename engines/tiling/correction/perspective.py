@@ -15,13 +15,9 @@ _FOCAL_LENGTH = 0.85  # diagonals of the photo: a 37 mm lens
 
 def straighten(maps: Maps, photo: Shape, corners: tuple[float, ...], aspect: float) -> Maps:
     """`corners` are x, y pairs in pixels from the top left, in any order."""
-    points = clockwise(corners)
-    if np.any(points < -1) or np.any(points > np.add(photo[::-1], 1)):
-        raise TexloomError(
-            f"A corner lies outside the {photo[1]}×{photo[0]} photo. Pick them again"
-        )
+    points = user_corners(corners, photo)
     homography = from_unit_square(points)
-    aspect = max(aspect or _true_aspect(homography, photo), 1e-3)
+    aspect = max(aspect or true_aspect(homography, photo), 1e-3)
     top, right, bottom, left = np.linalg.norm(np.roll(points, -1, axis=0) - points, axis=1)
     # Between the near and the far edges: the far part would only be blurred by more pixels.
     width = max((top + bottom) / 2, (left + right) / 2 * aspect)
@@ -40,7 +36,16 @@ def straighten(maps: Maps, photo: Shape, corners: tuple[float, ...], aspect: flo
     return straight
 
 
-def _true_aspect(homography: Points, photo: Shape) -> float:
+def user_corners(corners: tuple[float, ...], photo: Shape) -> Points:
+    points = clockwise(corners)
+    if np.any(points < -1) or np.any(points > np.add(photo[::-1], 1)):
+        raise TexloomError(
+            f"A corner lies outside the {photo[1]}×{photo[0]} photo. Pick them again"
+        )
+    return points
+
+
+def true_aspect(homography: Points, photo: Shape) -> float:
     """Width over height, from the right angle at the corners (Zhang and He, 2007)."""
     sides = homography[:2, :2] - np.outer(np.divide(photo[::-1], 2), homography[2, :2])
     depths, diagonal = homography[2, :2], float(np.hypot(*photo))

@@ -10,13 +10,15 @@ from ...imaging.filters import box_sums
 from ...maps import Flags, Shape
 from ..canvas import Canvas, Slot, Window
 from ..correction.clutter import clear_positions
-from .lattice import FREE_LATTICE, Lattice
+from .lattice import CORNER_ONLY, FREE_LATTICE, Lattice, Phases
 from .search import Positions, Scores, Search, Target, lowest
 from .variety import Variety
 
 _NEAR_BEST = 0.15  # a match within this share of the best may be chosen instead
 _MAX_POSITIONS = 200  # a side; in a larger photo, each slot searches one block
 _SPACING = 2  # coarse pixels between two entries of a shortlist
+
+Origins = list[Positions | None]  # down, across: a grid of positions, or None along a free axis
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Constraints:
 
     lattice: Lattice = FREE_LATTICE
     unwanted: Flags | None = None
+    phases: Phases = CORNER_ONLY
 
 
 class Matcher:
@@ -50,6 +53,7 @@ class Matcher:
         constraints: Constraints,
     ) -> None:
         self._effort, self._seed, self._lattice = effort, seed, constraints.lattice
+        self._phases = constraints.phases
         self._last = np.subtract(guide.shape[1:], patch)  # the last position that fits
         self._level = max(0, (min(patch) // effort.cells).bit_length() - 1)
         self._search = Search(guide, self._level)
@@ -84,7 +88,7 @@ class Matcher:
         if not allowed.any():
             block = (slice(0, self._variance.shape[0]), slice(0, self._variance.shape[1]))
             # Staying clear of the mask matters more than staying on the lattice.
-            origins = origins if self._allowed(block, origins).any() else [None, None]
+            origins = origins if self._allowed(block, origins).any() else [[None, None]]
             allowed = self._allowed(block, origins)
 
         weights = self.variety.penalty(slot, *block)
@@ -101,27 +105,37 @@ class Matcher:
         jitter = uniforms(len(positions), self._seed, slot.y, slot.x)
         factors = weights[positions[:, 0], positions[:, 1]] * (1 + _NEAR_BEST * jitter)
         corner = np.array([block[0].start, block[1].start])
-        return self._bounds(positions + corner, origins), factors
+        cells = positions + corner
+        bounds = np.array([self._bounds(cells, grid) for grid in origins])
+        misses = np.abs(bounds.sum(axis=2) - (cells << self._level + 1)).sum(axis=2)
+        return bounds[misses.argmin(axis=0), np.arange(len(cells))], factors
 
-    def _origins(self, slot: Slot) -> list[Positions | None]:
-        starts = zip(self._lattice, (slot.y, slot.x), self._last, strict=True)
-        return [period.origins(start, last) if period else None for period, start, last in starts]
+    def _origins(self, slot: Slot) -> list[Origins]:
+        """A grid for each phase."""
+        axes = list(zip(self._lattice, (slot.y, slot.x), self._last, strict=True))
+        return [
+            [
+                period.origins(start, last, shift) if period else None
+                for (period, start, last), shift in zip(axes, phase, strict=True)
+            ]
+            for phase in self._phases
+        ]
 
-    def _allowed(
-        self, block: tuple[slice, slice], origins: list[Positions | None]
-    ) -> NDArray[np.bool_]:
-        lines = []
-        for count, places in zip(self._variance.shape, origins, strict=True):
-            lines.append(np.full(count, places is None))
-            if places is not None:
-                lines[-1][self._cells(places, count)] = True
-        allowed = np.outer(lines[0][block[0]], lines[1][block[1]])
+    def _allowed(self, block: tuple[slice, slice], origins: list[Origins]) -> NDArray[np.bool_]:
+        allowed = np.zeros(self._variance[block].shape, bool)
+        for grid in origins:
+            lines = []
+            for count, places in zip(self._variance.shape, grid, strict=True):
+                lines.append(np.full(count, places is None))
+                if places is not None:
+                    lines[-1][self._cells(places, count)] = True
+            allowed |= np.outer(lines[0][block[0]], lines[1][block[1]])
         return allowed if self._clear is None else allowed & (self._clear[block] > 0)
 
     def _cells(self, places: Positions, count: int) -> Positions:
         return np.minimum((2 * places + (1 << self._level)) >> self._level + 1, count - 1)
 
-    def _bounds(self, cells: Positions, origins: list[Positions | None]) -> Positions:
+    def _bounds(self, cells: Positions, origins: Origins) -> Positions:
         scale = 1 << self._level
         middle, reach = cells * scale, [scale, scale]
         for axis, (places, period) in enumerate(zip(origins, self._lattice, strict=True)):

@@ -101,7 +101,9 @@ def _autocorrelation(planes: Pixels, usable: Region) -> tuple[Pixels, Region]:
         return np.fft.irfft2(product, (side, side))[lags].astype(np.float32)
 
     inside = spectrum(usable)
-    products = at_lags(np.sum([np.abs(spectrum(p)) ** 2 for p in np.moveaxis(planes, 2, 0)], axis=0))
+    products = at_lags(
+        np.sum([np.abs(spectrum(p)) ** 2 for p in np.moveaxis(planes, 2, 0)], axis=0)
+    )
     energy = at_lags(spectrum(np.square(planes).sum(axis=2)) * inside.conj()).clip(1e-2)
     is_known = at_lags(np.abs(inside) ** 2) > _OVERLAP * usable.sum()
     is_known[[0, -1]] = is_known[:, [0, -1]] = False

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...alignment import Maps
 from ...imaging.warp import rescale
 from ...maps import Flags, Shape
-from ..matching.lattice import Lattice, Period
+from ..matching.lattice import CORNER_ONLY, Lattice, Period, Phases
 from ..settings import MIN_SIDE
 from .profiles import autocorrelation, bands, correlation, levelled, lines_of, subpixel_peak
 from .repeat import Repeat
@@ -30,6 +30,7 @@ class Fit:
     lattice: list[Period | None]
     counts: list[int]  # repeats along each axis, or 0
     scales: list[float]  # of the sources
+    phases: Phases = CORNER_ONLY
 
     @property
     def periods(self) -> Lattice:

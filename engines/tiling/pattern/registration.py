@@ -8,10 +8,31 @@ import numpy as np
 from ...imaging.blur import blur
 from ...imaging.warp import sample
 from ...maps import Pixels, Reals
-from .basis import Basis, Region
+from .basis import Basis, Region, features, find_basis
 
 _POINTS = 2500
 _NEIGHBOURS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])
+_ALIKE, _BETTER = 0.3, 0.03  # the likeness that makes a lattice, and the gain that proves a slant
+
+
+def find_lattice(
+    colours: Pixels, usable: Region, may_slant: bool = False, is_slanted: bool = False
+) -> tuple[Basis, Reals | None] | None:
+    """The basis, and the homography under which it holds, if it needs one."""
+    if usable.sum() < 32**2:
+        return None
+    planes = features(colours, usable)
+    if (rough := find_basis(planes, usable)) is None:
+        return None
+    basis, leaning = registered(planes, usable, rough, False)[0], None
+    if may_slant:
+        better, homography = registered(planes, usable, rough, True)
+        steepness = np.hypot(*homography[2, :2]) * max(usable.shape)
+        is_better = better.likeness > basis.likeness + (0 if is_slanted else _BETTER)
+        if is_better and (0 if is_slanted else 0.02) < steepness < 0.5:
+            basis, leaning = better, homography
+    has_strayed = np.abs(basis.vectors - rough.vectors).max() > 0.2 * np.hypot(*rough.vectors[0])
+    return None if has_strayed or basis.likeness < _ALIKE else (basis, leaning)
 
 
 def registered(
@@ -20,7 +41,9 @@ def registered(
     """The basis, and the homography of the picture under which it holds."""
     centre, size = np.divide(usable.shape[::-1], 2), max(usable.shape)
     cell = float(np.hypot(*basis.vectors[0]))
-    soft = np.stack([blur(p, max(cell / 40, 0.5), (False, False)) for p in planes.transpose(2, 0, 1)], -1)
+    soft = np.stack(
+        [blur(p, max(cell / 40, 0.5), (False, False)) for p in planes.transpose(2, 0, 1)], -1
+    )
     down, across = np.gradient(soft, axis=(0, 1))
     table = np.concatenate([soft, across, down, usable[..., None]], axis=-1, dtype=np.float32)
     y, x = np.nonzero(usable)
@@ -45,11 +68,18 @@ def registered(
             break
         wanted = np.tile(own, (len(steps), 1))[inside]
         error = values[inside] - wanted
-        motions = np.stack([moved(terms + nudge, steps) - there for nudge in 0.1 * free], -1)[inside] * 10
-        jacobian = slope_x[inside, :, None] * motions[:, :1] + slope_y[inside, :, None] * motions[:, 1:]
+        motions = (
+            np.stack([moved(terms + nudge, steps) - there for nudge in 0.1 * free], -1)[inside] * 10
+        )
+        jacobian = (
+            slope_x[inside, :, None] * motions[:, :1] + slope_y[inside, :, None] * motions[:, 1:]
+        )
         rows = jacobian.reshape(-1, len(free))
         if times == 1:
-            likeness = float(np.vdot(values[inside], wanted) / (np.linalg.norm(values[inside]) * np.linalg.norm(wanted) + 1e-9))
+            likeness = float(
+                np.vdot(values[inside], wanted)
+                / (np.linalg.norm(values[inside]) * np.linalg.norm(wanted) + 1e-9)
+            )
         # What does not repeat adds to the slopes' energy, and would make the steps too short.
         gram = rows.T @ rows * max(likeness, 0.6) + 1e-3 * np.eye(len(free))
         terms[: len(free)] -= np.linalg.solve(gram, rows.T @ error.ravel())

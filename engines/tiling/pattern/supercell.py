@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...maps import Reals
+from ..matching.lattice import Phases
 
 _STEPS = np.array([(m, n) for m in range(-6, 7) for n in range(-6, 7) if np.gcd(m, n) == 1])
 _MOST_CELLS = 12
@@ -14,7 +15,7 @@ UPRIGHT = 0.4  # degrees by which a side may be off its axis and need no turning
 @dataclass(frozen=True)
 class Supercell:
     sides: Reals  # two rows of x, y: the one that is to run across, and the one that is to run down
-    phases: tuple[tuple[float, float], ...]  # the lattice's points in it, as shares of it: y, x
+    phases: Phases
 
     @property
     def turns(self) -> Reals:
@@ -35,7 +36,11 @@ class Supercell:
 
 
 def find_supercell(
-    basis: Reals, longest: float, courses: Reals | None = None, shear: float = 2.0
+    basis: Reals,
+    longest: float,
+    courses: Reals | None = None,
+    shear: float = 2.0,
+    most_turn: float = 90.0,
 ) -> Supercell | None:
     """The one that is smallest and needs least turning, and of those the one along the `courses`.
 
@@ -50,12 +55,12 @@ def find_supercell(
     cells = np.abs(_STEPS[first, 0] * _STEPS[second, 1] - _STEPS[first, 1] * _STEPS[second, 0])
     turns = _turns(vectors[first].T, vectors[second].T)
     skew, turn = np.abs(turns[0] - turns[1]), np.abs(turns).max(axis=0)
-    cost = np.log2(cells.clip(1)) + (skew / shear) ** 2 + turn / 20 + 3 * (turn > 2 * UPRIGHT)
+    cost = np.log2(cells.clip(1)) + (skew / shear) ** 2 + turn / 12 + 2 * (turn > 2 * UPRIGHT)
     cost += 3 * np.maximum(lengths[first], lengths[second]) / longest
     if courses is not None:
         along = np.abs(vectors @ courses) / lengths / np.hypot(*courses) > np.cos(np.radians(3))
         cost -= 2.5 * (along[first] | along[second])
-    cost[(cells == 0) | (cells > _MOST_CELLS) | (skew > 3 * shear)] = np.inf
+    cost[(cells == 0) | (cells > _MOST_CELLS) | (skew > 3 * shear) | (turn > most_turn)] = np.inf
     if not np.isfinite(cost).any():
         return None
     best = int(np.argmin(cost))

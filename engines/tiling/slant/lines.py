@@ -35,7 +35,9 @@ class Lines:
         cells = (angles + 0.5 + 2 * _ANGLES).astype(np.intp) % (2 * _ANGLES)
         cells += np.arange(len(cells))[:, None] * 2 * _ANGLES
         counted = (weights * (np.abs(cosine) < 0.95)).ravel()
-        votes = np.bincount(cells.ravel(), counted, len(cells) * 2 * _ANGLES).reshape(len(cells), -1)
+        votes = np.bincount(cells.ravel(), counted, len(cells) * 2 * _ANGLES).reshape(
+            len(cells), -1
+        )
         votes += np.roll(votes[::-1], _ANGLES, axis=1)
         spread = (2 * np.pi * np.fft.rfftfreq(2 * _ANGLES)) ** 2 / 2
         peaks = np.exp(-spread * 2.5**2) - np.exp(-spread * 12**2)
@@ -77,7 +79,7 @@ def _edgelets(grey: Pixels) -> tuple[Pixels, Pixels, Pixels]:
     strength = np.hypot(cosine, sine)
     coherence = strength / (energy + 2e-5)
     y, x = np.nonzero(coherence > _COHERENT - 0.2)
-    best = np.argsort(-coherence[y, x] ** 4 * np.sqrt(strength[y, x]), kind="stable")[:_EDGELETS]
+    best = np.argsort(-(coherence[y, x] ** 4) * np.sqrt(strength[y, x]), kind="stable")[:_EDGELETS]
     y, x = y[best], x[best]
     places = np.stack([x, y], axis=1) * _STRIDE + 5.5 - np.divide(grey.shape[::-1], 2)
     weights = ((coherence[y, x] - _COHERENT + 0.2) / 0.3).clip(0, 1)

@@ -7,7 +7,7 @@ import numpy as np
 from ...maps import Reals, Shape
 
 FULL_FRAME = 43.27  # the diagonal of 35 mm film, in millimetres
-USUAL_FOCAL_LENGTH = 0.72  # 31 mm: between a phone's lens and a crop of its picture
+USUAL_FOCAL_LENGTH = 0.76  # 33 mm: between a phone's lens and a crop of its picture
 _NEAR_HORIZON = 0.15
 
 

@@ -12,9 +12,11 @@ from .plane import USUAL_FOCAL_LENGTH, Plane
 from .spectra import Spectra
 from .view import View
 
-_LOGS = np.linspace(-0.45, 0.9, 136)  # of the focal length over the usual one: 20 to 77 mm
+_LOGS = np.linspace(-0.5, 0.85, 136)  # of the focal length over the usual one: 20 to 77 mm
 _SIDE, _PEAKS, _AXES = 640, 40, 180
-P=dict(sd=.3,iso=3,floor=.01,right=8.,mirror=40.,rot=30.,tol=.5,peak=3.)
+_SPREAD, _STANDS_OUT = 0.3, 2.0  # of those logarithms; of a peak's, over the power around it
+# What each cue is worth, as a log-likelihood.
+_ROUND, _SQUARE, _MIRROR, _TURN = 1.5, 5.0, 8.0, 5.0
 
 
 def likeliest_focal_length(
@@ -22,9 +24,9 @@ def likeliest_focal_length(
 ) -> float:
     planes = [Plane(horizon, USUAL_FOCAL_LENGTH * np.exp(one)) for one in _LOGS]
     stretches = np.array([plane.stretch for plane in planes])
-    cost = 0.5 * (_LOGS / P['sd']) ** 2
-    cost += P['iso'] * np.log(_anisotropy(planes, scales) + P['floor'])
-    cost -= P['right'] * _squareness(stretches, lines, horizon)
+    cost = 0.5 * (_LOGS / _SPREAD) ** 2
+    cost += _ROUND * np.log(_anisotropy(planes, scales) + 0.02)
+    cost -= _SQUARE * _squareness(stretches, lines, horizon)
     usual = Plane(horizon)
     peaks, weights = _spectral_peaks(grey, usual)
     if len(peaks) > 1:
@@ -33,7 +35,9 @@ def likeliest_focal_length(
 
 
 def _anisotropy(planes: list[Plane], scales: list[Spectra]) -> Reals:
-    measured = [np.mean([one.compare(plane).anisotropy for one in scales]) for plane in planes[::27]]
+    measured = [
+        np.mean([one.compare(plane).anisotropy for one in scales]) for plane in planes[::27]
+    ]
     return np.polyval(np.polyfit(_LOGS[::27], measured, 4), _LOGS).clip(0)
 
 
@@ -56,16 +60,18 @@ def _spectral_peaks(grey: Pixels, plane: Plane) -> tuple[Reals, Reals]:
     power = blur(np.abs(np.fft.fft2(seen, (_SIDE, _SIDE))).astype(np.float32) ** 2, 0.9)
     level = np.log(power + np.float32(1e-6))
     height = level - blur(level, 6)
-    y, x = np.nonzero(height[: _SIDE // 2] > P['peak']-1)
+    y, x = np.nonzero(height[: _SIDE // 2] > _STANDS_OUT)
     beside = [[level[y + i, (x + j) % _SIDE] for j in (-1, 0, 1)] for i in (-1, 0, 1)]
     own, across = beside[1][1], (x + _SIDE // 2) % _SIDE - _SIDE // 2
-    is_peak = (own >= np.max(beside, axis=(0, 1))) & (np.hypot(y, across) > 8) & ((y > 0) | (across > 0))
+    is_peak = (
+        (own >= np.max(beside, axis=(0, 1))) & (np.hypot(y, across) > 8) & ((y > 0) | (across > 0))
+    )
     nudges = [
         (after - before) / (2 * (2 * own - before - after) + 1e-9)
         for before, after in (beside[1][::2], (beside[0][1], beside[2][1]))
     ]
     places = np.stack([across + nudges[0], y + nudges[1]], axis=1)[is_peak]
-    weights = height[y, x][is_peak] - (P['peak']-1)
+    weights = height[y, x][is_peak] - _STANDS_OUT
     best = np.argsort(-weights, kind="stable")[:_PEAKS]
     return places[best], weights[best]
 
@@ -74,7 +80,7 @@ def _symmetry(peaks: Reals, weights: Reals) -> Reals:
     """For each set of peaks, how well a mirror, and a turn by 90° or 60°, maps it onto itself."""
     radius, angle = np.hypot(peaks[..., 0], peaks[..., 1]), np.arctan2(peaks[..., 1], peaks[..., 0])
     i, j = np.triu_indices(len(weights))
-    slack = P['tol'] + 0.004 * radius[:, i]
+    slack = 0.5 + 0.004 * radius[:, i]
     alike = np.exp(-0.5 * ((radius[:, i] - radius[:, j]) / slack) ** 2)
     alike *= np.minimum(weights[i], weights[j]) * np.where(i == j, 1, 2) / (weights.sum() + 3)
     # A spectrum that is symmetrical about one axis is so about the perpendicular one too.
@@ -87,4 +93,4 @@ def _symmetry(peaks: Reals, weights: Reals) -> Reals:
         (alike * np.exp(-0.5 * ((between - turn) * radius[:, i] / slack) ** 2)).sum(axis=1)
         for turn in (np.pi / 2, np.pi / 3)
     )
-    return P['mirror'] * mirror + P['rot'] * np.maximum(square, hexagonal) / 2
+    return _MIRROR * mirror + _TURN * np.maximum(square, hexagonal)

@@ -1,67 +1,69 @@
 """The plane under which a photo's texture is most even, and its lines most parallel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
+from ...compute.jit import parallel_map
 from ...imaging.filters import resize
 from ...maps import Pixels, Reals
 from .lines import Lines
-from .plane import FULL_FRAME, USUAL_FOCAL_LENGTH, Plane
+from .plane import FULL_FRAME, Plane
 from .proportions import likeliest_focal_length
 from .spectra import SIDE, Spectra
 
-_AREA = 640 * 480  # of the copy that is studied
-LAST=[]
-P=dict(lines=1.0,iso=1.0,floor=.01,right=8.,trust=1,coarse=0,sd=.3)
+AREA = 640 * 480  # of the copy that is studied
+_LEAST, _MOST = 0.12, 3.4  # of the horizon's vector: sizes change by a tenth; it is in the photo
+# What a plane must gain. The ground ahead, with the far side at the top, is far the most usual.
+_AHEAD, _ELSEWHERE = 0.05, 0.13
+_PATCHY = 0.35  # a variance of the log spectra that no even surface leaves
 
 
-@dataclass(frozen=True)
-class Estimate:
-    plane: Plane
-    evenness: float  # what the plane takes off the log variance of the windows' spectra
-    parallelism: float  # what it adds to the share of edges that are in two families
-    misfit: float  # the variance that is left
-    agreement: float
+def find_plane(grey: Pixels, small: Pixels, lines: Lines, millimetres: float) -> Plane | None:
+    """None without good evidence of a slant.
 
-
-def estimate_plane(grey: Pixels, millimetres: float = 0.0) -> Estimate:
-    """`millimetres` is the 35 mm equivalent focal length, or 0 if it is not known."""
-    small = reduced(grey, _AREA)
+    `small` is `grey` reduced to `AREA`, and `lines` are its lines. `millimetres` is the 35 mm
+    equivalent focal length, or 0 if it is not known.
+    """
+    if min(small.shape) < 2 * SIDE:
+        return None
     scales = [Spectra(small)]
-    if grey.size > 3 * _AREA:  # a fine grain is lost in the small copy
-        scales.append(Spectra(reduced(grey, 9 * _AREA)))
-    if P['coarse']: scales.append(Spectra(reduced(small, small.size // 4)))
-    lines = Lines(small)
+    if grey.size > 3 * AREA:  # a fine grain is lost in the small copy
+        scales.append(Spectra(reduced(grey, 9 * AREA)))
 
     def variances(horizon: Reals) -> Pixels:
-        plane = Plane((horizon[0], horizon[1]), 0.5)
-        return np.concatenate([one.compare(plane).variance for one in scales])
+        return np.concatenate([one.compare(_trial(horizon)).variance for one in scales])
 
     def parallel(horizon: Reals) -> float:
         return sum(family.share for family in lines.on(horizon))
 
     def cost(horizon: Reals) -> float:
-        return float(np.log(variances(horizon)).mean()) - P['lines'] * parallel(horizon)
+        return float(np.log(variances(horizon)).mean()) - parallel(horizon)
 
-    start = min(_starts(lines), key=cost)
-    if P['trust']:
-      for one in scales:  # a verge or a drain should not shape the plane's spectrum
-        variance = one.compare(Plane((start[0], start[1]), 0.5)).variance
+    straight, *_ = starts = _starts(lines)
+    costs = parallel_map(cost, starts)
+    if min(costs[1:]) > costs[0] - _AHEAD / 8:
+        return None
+    start = starts[int(np.argmin(costs))]
+    for one in scales:  # a verge or a drain should not shape the plane's spectrum
+        variance = one.compare(_trial(start)).variance
         one.trust = np.minimum(np.median(variance) / variance, 1) ** 2
     horizon = _nelder_mead(cost, start, 0.25, 0.015)
-    straight, after = np.zeros(2), variances(horizon)
+
+    steepness, gain = np.hypot(*horizon), cost(straight) - cost(horizon)
+    if np.median(variances(horizon)) > _PATCHY:
+        gain = parallel(horizon) - parallel(straight)
+    needed = _AHEAD if horizon[1] > 0.8 * steepness else _ELSEWHERE
+    if gain < needed or not _LEAST < steepness < _MOST:
+        return None
     found = float(horizon[0]), float(horizon[1])
-    LAST[:]=found,small,scales,lines
-    focal_length = millimetres / FULL_FRAME or likeliest_focal_length(found, small, scales, lines)
-    d=np.log(variances(straight) / after)
-    return Estimate(
-        Plane((float(horizon[0]), float(horizon[1])), focal_length),
-        float(d.mean()),
-        parallel(horizon) - parallel(straight),
-        float(np.median(after)), float(np.mean(d>0))
-    )
+    known = millimetres / FULL_FRAME
+    return Plane(found, known or likeliest_focal_length(found, small, scales, lines))
+
+
+def _trial(horizon: Reals) -> Plane:
+    """Evenness does not depend on the focal length. A short one keeps the rings in range."""
+    return Plane((horizon[0], horizon[1]), 0.5)
 
 
 def reduced(grey: Pixels, area: int) -> Pixels:
@@ -75,9 +77,9 @@ def reduced(grey: Pixels, area: int) -> Pixels:
 def _starts(lines: Lines) -> list[Reals]:
     turns = np.arange(8) * np.pi / 4
     ring = np.stack([np.cos(turns), np.sin(turns)], axis=1)
-    starts = [np.zeros(2), *(0.6 * ring), *(1.5 * ring[::2]), np.array([0, 2.4])]
+    starts = [np.zeros(2), *(0.3 * ring[::2]), *(0.8 * ring), *(1.6 * ring[::2]), 2.4 * ring[2]]
     first, second = lines.anywhere()
-    if second.share > 0.03:
+    if second.share > 0.03 and abs(first.direction @ second.direction) < 0.99:
         directions = np.stack([first.direction, second.direction])
         starts.append(-np.linalg.solve(directions, [first.convergence, second.convergence]))
     return [start for start in starts if np.hypot(*start) < 4]

@@ -80,7 +80,9 @@ class Spectra:
             values -= means[-1]
             values -= levels[:, None]
         weighted = fineness * weight * self.trust[:, None]
-        dimming = (np.vdot(weighted, power) + _DIMMING * _SURE) / (np.vdot(weighted, fineness) + _SURE)
+        dimming = (np.vdot(weighted, power) + _DIMMING * _SURE) / (
+            np.vdot(weighted, fineness) + _SURE
+        )
         power -= np.float32(dimming) * fineness
         free = own - np.einsum("ij,ij->i", weight, share)
         variance = (np.einsum("ij,ij,ij->i", weight, power, power) + 1) / (free + 1)
@@ -136,7 +138,9 @@ def _resample(power: Pixels, reads: Pixels, starts: Pixels, out: Pixels) -> None
             for r in range(max(0, -start), min(out.shape[3], rings - 1 - start)):
                 k = r + start
                 inner = power[n, first, k] + t * (power[n, second, k] - power[n, first, k])
-                outer = power[n, first, k + 1] + t * (power[n, second, k + 1] - power[n, first, k + 1])
+                outer = power[n, first, k + 1] + t * (
+                    power[n, second, k + 1] - power[n, first, k + 1]
+                )
                 radius = _RADII[k] + s * (_RADII[k + 1] - _RADII[k])
                 out[0, n, a, r] = inner + s * (outer - inner) - level
                 out[1, n, a, r] = (radius / SIDE) ** 2

@@ -6,12 +6,12 @@ from ...imaging.blur import blur
 from ...imaging.filters import resize
 from ...imaging.homography import Points, transformed
 from ...maps import Pixels, Reals
-from ..slant.view import Region, View
+from .view import Region, View
 
 _CELLS = 44  # a side
 _OPEN = (False, False)
 _CLUTTER = 2.0  # what a cell of it costs, in clean cells
-_OBLONG = 1.6  # beyond this, a longer tile is little better
+_OBLONG = 1.25  # beyond this, a longer tile is little better
 _SOFT = 0.35  # of the photo's usual share of fine detail; below it a part is out of focus
 
 
@@ -22,11 +22,14 @@ def best_rectangle(view: View, unwanted: Region, blurred: Region) -> Points | No
     worth = np.where(unwanted, -_CLUTTER, np.where(blurred, -0.3, 1.0))
     table = np.pad(worth.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))[np.ix_(ys, xs)]
     # What the photo shows is convex, and the resolution is lowest in a corner.
-    resolution = (_resolution(view, nodes) * view.shows(nodes)).astype(np.float32)
+    resolution = (_resolution(view, nodes) ** 1.5 * view.shows(nodes)).astype(np.float32)
     (top, bottom), (left, right) = (np.triu_indices(len(ends), 6) for ends in (ys, xs))
-    strips, ends = (table[bottom] - table[top]).astype(np.float32), np.minimum(resolution[top], resolution[bottom])
+    strips, ends = (
+        (table[bottom] - table[top]).astype(np.float32),
+        np.minimum(resolution[top], resolution[bottom]),
+    )
     oblong = ((ys[bottom] - ys[top])[:, None] / (xs[right] - xs[left])).astype(np.float32)
-    allowed = max(_OBLONG, max(view.photo) / min(view.photo))
+    allowed = max(_OBLONG, 0 if view.matrix[2, :2].any() else max(view.photo) / min(view.photo))
     score = (strips[:, right] - strips[:, left]) * np.minimum(ends[:, left], ends[:, right])
     score *= np.minimum(allowed / np.maximum(oblong, 1 / oblong), 1)
     if not score.size or score.max() <= 0:
