@@ -13,6 +13,7 @@ PARTS = (
     "quality",
     "patterns",
     "light",
+    "clutter",
     "sets",
     "estimates",
     "window",

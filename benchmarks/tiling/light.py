@@ -1,13 +1,25 @@
-"""How much of an added 30% ramp and 30% vignette is left, with Even Light on."""
+"""How much is left of added uneven light, and how many clean textures are relit."""
 
 import numpy as np
 from measures import row
 from photos import available, load, tiled
 from scipy.ndimage import gaussian_filter
+from spoiling import (
+    SHADOWS,
+    colour_map,
+    grounds,
+    is_held_out,
+    library,
+    rng_for,
+    shadowed,
+    with_cast,
+)
 
-from texloom.engines.imaging.colour import luma
+from texloom.engines.imaging.colour import luma, to_linear
 from texloom.engines.maps import Map, Pixels
 from texloom.engines.tiling.correction.flat_field import even_out, measure_light
+from texloom.engines.tiling.correction.light import evenly_lit
+from texloom.engines.tiling.settings import TileSettings
 
 
 def badly_lit(pixels: Pixels) -> Pixels:
@@ -31,7 +43,68 @@ def remains(clean: Pixels, reference: Pixels) -> float:
     return float((broad(evened(lit)) - broad(reference)).std() / (broad(lit) - broad(clean)).std())
 
 
+def in_auto(pixels: Pixels, is_snapshot: bool = False, shadows: bool = True) -> Pixels:
+    return evenly_lit(Map(pixels), None, TileSettings(shadows=shadows), is_snapshot, []).pixels
+
+
+def light_left(result: Pixels, spoiled: Pixels, clean: Pixels) -> tuple[float, float]:
+    """Shares of the added light, over all channels: in all, and as a line or halo at its edge."""
+    left, added = (
+        gaussian_filter(np.log((to_linear(p) + 0.003) / (to_linear(clean) + 0.003)), (2, 2, 0))
+        for p in (result, spoiled)
+    )
+    line, step = (np.abs(luma(p - gaussian_filter(p, (8, 8, 0)))) for p in (left, added))
+    edge = step > 0.5 * step.max()
+    return float(left.std((0, 1)).sum() / added.std((0, 1)).sum()), float(
+        line[edge].mean() / step[edge].mean()
+    )
+
+
+def clean_textures() -> None:
+    row("Clean colour maps", "Relit, held out", "Relit, all", "With Shadows off, all")
+    for title, share in (("whole", 1.0), ("75% crops", 0.75)):
+        now, before = [], []
+        for name in library():
+            clean = colour_map(name, share)
+            now += [name] * (in_auto(clean) is not clean)
+            before += [name] * (in_auto(clean, shadows=False) is not clean)
+        held_out = f"{sum(map(is_held_out, now))} of {sum(map(is_held_out, library()))}"
+        row(title, held_out, f"{len(now)} {' '.join(now)}", f"{len(before)} {' '.join(before)}")
+
+
+def added_shadows() -> None:
+    row("Added", "Sets", "Under a third left", "Left", "Left at the edge", "As a snapshot")
+    for kind in (*SHADOWS, "cast"):
+        scores = {}
+        for name in grounds():
+            clean, rng = colour_map(name, 0.75), rng_for(name, kind)
+            lit = with_cast(clean, rng) if kind == "cast" else shadowed(clean, kind, rng)[0]
+            scores[name] = [
+                light_left(in_auto(lit, proven), lit, clean) for proven in (False, True)
+            ]
+        for title, names in (("held out", list(filter(is_held_out, scores))), ("all", grounds())):
+            table = np.array([scores[name] for name in names])
+            (left, edge), _ = np.median(table, axis=0)
+            plain, proven = (f"{n} of {len(names)}" for n in (table[..., 0] < 1 / 3).sum(axis=0))
+            row(
+                kind,
+                title,
+                plain,
+                f"{left:.0%}",
+                "" if kind in ("soft", "cast") else f"{edge:.0%}",
+                proven,
+            )
+
+
 def main() -> None:
+    ramps()
+    if library():
+        for table in (clean_textures, added_shadows):
+            print()
+            table()
+
+
+def ramps() -> None:
     row("Photo", "Left of the added light", "Differs from the clean photo", "Auto acts")
     for name in available(
         "grass", "gravel", "bark", "onyx", "wall", "tiles", "metal", "travertine", "granite"

@@ -112,7 +112,9 @@ def _verge(x: Pixels, y: Pixels, rng: Rng) -> tuple[Region, Pixels]:
 
 def _turned(pixels: Pixels, rng: Rng) -> tuple[Pixels, Pixels]:
     """Coordinates from the middle, in heights of the photo, at any angle."""
-    y, x = np.meshgrid(*((np.arange(n) - n / 2) / len(pixels) for n in pixels.shape[:2]), indexing="ij")
+    y, x = np.meshgrid(
+        *((np.arange(n) - n / 2) / len(pixels) for n in pixels.shape[:2]), indexing="ij"
+    )
     angle = rng.uniform(0, 2 * np.pi)
     return x * np.cos(angle) + y * np.sin(angle), y * np.cos(angle) - x * np.sin(angle)
 

@@ -1,34 +1,50 @@
-"""What each place of a surface looks like: its colour, and its contrast at three scales."""
+"""What each place of a surface looks like: its colour, its contrast and its grain."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...imaging.morphology import Region
+from ...imaging.morphology import Region, erode
 from ...maps import Pixels
-from .thumbnail import Thumbnail, fitting, local_mean, shrunk
+from .thumbnail import Thumbnail, block_means, local_mean, shrunk
 
 _BANDS = (0.8, 2.0, 5.0)  # pixels of the thumbnail
 _SMOOTH = 0.015  # a contrast below this is none
+COLOUR, CONTRAST = slice(0, 3), slice(3, 6)
 
 
+@dataclass(frozen=True)
 class Appearance:
-    """Brightness, two hues and three contrasts, all as logarithms, so that light only adds."""
+    """Brightness, two hues, the contrast in three bands, and the coherence of the edges."""
 
-    def __init__(self, small: Thumbnail, most: int) -> None:
-        colours = small.opponents()
-        levels = [colours[..., :1]] + [local_mean(colours[..., :1], small.seen, s) for s in _BANDS]
-        bands = [np.abs(levels[n] - levels[n + 1]) for n in range(len(_BANDS))]
-        weight = small.seen[..., None].astype(np.float32)
-        planes = np.concatenate([colours, *bands, np.ones_like(weight)], -1) * weight
-        sums = shrunk(planes, fitting(small.shape, most))
-        self.seen: Region = sums[..., -1] > 0.7
-        self.side = float(np.sqrt(self.seen.sum()))
-        self._planes = sums[..., :-1] / sums[..., -1:].clip(1e-6)
+    planes: Pixels
+    seen: Region
 
-    def pooled(self, sigma: float, within: Region | None = None) -> Pixels:
-        """(height, width, 6), over about `sigma` pixels."""
-        features = local_mean(self._planes, self.seen if within is None else within, sigma)
-        features[..., 3:] = np.log(features[..., 3:].clip(0) + _SMOOTH)
+    @property
+    def side(self) -> float:
+        return float(np.sqrt(self.seen.sum()))
+
+    def reduced(self, most: int) -> "Appearance":
+        return Appearance(*block_means(self.planes, self.seen, most))
+
+    def features(self, sigma: float = 0) -> Pixels:
+        """Pooled over `sigma` pixels. Contrasts are logarithms too, so that each change only adds."""
+        features = local_mean(self.planes, self.seen, sigma) if sigma else self.planes.copy()
+        features[..., CONTRAST] = np.log(features[..., CONTRAST].clip(0) + _SMOOTH)
         return features
+
+
+def appearance(small: Thumbnail, most: int) -> Appearance:
+    colours = small.opponents()
+    levels = [colours[..., :1]] + [local_mean(colours[..., :1], small.seen, s) for s in _BANDS]
+    bands = [np.abs(levels[n] - levels[n + 1]) for n in range(len(_BANDS))]
+    planes, seen = block_means(np.concatenate([colours, *bands], -1), small.seen, most)
+    # The structure tensor tells joints, which run one way, from studs and pebbles.
+    down, across = np.gradient(levels[1][..., 0] + levels[2][..., 0]) * erode(small.seen, 2) / 2
+    tensor = np.dstack([across**2 - down**2, 2 * across * down, across**2 + down**2])
+    tensor = local_mean(shrunk(tensor, (len(seen), seen.shape[1])), seen, most / 42)
+    coherence = np.hypot(tensor[..., 0], tensor[..., 1]) / (tensor[..., 2].clip(0) + 2e-5)
+    return Appearance(np.dstack([planes, coherence]), seen)
 
 
 def pair_differences(features: Pixels, seen: Region, lag: int, axis: int) -> Pixels:

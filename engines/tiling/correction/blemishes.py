@@ -6,26 +6,36 @@ in pavers, joints and odd pebbles stay, however much they stand out.
 
 import numpy as np
 
-from ...imaging.morphology import Region, connected_to
+from ...imaging.morphology import Labels, Region, areas, dilate, label, rim
 from ...maps import Pixels
 from .appearance import Appearance
 from .thumbnail import local_mean
 
 _ZONES = 4  # a side
+_OUTLINE = 1.6  # the rarity at which a blemish ends
 _FLOOR = np.array([0.08, 0.05, 0.035, 0.25], np.float32)
 
 
-def blemishes(looks: Appearance, surface: Region, bar: float) -> Region:
-    found = np.zeros_like(surface)
-    for sigma in (0.6, 1.6):
-        score = rarity(looks, surface, sigma)
-        found |= connected_to(score > 1.6, score > bar)
+def blemishes(looks: Appearance, bar: float, least: float) -> Region:
+    """Those whose rarity is above `bar` over a share `least` of the photo."""
+    found = np.zeros_like(looks.seen)
+    for _ in range(2):  # the boldest ones vouch for fainter ones until they are gone
+        rest = looks.seen & ~dilate(found, 2)
+        if rest.sum() < 0.5 * looks.seen.sum():
+            break
+        score = np.maximum(rarity(looks, rest, 0.6), rarity(looks, rest, 1.6))
+        score[rim(rest, 2)] *= 0.8  # fewer pixels were pooled there
+        pieces = label(score > _OUTLINE)
+        is_bold = areas(pieces, score > bar) > least * looks.side**2
+        if not is_bold.any():
+            break
+        found |= is_bold[pieces]
     return found
 
 
 def rarity(looks: Appearance, surface: Region, sigma: float) -> Pixels:
     """How far each place is from its nearest neighbour in a typical zone, in deviations."""
-    features = looks.pooled(sigma, surface)
+    features = Appearance(looks.planes, surface).features(sigma)
     features = np.dstack([features[..., :3], features[..., 3:5].mean(axis=2)])
     features[..., :3] -= local_mean(features[..., :3], surface, looks.side / 5)
     samples = features[surface]
@@ -40,12 +50,14 @@ def rarity(looks: Appearance, surface: Region, sigma: float) -> Pixels:
         known = samples[zone[:: 2 if sigma < 1 else 3]]
         nearest.append((np.square(known).sum(axis=1)[:, None] - 2 * known @ queries.T).min(axis=0))
     typical = np.sort(nearest, axis=0)[len(nearest) * 3 // 8] + np.square(queries).sum(axis=1)
+    # What is only a bolder case of something common, as a lush tuft among grass, counts less.
+    typical *= np.minimum(typical / np.square(queries).sum(axis=1) / 0.55**2, 1)
     score = np.zeros(surface.shape, np.float32)
     score.flat[np.flatnonzero(surface)[unusual]] = np.sqrt(typical) / 8
     return score
 
 
-def _zones(surface: Region) -> list[np.ndarray]:
+def _zones(surface: Region) -> list[Labels]:
     """The surface's pixels, by their order, in compact parts of equal area."""
     across = surface.nonzero()[1]
     return [

@@ -39,6 +39,13 @@ class Light:
         """The share of the light that is lost from the brightest part to the darkest."""
         return float(1 - np.exp(-self.span))
 
+    def field(self, shape: tuple[int, int], rows: slice = slice(None)) -> Pixels:
+        """Its logarithm over some rows of a picture of `shape`."""
+        down, across = ((np.arange(n, dtype=np.float32) + 0.5) / n * 2 - 1 for n in shape)
+        terms = zip(self.weights, _basis(down[rows, None], across[None], shape), strict=True)
+        surface = sum((float(weight) * term for weight, term in terms), np.float32(-self.level))
+        return np.asarray(np.clip(surface, -2, 2))
+
 
 def measure_light(photo: Map, unwanted: Flags | None) -> Light:
     colours, coverage = _cells(photo, unwanted)
@@ -71,12 +78,9 @@ def measure_light(photo: Map, unwanted: Flags | None) -> Light:
 
 def even_out(photo: Map, light: Light, strength: float) -> Map:
     evened = photo.with_pixels(photo.pixels.copy())
-    down, across = ((np.arange(n, dtype=np.float32) + 0.5) / n * 2 - 1 for n in photo.shape)
 
     def relight(rows: slice) -> None:
-        terms = zip(light.weights, _basis(down[rows, None], across[None], photo.shape), strict=True)
-        surface = sum((float(weight) * term for weight, term in terms), np.float32(-light.level))
-        gain = np.exp(-strength * np.clip(surface, -2, 2))[..., None]
+        gain = np.exp(-strength * light.field(photo.shape, rows))[..., None]
         values = evened.values[rows]
         values[:] = (
             values * gain if photo.is_float else to_encoded(to_linear(values) * gain).clip(0, 1)

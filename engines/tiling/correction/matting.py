@@ -4,7 +4,7 @@ import numpy as np
 
 from ...imaging.colour import luma
 from ...imaging.filters import resize
-from ...imaging.morphology import Region, dilate
+from ...imaging.morphology import Region, dilate, opening
 from ...maps import Pixels
 from .relighting import Relighting
 from .shadows import SIDE as SEARCH_SIDE
@@ -13,6 +13,7 @@ from .thumbnail import Thumbnail, enlarged, local_mean, soft
 
 SIDE = 512  # of the thumbnail
 _PENUMBRAS = (0.6, 1.2, 2.4, 4.8, 9.6, 19.2, 32)  # widths that are tried, in its pixels
+_DAPPLED = 2.5  # an outline longer than this, in sides, is that of foliage
 _LEVELS = 9  # contours across the penumbra
 
 
@@ -22,10 +23,18 @@ def lifted(photo: Thumbnail, shadow: Shadow) -> Relighting:
     shade = luma(photo.logs - lit) / np.minimum(luma(shaded - lit), -0.3 * shadow.depth)
     matte, width = _penumbra(shade, photo.seen, region)
     correction = _along_contours(shade - matte, photo.seen, region, width)
-    gain = (matte + correction)[..., None] * (lit - shaded)
+    matte += correction
+    if shadow.outline > _DAPPLED:
+        matte += _dapples(shade - matte, photo)
+    gain = matte[..., None] * (lit - shaded)
     # Contrast is restored about the shade's own level, which then stays where the gain puts it.
-    stretch = matte[..., None] * np.float32(np.clip(np.exp(-np.mean(shadow.grain)), 0.8, 1.6) - 1)
-    return Relighting(gain - stretch * luma(lit - gain)[..., None], stretch)
+    stretch = matte.clip(0, 1)[..., None] * np.float32(
+        np.clip(np.exp(-np.mean(shadow.grain)), 0.8, 1.6) - 1
+    )
+    pivot = luma(lit - gain)[..., None]
+    if shadow.is_faint:  # neither side is the true one
+        gain -= gain[photo.seen].mean(axis=0)
+    return Relighting(gain - stretch * pivot, stretch)
 
 
 def _both_sides(photo: Thumbnail, shadow: Shadow) -> tuple[Pixels, Pixels]:
@@ -38,7 +47,9 @@ def _both_sides(photo: Thumbnail, shadow: Shadow) -> tuple[Pixels, Pixels]:
     for side in (~region, region):
         weight = (core & side) + np.float32(0.02) * core
         sides.append(common + local_mean(plain - common, weight, small.side / 10))
-    return resize(sides[0], photo.shape, "BILINEAR"), resize(sides[1] + shadow.step, photo.shape, "BILINEAR")
+    return resize(sides[0], photo.shape, "BILINEAR"), resize(
+        sides[1] + shadow.step, photo.shape, "BILINEAR"
+    )
 
 
 def _outline(photo: Thumbnail, shadow: Shadow, lit: Pixels) -> Region:
@@ -48,7 +59,11 @@ def _outline(photo: Thumbnail, shadow: Shadow, lit: Pixels) -> Region:
     doubt = edge_of(region, round(2.5 * scale))
     shade = shadiness(photo.logs - lit, shadow.step, photo.seen & ~doubt, region)
     # The rougher the surface, the more pixels must vote.
-    wrong = np.mean(((shade > 0.5) != region)[photo.seen & ~doubt]) if (photo.seen & ~doubt).any() else 0
+    wrong = (
+        np.mean(((shade > 0.5) != region)[photo.seen & ~doubt])
+        if (photo.seen & ~doubt).any()
+        else 0
+    )
     sigma = float(np.clip(0.8 + 25 * wrong, 0.8, 1.2 * scale))
     votes = local_mean(shade.clip(0, 1)[..., None], photo.seen, sigma)[..., 0]
     return np.where(doubt, votes > 0.5, region)
@@ -59,11 +74,14 @@ def _penumbra(shade: Pixels, seen: Region, region: Region) -> tuple[Pixels, floa
     mattes = np.stack([soft(region, width) for width in _PENUMBRAS], -1)
     errors = np.square(shade.clip(-0.5, 1.5)[..., None] - mattes) * seen[..., None]
     best = int(np.argmin(errors.sum(axis=(0, 1))))
-    cells = Thumbnail(shade[..., None], seen).shape
+    cells = len(shade), shade.shape[1]
     coarse = resize(errors, (-(-cells[0] // 8), -(-cells[1] // 8)), "BOX")
     local = local_mean(coarse, np.ones(coarse.shape[:2], bool), 2.5)
     local /= local.min(axis=2, keepdims=True) + 1e-5
-    odds = np.exp(-30 * (local - local.min(axis=2, keepdims=True)) - 0.5 * np.abs(np.arange(len(_PENUMBRAS)) - best))
+    odds = np.exp(
+        -30 * (local - local.min(axis=2, keepdims=True))
+        - 0.5 * np.abs(np.arange(len(_PENUMBRAS)) - best)
+    )
     shares = resize(odds / odds.sum(axis=2, keepdims=True), cells, "BILINEAR")
     return (shares * mattes).sum(axis=2), _PENUMBRAS[best]
 
@@ -78,3 +96,12 @@ def _along_contours(residual: Pixels, seen: Region, region: Region, width: float
         weight, reach = near * seen, 8 + 2 * width
         left += near * soft(residual * weight, reach) / (soft(weight, reach) + 1e-3)
     return left
+
+
+def _dapples(residual: Pixels, photo: Thumbnail) -> Pixels:
+    """Spots of sun and shade too small for the outline, yet bolder and wider than the surface's."""
+    unit = photo.side / 256
+    pooled = local_mean(residual[..., None], photo.seen, unit)[..., 0]
+    bar = 3.5 * np.median(np.abs(pooled[photo.seen])) + 0.06
+    spots = opening(pooled > bar, round(2.5 * unit)) | opening(pooled < -bar, round(1.5 * unit))
+    return pooled.clip(-1.2, 1.2) * soft(dilate(spots, round(4 * unit)), 1.5 * unit)

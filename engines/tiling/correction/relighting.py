@@ -7,7 +7,7 @@ import numpy as np
 from ...compute.jit import parallel_rows
 from ...imaging.colour import luma, to_encoded, to_linear
 from ...imaging.filters import resize
-from ...maps import Map, Pixels
+from ...maps import Map, Pixels, Shape
 from .thumbnail import BLACK, Thumbnail
 
 
@@ -18,14 +18,27 @@ class Relighting:
     gain: Pixels  # (height, width, 3)
     stretch: Pixels | None = None  # (height, width, 1): more contrast where it is positive
 
-    def plus(self, gain: Pixels) -> "Relighting":
-        shape = self.gain.shape[0], self.gain.shape[1]
-        return Relighting(self.gain + resize(gain, shape, "BICUBIC"), self.stretch)
+    def then(self, other: "Relighting") -> "Relighting":
+        """Both in one, at the finer one's size."""
+        shape = max((len(one.gain), one.gain.shape[1]) for one in (self, other))
+        first, second = self.resized(shape), other.resized(shape)
+        if second.stretch is None:
+            return Relighting(first.gain + second.gain, first.stretch)
+        gain = first.gain + second.gain + second.stretch * luma(first.gain)[..., None]
+        earlier = 0 if first.stretch is None else first.stretch
+        return Relighting(gain, (1 + earlier) * (1 + second.stretch) - 1)
+
+    def resized(self, shape: Shape) -> "Relighting":
+        if self.gain.shape[:2] == shape:
+            return self
+        stretch = None if self.stretch is None else resize(self.stretch, shape, "BILINEAR")
+        return Relighting(resize(self.gain, shape, "BILINEAR"), stretch)
 
     def preview(self, small: Thumbnail) -> Thumbnail:
-        logs = small.logs + resize(self.gain, small.shape, "BILINEAR")
-        if self.stretch is not None:
-            logs += resize(self.stretch, small.shape, "BILINEAR") * luma(small.logs)[..., None]
+        change = self.resized(small.shape)
+        logs = small.logs + change.gain
+        if change.stretch is not None:
+            logs += change.stretch * luma(small.logs)[..., None]
         return Thumbnail(logs, small.seen)
 
 

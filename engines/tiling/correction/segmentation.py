@@ -1,47 +1,100 @@
-"""Telling the main surface from others beside it: a verge, a kerb, a different paving."""
+"""Telling the main surface from others of some size, by splitting the photo in two, in turn."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...imaging.morphology import Region, connected_to, dilate, opening, rim, without_small
+from ...imaging.morphology import Region, areas, dilate, label, rim
 from ...maps import Pixels
-from .appearance import Appearance, centrality, detrended, pair_differences
+from .appearance import Appearance, centrality
+from .thumbnail import local_mean, soft
 
 # The least difference in each feature that could mean another surface.
-_FLOOR = np.array([0.2, 0.07, 0.04, 0.13, 0.15, 0.22], np.float32)
-_EDGE = 3.2
+_FLOOR = np.array([0.2, 0.05, 0.03, 0.07, 0.08, 0.12, 0.04], np.float32)
+_LEAST = 0.06  # of the photo, on each side of a split
+
+
+@dataclass(frozen=True)
+class Split:
+    minor: Region  # the smaller or less central side
+    separation: float  # Mahalanobis distance between the sides
+    sharpness: float  # the share of it that is reached right at the border
+    border: float  # its length, in sides of the photo
+
+    @property
+    def evidence(self) -> float:
+        """Any surface can be split along a winding border, or across a slow change."""
+        return self.separation * min(1, self.sharpness / 0.55) - 0.6 * self.border
 
 
 def other_surfaces(looks: Appearance, bar: float) -> Region:
-    """Regions that reach in from the edge, and are `bar` deviations from the main surface."""
-    seen, side = looks.seen, looks.side
-    distance = strangeness(looks)
-    found = opening((distance > _EDGE) | ~seen, 1) & seen
-    found = connected_to(connected_to(found, distance > bar), rim(seen, 2))
-    found = without_small(found, 0.004 * side**2)
-    if (seen & ~dilate(found, round(side / 7))).sum() < 0.15 * side**2:
-        return np.zeros_like(seen)
+    found = np.zeros_like(looks.seen)
+    for _ in range(3):
+        rest = looks.seen & ~dilate(found, 1)
+        split = best_split(Appearance(looks.planes, rest))
+        if split is None or split.evidence < bar:
+            break
+        if (rest & ~split.minor).sum() < 0.2 * looks.seen.sum():
+            break
+        found |= looks.seen & ~rest & dilate(split.minor, 2) | split.minor
+        bar += 0.6  # a smaller part splits more easily by chance
     return found
 
 
-def strangeness(looks: Appearance) -> Pixels:
-    """Each place's Mahalanobis distance from the commonest look, with the middle counting most."""
+def best_split(looks: Appearance) -> Split | None:
+    features = looks.features()
+    pooled = local_mean(features, looks.seen, looks.side / 26)
+    splits = [_refined(start, looks, features, pooled) for start in _starts(looks, pooled)]
+    return max(filter(None, splits), key=lambda split: split.evidence, default=None)
+
+
+def _starts(looks: Appearance, pooled: Pixels) -> list[Region]:
+    """Halves along the principal components of the broad features, and of the photo."""
+    broad = local_mean(pooled, looks.seen, looks.side / 13)
+    scaled = (broad - broad[looks.seen].mean(axis=0)) / np.hypot(
+        _FLOOR, (pooled - broad)[looks.seen].std(axis=0)
+    )
+    axes = np.linalg.eigh(_covariance(scaled[looks.seen]))[1]
+    starts = [np.einsum("yxa,a->yx", scaled, axes[:, n]) > 0 for n in (-1, -2)]
+    return starts + [place > place[looks.seen].mean() for place in np.indices(looks.seen.shape)]
+
+
+def _refined(region: Region, looks: Appearance, features: Pixels, pooled: Pixels) -> Split | None:
+    """Fisher's discriminant between the sides, and a vote among neighbours, in turn."""
     seen, side = looks.seen, looks.side
-    lag = max(1, round(side / 8))
-    features = detrended(looks.pooled(side / 36), seen, lag)
-    steps = np.concatenate([pair_differences(features, seen, lag, axis) for axis in (0, 1)])
-    spread = np.median(np.abs(steps[::3]), axis=0)
-    scale = np.hypot(spread, _FLOOR)
-    features = features / scale
-    weights = centrality(seen)[::3, ::3][seen[::3, ::3]]
-    samples = features[::3, ::3][seen[::3, ::3]]
-    apart = np.square(samples[::5, None] - samples).sum(axis=2)
-    near = np.exp(-apart / 4) * weights
-    member = near[np.argmax(near.sum(axis=1))]
-    for _ in range(4):
-        mean = np.average(samples, 0, member)
-        offsets = samples - mean
-        covariance = np.einsum("p,pa,pb->ab", member, offsets, offsets) / member.sum()
-        precision = np.linalg.inv(covariance + np.diag(np.square(_FLOOR / scale)))
-        member = weights * (np.einsum("pa,ab,pb->p", offsets, precision, offsets) < 2.6**2)
-    whitened = np.einsum("yxa,ab->yxb", features - mean, np.linalg.cholesky(precision))
-    return np.asarray(np.linalg.norm(whitened, axis=2) * seen, np.float32)
+    for _ in range(5):
+        one, other = pooled[seen & region], pooled[seen & ~region]
+        if min(len(one), len(other)) < _LEAST * side**2:
+            return None
+        gap, middle = (
+            one.mean(axis=0) - other.mean(axis=0),
+            (one.mean(axis=0) + other.mean(axis=0)) / 2,
+        )
+        scatter = (_covariance(one) + _covariance(other)) / 2 + np.diag(_FLOOR**2)
+        weights = np.linalg.solve(scatter, gap)
+        separation = float(np.sqrt(max(weights @ gap, 1e-12)))
+        weights /= separation**2
+        votes = np.einsum("yxa,a->yx", pooled - middle, weights).clip(-0.5, 0.5)
+        region = soft(votes * seen, side / 24) > 0
+    minor = _minor(region, seen)
+    major = seen & ~minor
+    score = np.einsum("yxa,a->yx", features, weights)
+    banks = [score[a & dilate(b, 4) & ~dilate(b, 1)] for a, b in ((minor, major), (major, minor))]
+    if not (len(banks[0]) and len(banks[1])):
+        return None
+    sharpness = abs(float(banks[0].mean() - banks[1].mean()))
+    return Split(minor, separation, sharpness, float((major & dilate(minor, 1)).sum() / side))
+
+
+def _minor(region: Region, seen: Region) -> Region:
+    """The side whose best piece is smaller and less central, where it reaches the photo's edge."""
+    weight = np.sqrt(centrality(seen))
+    sides = [label(seen & region), label(seen & ~region)]
+    best = [np.bincount(s.ravel(), weight.ravel())[1:].max(initial=0) for s in sides]
+    pieces = sides[int(np.argmin(best))]
+    return np.asarray(areas(pieces, rim(seen)) > 0)[pieces]
+
+
+def _covariance(samples: Pixels) -> Pixels:
+    offsets = samples - samples.mean(axis=0)
+    return np.asarray(np.einsum("pa,pb->ab", offsets, offsets) / len(samples), float)

@@ -32,6 +32,11 @@ class Shadow:
         return -float(luma(self.step))
 
     @property
+    def is_faint(self) -> bool:
+        """As likely a repair or a damp patch."""
+        return self.depth < 0.45
+
+    @property
     def blueness(self) -> float:
         return float(self.step[2] - self.step[0]) / self.depth
 
@@ -99,7 +104,9 @@ def _fit_step(logs: Pixels, seen: Region, region: Region) -> tuple[Pixels, Pixel
     terms = np.stack([x, y, x * x, y * y, x * y, np.ones_like(x), region], -1)
     rows, values = terms[inside | outside][::3], logs[inside | outside][::3]
     ridge = np.diag([2e-3] * 2 + [1e-2] * 3 + [1e-9] * 2) * len(rows)
-    fit = np.linalg.solve(np.einsum("pa,pb->ab", rows, rows) + ridge, np.einsum("pa,pc->ac", rows, values))
+    fit = np.linalg.solve(
+        np.einsum("pa,pb->ab", rows, rows) + ridge, np.einsum("pa,pc->ac", rows, values)
+    )
     if luma(fit[-1]) > -0.08:
         return None
     lit = np.einsum("yxa,ac->yxc", terms[..., :-1], fit[:-1])
@@ -130,7 +137,7 @@ def _tidy(region: Region, small: Thumbnail) -> Region:
     size = areas(labels)
     falls_in = (areas(labels, rim(small.seen, 2)) > 0) & (size > 0.01 * small.side**2)
     is_kept = falls_in | (size > 0.06 * small.side**2)
-    if size[is_kept].sum() > 0.7 * size.sum():
+    if size[is_kept].sum() > 0.6 * size.sum():
         is_kept |= areas(labels, dilate(is_kept[labels], round(small.side / 8))) > 0
     return region & (is_kept[labels] | (~small.seen & dilate(is_kept[labels], 4)))
 
@@ -150,9 +157,23 @@ def _measured(
     brightness = luma(photo.logs)
     fine = shrunk(np.abs(brightness - soft(brightness, 1.0))[..., None], small.shape)[..., 0]
     plane = luma(small.logs)[..., None]
-    coarse = np.abs(plane - np.where(region[..., None], local_mean(plane, inside, 3), local_mean(plane, outside, 3)))[..., 0]
-    grain = [float(np.log((np.median(b[inside]) + 0.008) / (np.median(b[outside]) + 0.008))) for b in (fine, coarse)]
+    coarse = np.abs(
+        plane
+        - np.where(region[..., None], local_mean(plane, inside, 3), local_mean(plane, outside, 3))
+    )[..., 0]
+    grain = [
+        float(np.log((np.median(b[inside]) + 0.008) / (np.median(b[outside]) + 0.008)))
+        for b in (fine, coarse)
+    ]
     outline = (rim(region) & erode(seen, 1) & ~rim(seen)).sum() / small.side
     dark = seen & (level < -0.7 * depth)
     share = (dark & region).sum() / max(dark.sum(), 1)
-    return Shadow(region, step, float(depth / (variation + 0.01)), float(sharpness), (grain[0], grain[1]), float(outline), float(share))
+    return Shadow(
+        region,
+        step,
+        float(depth / (variation + 0.01)),
+        float(sharpness),
+        (grain[0], grain[1]),
+        float(outline),
+        float(share),
+    )

@@ -1,16 +1,35 @@
 """Find Clutter: the main surface of a photo, and what is not part of it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ...imaging.morphology import closing, dilate, without_small
+from ...imaging.morphology import Region, areas, closing, dilate, label, without_small
 from ...maps import Map
-from .appearance import Appearance
+from .appearance import Appearance, appearance
 from .blemishes import blemishes
+from .fringes import fringes
+from .matting import lifted
 from .segmentation import other_surfaces
-from .thumbnail import enlarged, thumbnail
+from .shadows import find_shadow
+from .thumbnail import Thumbnail, enlarged, thumbnail
 
-_SIDE, _CELLS = 256, 96
+_SIDE, _CELLS, _COARSE_CELLS = 256, 96, 56
+_MARGIN = 2  # cells
+
+
+@dataclass(frozen=True)
+class _Bars:
+    """The evidence that each kind of clutter needs, in deviations of the surface."""
+
+    other_surface: float
+    fringe: float
+    blemish: float
+    blemish_area: float  # as a share of the photo
+
+
+_SNAPSHOT, _UNPROVEN = _Bars(2.3, 5, 3.2, 0), _Bars(4.5, 14, 7, 0.0038)
 
 
 def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArray[np.bool_] | None:
@@ -18,14 +37,41 @@ def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArr
     small = thumbnail(view, seen, _SIDE)
     if small.side < 48 or min(small.shape) < 32:
         return None
-    looks = Appearance(small, _CELLS)
+    looks = appearance(_without_shadow(small, is_snapshot), _CELLS)
     if looks.side < 24:
         return None
-    others = other_surfaces(looks, 5 if is_snapshot else 12)
-    surface = looks.seen & ~dilate(others, 1)
-    found = others | blemishes(looks, surface, 4 if is_snapshot else 12)
-    if not found.any():
-        return None
-    found = closing(dilate(found, 2), 2)
-    found |= looks.seen & ~without_small(looks.seen & ~found, 0.03 * looks.side**2)
-    return enlarged(found, view.shape) & seen
+    found = _clutter(looks, _SNAPSHOT if is_snapshot else _UNPROVEN)
+    return enlarged(_tidy(found, looks), view.shape) & seen if found.any() else None
+
+
+def _without_shadow(small: Thumbnail, is_snapshot: bool) -> Thumbnail:
+    shadow = find_shadow(small, is_snapshot)
+    return lifted(small, shadow).preview(small) if shadow else small
+
+
+def _clutter(looks: Appearance, bars: _Bars) -> Region:
+    """From the largest kind down, each sought in what the last one left."""
+    coarse = looks.reduced(_COARSE_CELLS)
+    others = other_surfaces(coarse, bars.other_surface)
+    found = looks.seen & enlarged(others | (dilate(others, 2) & ~coarse.seen), looks.seen.shape)
+    rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
+    found |= _without_joints(fringes(rest, bars.fringe), rest)
+    rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
+    return found | _without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
+
+
+def _without_joints(found: Region, looks: Appearance) -> Region:
+    """The joints of a few large slabs stand out too, but they are long and part the surface."""
+    pieces = label(dilate(found, 1) & looks.seen)
+    outlines = areas(pieces, dilate(looks.seen & (pieces == 0), 1))
+    for number in np.flatnonzero(outlines > 2 * looks.side):
+        parts = areas(label(looks.seen & (pieces != number)))
+        if (parts > 0.02 * looks.side**2).sum() > 2 or outlines[number] > 3.5 * looks.side:
+            found = found & (pieces != number)
+    return found
+
+
+def _tidy(found: Region, looks: Appearance) -> Region:
+    """With a margin, and without the gaps and scraps of surface that no patch would fit in."""
+    found = closing(dilate(found, _MARGIN), 2)
+    return found | (looks.seen & ~without_small(looks.seen & ~found, 0.03 * looks.side**2))

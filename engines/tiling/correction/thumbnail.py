@@ -34,10 +34,7 @@ class Thumbnail:
         return np.stack([luma(self.logs), blue - red, green - (red + blue) / 2], -1)
 
     def reduced(self, most: int) -> "Thumbnail":
-        shape = fitting(self.shape, most)
-        weight = self.seen[..., None].astype(np.float32)
-        sums = shrunk(np.concatenate([self.logs * weight, weight], -1), shape)
-        return Thumbnail(sums[..., :3] / sums[..., 3:].clip(1e-6), sums[..., 3] > 0.5)
+        return Thumbnail(*block_means(self.logs, self.seen, most))
 
 
 def thumbnail(photo: Map, seen: Region | None, most: int) -> Thumbnail:
@@ -65,6 +62,15 @@ def shrunk(pixels: Pixels | Region, shape: Shape) -> Pixels:
         edges = np.linspace(0, len(pixels), shape[0] + 1).round().astype(int)
         pixels = np.stack([pixels[a:b].mean(axis=0, dtype=np.float32) for a, b in pairwise(edges)])
     return resize(np.asarray(pixels, np.float32), shape, "HAMMING")
+
+
+def block_means(values: Pixels, seen: Region, most: int) -> tuple[Pixels, Region]:
+    """Fewer pixels, each the mean of what is seen in it; and which are mostly seen."""
+    weight = seen[..., None].astype(np.float32)
+    sums = shrunk(
+        np.concatenate([values * weight, weight], -1), fitting((len(seen), seen.shape[1]), most)
+    )
+    return sums[..., :-1] / sums[..., -1:].clip(1e-3), sums[..., -1] > 0.6
 
 
 def enlarged(region: Region, shape: Shape) -> Region:
