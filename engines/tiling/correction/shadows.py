@@ -32,6 +32,11 @@ class Shadow:
         return -float(luma(self.step))
 
     @property
+    def is_faint(self) -> bool:
+        """As likely a repair or a damp patch."""
+        return self.depth < 0.45
+
+    @property
     def blueness(self) -> float:
         return float(self.step[2] - self.step[0]) / self.depth
 
@@ -132,7 +137,7 @@ def _tidy(region: Region, small: Thumbnail) -> Region:
     size = areas(labels)
     falls_in = (areas(labels, rim(small.seen, 2)) > 0) & (size > 0.01 * small.side**2)
     is_kept = falls_in | (size > 0.06 * small.side**2)
-    if size[is_kept].sum() > 0.7 * size.sum():
+    if size[is_kept].sum() > 0.6 * size.sum():
         is_kept |= areas(labels, dilate(is_kept[labels], round(small.side / 8))) > 0
     return region & (is_kept[labels] | (~small.seen & dilate(is_kept[labels], 4)))
 
