@@ -28,7 +28,7 @@ class Appearance:
         return Appearance(*block_means(self.planes, self.seen, most))
 
     def features(self, sigma: float = 0) -> Pixels:
-        """Pooled over `sigma` pixels. Contrasts are logarithms too, so that each change only adds."""
+        """Pooled over `sigma` pixels. Contrasts become logarithms, as the colours are."""
         features = local_mean(self.planes, self.seen, sigma) if sigma else self.planes.copy()
         features[..., CONTRAST] = np.log(features[..., CONTRAST].clip(0) + _SMOOTH)
         return features
