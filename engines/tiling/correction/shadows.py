@@ -60,6 +60,8 @@ def find_shadow(photo: Thumbnail, is_snapshot: bool) -> Shadow | None:
 
 def _is_proven(shadow: Shadow, is_snapshot: bool) -> bool:
     least_depth, bar, most_grain = (0.12, 3.5, 0.45) if is_snapshot else (0.5, 4.5, 0.25)
+    if is_snapshot and shadow.is_faint:
+        most_grain = 1.0  # a repair is smoother or rougher than the old surface
     # A winding outline fits any mottled surface; the sky's blue and a flatter grain do not.
     bar += 0.3 * shadow.outline - 1.2 * (shadow.blueness > 0.08 and max(shadow.grain) < 0)
     return (
