@@ -1,21 +1,24 @@
-"""Binary morphology and connected components, for masks of a few hundred pixels a side."""
+"""Morphology and connected components, for masks of a few hundred pixels a side."""
+
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Region = NDArray[np.bool_]
 Labels = NDArray[np.intp]
+Image = TypeVar("Image", bound=NDArray[Any])
 
 
-def dilate(region: Region, radius: int) -> Region:
-    """By an octagon: crosses and squares in turn."""
+def dilate(region: Image, radius: int) -> Image:
+    """By an octagon: crosses and squares in turn. Of numbers, it takes the greatest."""
     for step in range(radius):
         grown = region.copy()
-        grown[1:] |= region[:-1]
-        grown[:-1] |= region[1:]
+        np.maximum(grown[1:], region[:-1], out=grown[1:])
+        np.maximum(grown[:-1], region[1:], out=grown[:-1])
         source = grown.copy() if step % 2 else region
-        grown[:, 1:] |= source[:, :-1]
-        grown[:, :-1] |= source[:, 1:]
+        np.maximum(grown[:, 1:], source[:, :-1], out=grown[:, 1:])
+        np.maximum(grown[:, :-1], source[:, 1:], out=grown[:, :-1])
         region = grown
     return region
 

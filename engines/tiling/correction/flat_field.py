@@ -36,7 +36,7 @@ class Light:
 
     @property
     def is_likely_uneven(self) -> bool:
-        """The bar with Shadows on. Stored recipes keep the stricter one."""
+        """Enough if a second measure agrees."""
         return self.span > _NOTICEABLE and self.signal_to_noise > _LIKELY
 
     @property

@@ -11,8 +11,11 @@ _FLOOR = np.array([0.2, 0.07, 0.04, 0.13, 0.15, 0.22], np.float32)
 _EDGE = 3.2
 
 
-def fringes(looks: Appearance, bar: float) -> Region:
-    """Regions that reach in from the edge, and are `bar` deviations from the main surface."""
+def fringes(looks: Appearance, bar: float, strays: float) -> Region:
+    """Regions that reach in from the edge, and are `bar` deviations from the main surface.
+
+    None do if more than a share `strays` of the rest is odd too, as on a rusty or chipped surface.
+    """
     seen, side = looks.seen, looks.side
     distance = strangeness(looks)
     found = opening((distance > _EDGE) | ~seen, 1) & seen
@@ -20,7 +23,8 @@ def fringes(looks: Appearance, bar: float) -> Region:
     found = without_small(found, 0.004 * side**2)
     if found.sum() > 0.15 * side**2:  # so much needs more proof: it may be large stones in shade
         found = connected_to(found, distance > 2 * bar)
-    if (seen & ~dilate(found, round(side / 7))).sum() < 0.15 * side**2:
+    is_all_over = (seen & ~dilate(found, round(side / 7))).sum() < 0.15 * side**2
+    if is_all_over or ((distance > _EDGE + 1) & ~dilate(found, 3)).sum() > strays * side**2:
         return np.zeros_like(seen)
     return found
 

@@ -12,7 +12,8 @@ from ...maps import Flags, Map
 from ..borders import has_seam
 from ..settings import TileSettings
 from . import matting
-from .blotches import levelled, unevenness, with_even_contrast
+from .appearance import appearance
+from .blotches import Unevenness, levelled, unevenness, with_even_contrast
 from .flat_field import Light, even_out, measure_light
 from .relighting import Relighting, relit
 from .shadows import Shadow, find_shadow
@@ -66,8 +67,8 @@ def _treatment(photo: Map, seen: Region | None, is_snapshot: bool, is_forced: bo
         return done
     has_shadow = _lift_shadows(done, fine, is_snapshot or is_forced)
     before = unevenness(done.small)
-    has_falloff = _flatten_field(done, is_snapshot or is_forced, is_forced)
-    if is_snapshot:
+    has_falloff = _flatten_field(done, before, is_snapshot, is_forced)
+    if is_snapshot or appearance(done.small, 96).has_uneven_grain():
         done.add(levelled(done.small), "Evened out broad blotches of tone and colour")
         done.add(with_even_contrast(done.small))
     elif before.has_soft_shadow and (not has_falloff or unevenness(done.small).span[0] > 0.3):
@@ -90,11 +91,12 @@ def _lift_shadows(done: _Treatment, fine: Thumbnail, is_lenient: bool) -> bool:
     return True
 
 
-def _flatten_field(done: _Treatment, is_lenient: bool, is_forced: bool) -> bool:
+def _flatten_field(done: _Treatment, broad: Unevenness, is_snapshot: bool, is_forced: bool) -> bool:
     """A ramp and a vignette go first, since a blur cannot follow them into the corners."""
     small = done.small
     light = measure_light(Map(np.exp(small.logs), depth="float"), (~small.seen).view(np.uint8))
-    if not (is_lenient or light.is_likely_uneven):
+    is_proven = light.is_uneven or (light.is_likely_uneven and broad.signal_to_noise[0] > 1.4)
+    if not (is_snapshot or is_forced or is_proven):
         return False
     gain = np.repeat(-light.field(small.shape)[..., None], 3, axis=2)
     done.add(Relighting(gain), _falloff_note(light) if is_forced or light.is_likely_uneven else "")

@@ -94,11 +94,17 @@ def _minor(region: Region, seen: Region, pooled: Pixels) -> Region:
         return np.zeros_like(seen)
     best = [
         np.bincount(side.ravel(), weight.ravel())[1:].max()
-        / (1 + (pooled[side > 0, :3].var(axis=0) / _FLOOR[:3] ** 2).mean())
+        / _mottling(pooled[side > 0, :3])
         for side in sides
     ]
     pieces = sides[int(np.argmin(best))]
     return np.asarray(areas(pieces, rim(seen)) > 0)[pieces]
+
+
+def _mottling(colours: Pixels) -> float:
+    """1 for one colour throughout. By quartiles, since a side may still hold a corner of verge."""
+    low, high = np.percentile(colours, (25, 75), axis=0)
+    return float(1 + np.square((high - low) / 1.35 / _FLOOR[:3]).mean())
 
 
 def _covariance(samples: Pixels) -> Pixels:

@@ -4,6 +4,7 @@ A shadow dims all of a surface by one factor, leaves its grain as it is or a lit
 or bluish, and falls in from outside the photo.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,38 +51,67 @@ def find_shadow(photo: Thumbnail, is_snapshot: bool) -> Shadow | None:
     small = photo.reduced(SIDE)
     if small.side < 32 or min(small.shape) < 16:
         return None
-    if (shadow := darker_part(photo, small)) and _is_proven(shadow, is_snapshot):
-        return shadow
-    # A faint step may be lost among blotches that are as strong.
-    if is_snapshot and (shadow := darker_part(photo, without_shading(small))):
-        return shadow if shadow.sharpness > 0.7 and _is_proven(shadow, True) else None
-    return None
+    return next((s for s in _candidates(photo, small, is_snapshot) if s and _is_proven(s, is_snapshot)), None)
+
+
+def _candidates(photo: Thumbnail, small: Thumbnail, is_snapshot: bool) -> Iterator[Shadow | None]:
+    """From the likeliest account on. Each later one sees past something that hides a shadow."""
+    yield darker_part(photo, small, _first_guess(small))
+    closed = _without_gaps(small)
+    yield darker_part(photo, closed, _first_guess(closed), is_lone=True)
+    yield darker_part(photo, small, _darkest_piece(closed), is_lone=True)
+    if is_snapshot:
+        flat = without_shading(small)
+        step = darker_part(photo, flat, _first_guess(flat))
+        yield step if step and step.sharpness > 0.7 else None
+
+
+def _without_gaps(small: Thumbnail) -> Thumbnail:
+    """A closing fills the dark gaps between cobbles, which are deeper than any shadow."""
+    logs = np.where(small.seen[..., None], small.logs, np.float32(-20))
+    closed = -dilate(-dilate(logs, 2), 2)
+    return Thumbnail(np.where(small.seen[..., None], closed, small.logs), small.seen)
+
+
+def _darkest_piece(small: Thumbnail) -> Region:
+    """A pole's shadow is too small to sway Otsu's threshold on a mottled surface."""
+    tone = luma(small.logs)[..., None]
+    level = local_mean(tone, small.seen, 1.5) - local_mean(tone, small.seen, small.side / 6)
+    return _largest(small.seen & (level[..., 0] < np.percentile(level[small.seen], 10)))
+
+
+def _largest(region: Region) -> Region:
+    labels = label(region)
+    return np.asarray(region & (labels == np.argmax(areas(labels))))
 
 
 def _is_proven(shadow: Shadow, is_snapshot: bool) -> bool:
-    least_depth, bar, most_grain = (0.12, 3.5, 0.45) if is_snapshot else (0.5, 4.5, 0.25)
+    least_depth, bar, most_grain = (0.12, 3.8, 0.35) if is_snapshot else (0.5, 4.5, 0.25)
     if is_snapshot and shadow.is_faint:
         most_grain = 1.0  # a repair is smoother or rougher than the old surface
     # A winding outline fits any mottled surface; the sky's blue and a flatter grain do not.
-    bar += 0.3 * shadow.outline - 1.2 * (shadow.blueness > 0.08 and max(shadow.grain) < 0)
+    bar += 0.3 * shadow.outline
+    if max(shadow.grain) < 0.05:
+        bar -= float(np.interp(shadow.blueness, (0.03, 0.15), (0, 1.7))) * (not shadow.is_faint)
     return (
         least_depth < shadow.depth < 3
         and shadow.separation > bar
-        and shadow.share > 0.6
+        and shadow.share > 0.5
         and -0.15 < shadow.blueness < 0.7
-        and abs(shadow.greenness) < 0.15
+        and abs(shadow.greenness) < 0.2
         and -1 < min(shadow.grain) <= max(shadow.grain) < most_grain
     )
 
 
-def darker_part(photo: Thumbnail, small: Thumbnail) -> Shadow | None:
-    """The best account of the photo as smooth light with one step in it."""
+def darker_part(photo: Thumbnail, small: Thumbnail, region: Region, is_lone: bool = False) -> Shadow | None:
+    """The photo as smooth light with one step in it, refined from a guess at its `region`."""
     pooled = local_mean(small.logs, small.seen, 0.8)
-    region = _first_guess(small)
     for _ in range(3):
         if (fit := _fit_step(pooled, small.seen, region)) is None:
             return None
         region = _tidy(_vote(shadiness(*fit, small.seen, region), small.seen, 1.3), small)
+        if is_lone:
+            region = _largest(opening(region, 2))
     if (fit := _fit_step(pooled, small.seen, region)) is None:
         return None
     return _measured(photo, small, region, *fit)

@@ -16,6 +16,7 @@ from .shadows import find_shadow
 from .thumbnail import Thumbnail, enlarged, thumbnail
 
 _SIDE, _CELLS, _COARSE_CELLS = 256, 96, 56
+_JOINT = 11  # cells over which a joint shows in the pooled contrast
 _MARGIN, _LEAST = 2, 24  # cells: around clutter, and a side of the least that can be studied
 
 
@@ -25,11 +26,12 @@ class _Bars:
 
     other_surface: float
     fringe: float
+    strays: float  # the share of the rest that may be as odd as a fringe
     blemish: float
     blemish_area: float  # as a share of the photo
 
 
-_SNAPSHOT, _UNPROVEN = _Bars(2.1, 5, 3.2, 0), _Bars(4.5, 14, 7, 0.0038)
+_SNAPSHOT, _UNPROVEN = _Bars(2.1, 5, 1, 3.2, 0), _Bars(5.2, 14, 0.01, 7, 0.0038)
 
 
 def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArray[np.bool_] | None:
@@ -59,7 +61,7 @@ def _clutter(looks: Appearance, bars: _Bars) -> Region:
     found = looks.seen & enlarged(others | (dilate(others, 2) & ~coarse.seen), looks.seen.shape)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
     if rest.side >= _LEAST:
-        found |= _without_joints(fringes(rest, bars.fringe), rest)
+        found |= _without_joints(fringes(rest, bars.fringe, bars.strays), rest)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
     if rest.side >= _LEAST:
         found |= _without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
@@ -70,7 +72,7 @@ def _without_joints(found: Region, looks: Appearance) -> Region:
     """The joints of a few large slabs are rare too, but are thin lines in the surface's own hue."""
     pieces = label(dilate(found, 2) & looks.seen)
     outlines = areas(pieces, dilate(looks.seen & (pieces == 0), 1))
-    is_line = (outlines > 0.7 * looks.side) & (areas(pieces, found) < 0.06 * looks.side * outlines)
+    is_line = (outlines > 0.7 * looks.side) & (areas(pieces, found) < _JOINT / 2 * outlines)
     hues = looks.hue_offsets()
     for number in np.flatnonzero(is_line & (areas(pieces, rim(looks.seen)) > 0)):
         piece = pieces == number
