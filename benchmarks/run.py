@@ -12,6 +12,8 @@ PARTS = (
     "scaling",
     "quality",
     "patterns",
+    "lattices",
+    "slants",
     "light",
     "clutter",
     "sets",

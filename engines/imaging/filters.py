@@ -29,7 +29,7 @@ def box_blur(plane: Plane, radius: int | tuple[int, int]) -> Pixels:
     return (box_sums(padded, size) / (size[0] * size[1])).astype(np.float32)
 
 
-def resize(pixels: Pixels, shape: tuple[int, int], how: Filter = "LANCZOS") -> Pixels:
+def resize(pixels: Plane, shape: tuple[int, int], how: Filter = "LANCZOS") -> Pixels:
     """Resample (height, width, channels) with one of Pillow's filters, channel by channel."""
     resized = np.empty((*shape, pixels.shape[2]), np.float32)
     for channel in range(pixels.shape[2]):

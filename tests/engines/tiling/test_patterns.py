@@ -92,8 +92,9 @@ def test_the_search_can_be_turned_off():
     assert out.shape[:2] == (300, 400) and notes == ""
 
 
-def test_a_slanted_wall_asks_for_corners_and_tiles_with_them():
-    assert "four corners" in run(photo("brick"))[1]
+def test_a_slanted_wall_is_straightened_or_else_asks_for_corners():
+    assert "Straightened a slant" in run(photo("brick"))[1]
+    assert "four corners" in run(photo("brick"), find_slant=False)[1]
     assert "36 px or so across" in run(photo("brick"), corners=(78, 0, 440, 0, 511, 511, 0, 511))[1]
 
 
