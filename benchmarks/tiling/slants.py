@@ -42,7 +42,13 @@ def main() -> None:
         errors = np.array([[error(view, True), error(view, False)] for view in views])
         for column, lens in zip(errors.T, ("from EXIF", "unknown"), strict=False):
             kind = f"{'Patterned' if is_pattern else 'Natural'}, {target}°"
-            row(kind, len(column), lens, f"{np.mean(column < target):.0%}", f"{np.median(column):.1f}°")
+            row(
+                kind,
+                len(column),
+                lens,
+                f"{np.mean(column < target):.0%}",
+                f"{np.median(column):.1f}°",
+            )
 
     print()
     row("Clean colour maps", "Count", "Warped", "Masked", "Relit")

@@ -18,7 +18,7 @@ from .correction.light import evenly_lit
 from .correction.perspective import straighten
 from .pattern.cells import missed_cell, repeats_of
 from .pattern.fit import Fit, crop_to_repeats, describe, in_step, scale_to_repeats, within_spans
-from .pattern.survey import seems_slanted, set_upright, survey, with_bond
+from .pattern.survey import seems_slanted, set_upright, survey, with_bond, with_joints
 from .settings import TileSettings
 
 
@@ -96,7 +96,8 @@ def fitted(
         notes.append(describe(fit, repeats))
     elif settings.seeks_pattern and not found.corners and seems_slanted(guide):
         notes.append("The pattern seems to be seen at an angle. Give four corners to straighten it")
-    return fit, guide if fit.maps is maps else guide_of(fit.maps)
+    guide = guide if fit.maps is maps else guide_of(fit.maps)
+    return fit, with_joints(guide) if found.is_snapshot and settings.seeks_pattern else guide
 
 
 def guide_of(maps: Maps) -> Flags:

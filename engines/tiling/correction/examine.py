@@ -25,6 +25,7 @@ from .surface import find_clutter
 
 _SMALLEST = 96  # pixels a side; in less there is too little evidence of anything
 _MASK_SIDE = 512
+_MUCH = 0.25  # of the photo
 
 
 def examine(maps: Maps, settings: TileSettings, notes: list[str]) -> Findings:
@@ -63,10 +64,17 @@ def examine(maps: Maps, settings: TileSettings, notes: list[str]) -> Findings:
     else:
         unwanted = maps[MASK].pixels if MASK in maps else np.zeros((2, 2, 1), np.float32)
 
+    # Other surfaces have had a say in the plane, unless two families of lines fix it.
+    if plane and unwanted.mean() > _MUCH and lines.on(np.array(plane.horizon))[1].share < 0.1:
+        plane = find_plane(grey, small, lines, photo.focal_length, unwanted) or plane
+        view = View.through(plane.top_view(shape), shape, SIDE)
+        top = view.of(colours)
     usable = view.seen & (view.of(unwanted)[..., 0] < 0.5)
     levelling = level(top, usable, lines, plane, seeks_slant, seeks_lattice)
     is_snapshot = bool(plane or levelling.slants or clutter is not None)
-    found = Findings((), 0, None, is_snapshot, levelling.has_lattice, (plane or Plane()).slant, is_lone)
+    found = Findings(
+        (), 0, None, is_snapshot, levelling.has_lattice, (plane or Plane()).slant, is_lone
+    )
     if plane or levelling.matrix is not None or clutter is not None:
         if levelling.matrix is not None:
             view = View.through(levelling.matrix @ view.matrix, shape, SIDE)

@@ -37,7 +37,7 @@ def find_repeat(profiles: Pixels, rows: Pixels) -> Repeat | None:
     """`profiles` are thin bands in which the joints are upright; `rows` are single rows."""
     lines = levelled(lines_of(profiles))
     period = _period(profiles, lines, rows)
-    joints = _joints(lines)
+    joints = find_joints(lines)
     length = profiles.shape[-1]
     if period and len(joints) == 1 and length < 3.2 * period:
         # The period points to a second joint, too faint to be found alone.
@@ -143,7 +143,7 @@ def _follow(curve: Curve, period: float) -> tuple[float, list[float]]:
     return period, heights
 
 
-def _joints(thin: Pixels) -> list[int]:
+def find_joints(thin: Pixels) -> list[int]:
     """Thin lines that run right across the photo."""
     lines = merged(thin, 7)
     length = lines.shape[-1]

@@ -20,7 +20,7 @@ from .profiles import (
     smooth,
     subpixel_peak,
 )
-from .repeat import Repeat, find_repeat, plain_period
+from .repeat import Repeat, find_joints, find_repeat, plain_period
 
 Repeats = tuple[Repeat | None, Repeat | None]  # down, across
 
@@ -75,6 +75,20 @@ def survey(guide: Flags, follow_courses: bool) -> tuple[Repeats, list[Pixels | N
 
     (down, fall), (across, lean) = parallel_map(look, (0, 1))
     return (down, across), [fall, lean]
+
+
+def with_joints(guide: Flags) -> Flags:
+    """Add a channel for the joints across each axis. A lone thin one counts for too little in a
+    patch's error, and would be broken off at the wrap."""
+    marks = []
+    for axis in (0, 1) if min(guide.shape[1:]) >= _MIN_SIDE else ():
+        length = guide.shape[1 + axis]
+        thin = levelled(lines_of(bands(along(distinct(guide), axis), _THIN_BANDS)))
+        if joints := find_joints(thin):
+            gaps = np.abs(np.arange(length)[:, None] - joints).min(axis=1)
+            mark = (255 * np.exp(-0.5 * (gaps / (1 + length / 150)) ** 2)).astype(np.uint8)
+            marks.append(np.broadcast_to(mark if axis else mark[:, None], (1, *guide.shape[1:])))
+    return np.concatenate([guide, *marks]) if marks else guide
 
 
 def _for_bands(shifts: Pixels, count: int) -> Pixels:

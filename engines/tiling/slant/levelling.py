@@ -1,6 +1,6 @@
 """Turning a top view until its lattice, or else its courses, run along the axes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .view import Region
 # The share of edges that makes courses: in a snapshot, and in what may be a prepared texture.
 _COURSES, _PLAIN_COURSES = 0.1, 0.5
 _DRIFT = 8.0  # degrees up to which the survey of joints follows courses by itself
+_EXACT = 0.7  # the likeness of a lattice that was made in one piece
 _FINE = 8  # pixels of the view; patches find their own places in so fine a weave
 
 
@@ -32,7 +33,13 @@ def level(
     families = lines.on(np.array((plane or Plane()).horizon))
     first, second = ((plane or Plane()).stretch @ family.direction for family in families)
     has_courses = families[0].share > _COURSES
-    if may_turn and (lattice := find_lattice(features(top, usable), usable, may_slant, plane is not None)):
+    is_square = abs(first @ second) < 0.12 * np.hypot(*first) * np.hypot(*second)
+    has_grid = is_square and families[1].share > _COURSES / 2
+    courses = _upright(first, second if has_grid else None)
+    by_lines = Levelling(courses.levelling, float(courses.turns[0]))
+
+    planes = features(top, usable) if may_turn else None
+    if planes is not None and (lattice := find_lattice(planes, usable, may_slant, bool(plane))):
         basis, leaning = lattice
         is_straight = leaning is None and not plane
         longest, shear = 0.75 * np.sqrt(usable.sum()), 2.0 if is_straight else 5.0
@@ -41,16 +48,18 @@ def level(
         if cell := find_supercell(basis.vectors, longest, first if has_courses else None, shear):
             if is_straight and np.all(np.sort(np.abs(cell.turns)) < (UPRIGHT, SKEWED)):
                 return Levelling(has_lattice=True)
+            # Studs shift from slab to slab, so the slabs' joints are the better measure.
+            if plane and has_grid and basis.likeness < _EXACT:
+                return replace(by_lines, has_lattice=True)
             matrix = cell.levelling if leaning is None else cell.levelling @ leaning
             return Levelling(matrix, float(cell.turns[0]), leaning is not None, True)
 
-    turn = (np.degrees(np.arctan2(first[1], first[0])) + 45) % 90 - 45
-    is_turned = may_turn and families[0].share > _PLAIN_COURSES and abs(turn) > _DRIFT
-    if not (has_courses if plane else is_turned):
-        return Levelling()
-    other = (np.degrees(np.arctan2(second[1], second[0])) + 45 - turn) % 90 - 45
-    is_square = abs(first @ second) < 0.12 * np.hypot(*first) * np.hypot(*second)
-    turns = [turn, turn + other * (is_square and families[1].share > _COURSES / 2)]
-    across, down = np.radians(turns if abs(first[0]) > abs(first[1]) else turns[::-1])
-    sides = np.array([[np.cos(across), np.sin(across)], [-np.sin(down), np.cos(down)]])
-    return Levelling(Supercell(sides, ()).levelling, float(turn))
+    is_turned = may_turn and families[0].share > _PLAIN_COURSES and abs(by_lines.turn) > _DRIFT
+    return by_lines if (has_courses if plane else is_turned) else Levelling()
+
+
+def _upright(first: Reals, second: Reals | None) -> Supercell:
+    """The unit square that has its sides along two directions, or along and across one."""
+    pair = (first, np.array([-first[1], first[0]]) if second is None else second)
+    across, down = sorted((one / np.hypot(*one) for one in pair), key=lambda one: abs(one[1]))
+    return Supercell(np.array([across * np.sign(across[0]), down * np.sign(down[1])]), ())

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...imaging.blur import blur
+from ...imaging.filters import resize
 from ...maps import Pixels, Reals
 
 _OPEN = (False, False)
-_EDGELETS, _STRIDE, _COHERENT = 2000, 3, 0.8
+_EDGELETS, _STRIDE, _COHERENT = 1600, 3, 0.6
 _ANGLES, _STEP, _REACH = 360, 0.03, 110  # in half a turn; of convergence; steps each way
 _THETA = np.arange(_ANGLES) * np.pi / _ANGLES
 _DIRECTIONS = np.stack([np.cos(_THETA), np.sin(_THETA)], axis=1)
@@ -27,7 +28,12 @@ class Family:
 
 class Lines:
     def __init__(self, grey: Pixels) -> None:
-        places, normals, weights = _edgelets(grey)
+        # A faint joint on a speckled floor shows only at the coarser scale.
+        half = resize(grey[..., None], (len(grey) // 2, grey.shape[1] // 2), "HAMMING")[..., 0]
+        found = zip(_edgelets(grey), _edgelets(half), strict=True)
+        places, normals, weights = (np.concatenate(both) for both in found)
+        # A few edgelets line up by chance, so they count as a share of more than there are.
+        weights /= max(weights.sum(), _EDGELETS / 3)
         convergence = np.arange(-_REACH, _REACH + 1, dtype=np.float32)[:, None] * np.float32(_STEP)
         offsets = places[:, 0] * np.cos(normals) + places[:, 1] * np.sin(normals)
         cosine = convergence * offsets
@@ -79,12 +85,13 @@ def _edgelets(grey: Pixels) -> tuple[Pixels, Pixels, Pixels]:
     )
     strength = np.hypot(cosine, sine)
     coherence = strength / (energy + 2e-5)
-    y, x = np.nonzero(coherence > _COHERENT - 0.2)
-    best = np.argsort(-(coherence[y, x] ** 4) * np.sqrt(strength[y, x]), kind="stable")[:_EDGELETS]
-    y, x = y[best], x[best]
-    places = np.stack([x, y], axis=1) * _STRIDE + 5.5 - np.divide(grey.shape[::-1], 2)
-    weights = ((coherence[y, x] - _COHERENT + 0.2) / 0.3).clip(0, 1)
-    # A few edgelets line up by chance, so they count as a share of more than there are.
-    weights /= max(weights.sum(), _EDGELETS / 4)
+    y, x = np.nonzero(coherence > _COHERENT)
     normals = np.arctan2(sine[y, x], cosine[y, x]) / 2
+    # Each direction has its own quota, or one bold family would crowd out the other.
+    order = np.argsort(-(coherence[y, x] ** 4) * np.sqrt(strength[y, x]), kind="stable")
+    sectors = np.rint(normals[order] * (4 / np.pi)).astype(int) % 4
+    best = np.concatenate([order[sectors == one][: _EDGELETS // 4] for one in range(4)])
+    y, x, normals = y[best], x[best], normals[best]
+    places = np.stack([x, y], axis=1) * _STRIDE + 5.5 - np.divide(grey.shape[::-1], 2)
+    weights = ((coherence[y, x] - _COHERENT) / 0.3).clip(0, 1)
     return (places / math.hypot(*grey.shape)).astype(np.float32), normals, weights

@@ -10,16 +10,20 @@ from ...maps import Pixels, Reals
 from .lines import Lines
 from .plane import FULL_FRAME, Plane
 from .proportions import likeliest_focal_length
-from .spectra import SIDE, Spectra
+from .spectra import SIDE, Spectra, window_corners
 
 AREA = 640 * 480  # of the copy that is studied
 _LEAST, _MOST = 0.12, 3.4  # of the horizon's vector: sizes change by a tenth; it is in the photo
 # What a plane must gain. The ground ahead, with the far side at the top, is far the most usual.
-_AHEAD, _ELSEWHERE = 0.05, 0.13
+_AHEAD, _ELSEWHERE = 0.035, 0.13
+_LEVEL = 0.06  # a weak prior: people hold a camera level
+_WINDOWS = 9
 _PATCHY = 0.35  # a variance of the log spectra that no even surface leaves
 
 
-def find_plane(grey: Pixels, small: Pixels, lines: Lines, millimetres: float) -> Plane | None:
+def find_plane(
+    grey: Pixels, small: Pixels, lines: Lines, millimetres: float, unwanted: Pixels | None = None
+) -> Plane | None:
     """None without good evidence of a slant.
 
     `small` is `grey` reduced to `AREA`, and `lines` are its lines. `millimetres` is the 35 mm
@@ -27,9 +31,12 @@ def find_plane(grey: Pixels, small: Pixels, lines: Lines, millimetres: float) ->
     """
     if min(small.shape) < 2 * SIDE:
         return None
-    scales = [Spectra(small)]
-    if grey.size > 3 * AREA:  # a fine grain is lost in the small copy
-        scales.append(Spectra(reduced(grey, 9 * AREA)))
+    # A fine grain is lost in the small copy.
+    copies = [small, reduced(grey, 9 * AREA)] if grey.size > 3 * AREA else [small]
+    corners = [window_corners(copy.shape, unwanted) for copy in copies]
+    if min(map(len, corners)) < _WINDOWS:
+        return None
+    scales = list(map(Spectra, copies, corners))
 
     def variances(horizon: Reals) -> Pixels:
         return np.concatenate([one.compare(_trial(horizon)).variance for one in scales])
@@ -38,7 +45,8 @@ def find_plane(grey: Pixels, small: Pixels, lines: Lines, millimetres: float) ->
         return sum(family.share for family in lines.on(horizon))
 
     def cost(horizon: Reals) -> float:
-        return float(np.log(variances(horizon)).mean()) - parallel(horizon)
+        roll = _LEVEL * float(np.square(horizon).min())
+        return float(np.log(variances(horizon)).mean()) - parallel(horizon) + roll
 
     straight, *_ = starts = _starts(lines)
     costs = parallel_map(cost, starts)
@@ -48,7 +56,9 @@ def find_plane(grey: Pixels, small: Pixels, lines: Lines, millimetres: float) ->
     for one in scales:  # a verge or a drain should not shape the plane's spectrum
         variance = one.compare(_trial(start)).variance
         one.trust = np.minimum(np.median(variance) / variance, 1) ** 2
-    horizon = _nelder_mead(cost, start, 0.25, 0.015)
+    horizon = _nelder_mead(cost, start, 0.25, 0.03)
+    # Lines make a narrow valley, in which a simplex stalls.
+    horizon = _nelder_mead(cost, horizon, -0.1, 0.01)
 
     steepness, gain = np.hypot(*horizon), cost(straight) - cost(horizon)
     if np.median(variances(horizon)) > _PATCHY:

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...compute.jit import kernel
+from ...imaging.filters import resize
 from ...maps import Pixels, Reals
 from .plane import Plane
 
@@ -48,15 +50,25 @@ class Comparison:
         return float(np.average(np.square(fit[:, 1:]).sum(axis=1), weights=whole + 1e-9))
 
 
-class Spectra:
-    """Of a grid of windows on a grey photo."""
+def window_corners(shape: tuple[int, ...], unwanted: Pixels | None = None) -> NDArray[np.intp]:
+    """Rows of x, y: a grid, or as many windows that are clear of `unwanted`, a mask of any size."""
+    most, stride = (_MOST, 56) if unwanted is None else (3 * _MOST, 28)
+    tops, lefts = (
+        np.linspace(0, n - SIDE, min(most, round((n - SIDE) / stride) + 1)).astype(int)
+        for n in shape
+    )
+    corners = np.array([(x, y) for y in tops for x in lefts])
+    if unwanted is None:
+        return corners
+    mask = resize(unwanted, (shape[0], shape[1]), "BILINEAR")
+    clear = corners[[mask[y : y + SIDE, x : x + SIDE].mean() < 0.12 for x, y in corners]]
+    return clear[np.linspace(0, len(clear) - 1, min(len(clear), _MOST**2)).astype(int)]
 
-    def __init__(self, grey: Pixels) -> None:
-        tops, lefts = (
-            np.linspace(0, n - SIDE, min(_MOST, round((n - SIDE) / 56) + 1)).astype(int)
-            for n in grey.shape
-        )
-        corners = np.array([(x, y) for y in tops for x in lefts])
+
+class Spectra:
+    """Of windows on a grey photo."""
+
+    def __init__(self, grey: Pixels, corners: NDArray[np.intp]) -> None:
         self.places = (corners + (SIDE - np.array(grey.shape[::-1])) / 2) / math.hypot(*grey.shape)
         windows = np.stack([grey[y : y + SIDE, x : x + SIDE] for x, y in corners])
         taper = np.sqrt(np.outer(*[np.hanning(SIDE + 2)[1:-1]] * 2)).astype(np.float32)

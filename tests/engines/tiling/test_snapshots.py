@@ -168,4 +168,6 @@ def test_a_top_view_undoes_the_camera():
     place, normal = on_plane(x, y, 50, 25)
     focal = LENS / 43.27
     mapped = Plane(tuple(normal[:2] / normal[2] / focal), focal).top_view(SHAPE) @ [x, y, x**0]
-    assert np.allclose((mapped[0] + 1j * mapped[1]) / mapped[2], place * np.exp(1j * np.radians(25)))
+    assert np.allclose(
+        (mapped[0] + 1j * mapped[1]) / mapped[2], place * np.exp(1j * np.radians(25))
+    )
