@@ -20,7 +20,7 @@ def error(view: Snapshot, has_exif: bool) -> float:
     """Degrees between the true normal and the one found. A slant that is missed counts in full."""
     grey = luma(view.pixels)
     plane = find_plane(grey, grey, Lines(grey), view.focal_length * has_exif) or Plane()
-    return float(np.degrees(np.arccos(min(plane.normal @ view.normal, 1))))
+    return float(np.degrees(np.arccos(np.clip(plane.normal @ view.normal, -1, 1))))
 
 
 def changes(pixels: Pixels) -> tuple[bool, bool, bool]:
