@@ -67,7 +67,9 @@ def main() -> None:
         turns = (0, 4, 13, 22, 30, 37, 45, 71)
         photos = [drawn(name, turn, 28 + 4 * n, n) for n, turn in enumerate(turns)]
         ways: tuple[dict[str, int], ...] = ({}, {"width": 1024, "height": 1024}, {"lattice": False})
-        counts = (sum(coherence(grey, phases, **way) > 0.95 for grey, phases in photos) for way in ways)
+        counts = (
+            sum(coherence(grey, phases, **way) > 0.95 for grey, phases in photos) for way in ways
+        )
         row(name, *(f"{count} of {len(turns)}" for count in counts))
 
 

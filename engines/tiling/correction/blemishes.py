@@ -9,7 +9,7 @@ import numpy as np
 from ...imaging.morphology import Labels, Region, areas, connected_to, dilate, label, rim
 from ...maps import Pixels
 from .appearance import Appearance
-from .thumbnail import local_mean
+from .thumbnail import Thumbnail, local_mean
 
 _ZONES = 4  # a side
 _MANY = 6
@@ -36,6 +36,14 @@ def blemishes(looks: Appearance, bar: float, least: float) -> Region:
         if not is_bold.any():
             break
     return found
+
+
+def specks(small: Thumbnail, surface: Region) -> Region:
+    """A few dots that outdo all the rest, such as crumbs of litter. Pooling would hide them."""
+    contrast = np.abs(small.logs - local_mean(small.logs, surface, 3)).max(axis=2) * surface
+    bar = 1.7 * np.percentile(contrast[surface], 99.7) + 0.05
+    dots = dilate(contrast > max(bar, 0.4), 2)
+    return dots if label(dots).max() <= _MANY else np.zeros_like(dots)
 
 
 def _of_like_hue(looks: Appearance, found: Region) -> Region:

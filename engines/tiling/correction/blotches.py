@@ -11,6 +11,7 @@ import numpy as np
 from ...imaging.colour import luma
 from ...imaging.morphology import erode
 from ...maps import Pixels
+from .appearance import detrended
 from .relighting import Relighting
 from .thumbnail import Thumbnail, block_means, local_mean
 
@@ -24,6 +25,7 @@ class Unevenness:
 
     span: Pixels  # the range of each one's logarithm
     signal_to_noise: Pixels  # its deviation over that of patches a quarter as large
+    steepness: float  # of the blue, where it changes fastest; 1 for a ramp across the photo
 
     @property
     def has_soft_shadow(self) -> bool:
@@ -37,18 +39,24 @@ class Unevenness:
 
     @property
     def has_cast(self) -> bool:
-        """Lamps and skies differ from amber to blue, and hardly in green."""
+        """Lamps and skies differ from amber to blue, hardly in green, and never at a sharp edge."""
         _, blue, green = self.span
-        return bool(blue > 0.35 and self.signal_to_noise[1] > 2.9 and green < 0.25 * blue)
+        return bool(
+            self.steepness < 3
+            and blue > 0.35
+            and self.signal_to_noise[1] > 2.9
+            and green < 0.25 * blue
+        )
 
 
 def unevenness(photo: Thumbnail) -> Unevenness:
     small = photo.reduced(48)
-    fine, middling, broad = (
-        local_mean(small.opponents(), small.seen, small.side / n)[small.seen] for n in (48, 16, 12)
-    )
+    planes = [local_mean(small.opponents(), small.seen, small.side / n) for n in (48, 16, 12)]
+    fine, middling, broad = (plane[small.seen] for plane in planes)
+    slope = np.percentile(np.hypot(*np.gradient(planes[2][..., 1]))[small.seen], 95)
     span = np.ptp(np.percentile(broad, (2, 98), axis=0), axis=0)
-    return Unevenness(span, broad.std(axis=0) / ((fine - middling).std(axis=0) + 0.004))
+    noise = (fine - middling).std(axis=0) + 0.004
+    return Unevenness(span, broad.std(axis=0) / noise, float(slope * small.side / (span[1] + 1e-6)))
 
 
 def levelled(photo: Thumbnail, least: float = 0) -> Relighting:
@@ -56,7 +64,8 @@ def levelled(photo: Thumbnail, least: float = 0) -> Relighting:
     small = photo.reduced(_SIDE)
     sigma = small.side * max(_reach(photo), least)
     tones = np.exp(small.logs / _GAMMA)
-    field = np.ones_like(tones)
+    ramp = small.logs - detrended(small.logs, small.seen, round(small.side / 4))
+    field = np.exp((ramp - ramp[small.seen].mean(axis=0)) / _GAMMA)
     for _ in range(3):  # one blur leaves some of each blotch, most of all at the edges
         evened = tones / field
         weight = _main_material(Thumbnail(np.log(evened) * _GAMMA, small.seen))

@@ -24,7 +24,6 @@ _SMALLEST = 32  # pixels a side, below which only a ramp and a vignette can be t
 _LIGHT_ALONE = 1 / 6  # sides: a filter this wide leaves the material's own patches
 
 
-
 class _Treatment:
     """The changes so far, what the user is told of them, and the thumbnail as they leave it."""
 
@@ -65,7 +64,7 @@ def _treatment(photo: Map, seen: Region | None, is_snapshot: bool, is_forced: bo
     done = _Treatment(fine.reduced(_SIDE))
     if done.small.side < _SMALLEST or min(done.small.reduced(48).shape) < 8:
         return done
-    has_shadow = _lift_shadows(done, fine, is_snapshot or is_forced)
+    has_shadow = _lift_shadows(done, photo, seen, fine, is_snapshot or is_forced)
     before = unevenness(done.small)
     has_falloff = _flatten_field(done, before, is_snapshot, is_forced)
     if is_snapshot or appearance(done.small, 96).has_uneven_grain():
@@ -79,12 +78,20 @@ def _treatment(photo: Map, seen: Region | None, is_snapshot: bool, is_forced: bo
     return done
 
 
-def _lift_shadows(done: _Treatment, fine: Thumbnail, is_lenient: bool) -> bool:
+def _lift_shadows(
+    done: _Treatment, photo: Map, seen: Region | None, fine: Thumbnail, is_lenient: bool
+) -> bool:
     """Two at most: shadows cross, and a patch in asphalt is lifted as they are."""
     for number in range(2):
         if not (shadow := find_shadow(done.small, is_lenient)):
             return number > 0
         change = matting.lifted(fine, shadow)
+        if (
+            not number
+            and len(photo.pixels) > 1.2 * len(fine.logs)
+            and matting.is_too_coarse(change, shadow)
+        ):
+            change = matting.lifted(thumbnail(photo, seen, matting.FINER_SIDE), shadow)
         note = _shadow_note(shadow, done.small)
         done.add(change, "" if note in done.notes else note)
         fine = change.preview(fine)

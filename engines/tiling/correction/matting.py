@@ -5,13 +5,14 @@ import numpy as np
 from ...imaging.colour import luma
 from ...imaging.filters import resize
 from ...imaging.morphology import Region, dilate, opening
+from ...imaging.warp import sample
 from ...maps import Pixels
 from .relighting import Relighting
 from .shadows import SIDE as SEARCH_SIDE
 from .shadows import Shadow, edge_of, shadiness
 from .thumbnail import Thumbnail, enlarged, local_mean, soft
 
-SIDE = 512  # of the thumbnail
+SIDE, FINER_SIDE = 512, 1400  # of the thumbnail
 _PENUMBRAS = (0.6, 1.2, 2.4, 4.8, 9.6, 19.2, 32)  # widths that are tried, in its pixels
 _DAPPLED = 2.5  # an outline longer than this, in sides, is that of foliage
 _LEVELS = 9  # contours across the penumbra
@@ -22,11 +23,11 @@ def lifted(photo: Thumbnail, shadow: Shadow) -> Relighting:
     region = _outline(photo, shadow, lit)
     shade = luma(photo.logs - lit) / np.minimum(luma(shaded - lit), -0.3 * shadow.depth)
     matte, width = _penumbra(shade, photo.seen, region)
-    correction = _along_contours(shade - matte, photo.seen, region, width)
-    matte += correction
-    if shadow.outline > _DAPPLED:
-        matte += _dapples(shade - matte, photo)
     gain = matte[..., None] * (lit - shaded)
+    gain -= _along_contours(photo.logs + gain - lit, photo.seen, region, width, shadow.depth)
+    if shadow.outline > _DAPPLED:
+        dapples = _dapples(luma(lit - photo.logs - gain) / shadow.depth, photo)
+        gain, matte = gain - dapples[..., None] * shadow.step, matte + dapples
     pivot = luma(lit - gain)[..., None]  # the level about which contrast is restored
     share = matte.clip(0, 1)[..., None]
     if shadow.is_faint:  # neither side is the true one, so they meet
@@ -35,6 +36,12 @@ def lifted(photo: Thumbnail, shadow: Shadow) -> Relighting:
     flattening = float(np.clip(-np.mean(shadow.grain), -0.5, 0.5))
     stretch = np.exp(flattening * share) - 1
     return Relighting(gain - stretch * pivot, stretch)
+
+
+def is_too_coarse(change: Relighting, shadow: Shadow) -> bool:
+    """Whether the edge is as sharp as the thumbnail can show, so that it would leave a line."""
+    slopes = np.hypot(*np.gradient(luma(change.gain)))
+    return bool((slopes > 0.3 * shadow.depth).sum() > 0.3 * min(slopes.shape))
 
 
 def _both_sides(photo: Thumbnail, shadow: Shadow) -> tuple[Pixels, Pixels]:
@@ -87,15 +94,25 @@ def _penumbra(shade: Pixels, seen: Region, region: Region) -> tuple[Pixels, floa
     return (shares * mattes).sum(axis=2), _PENUMBRAS[best]
 
 
-def _along_contours(residual: Pixels, seen: Region, region: Region, width: float) -> Pixels:
+def _along_contours(
+    residual: Pixels, seen: Region, region: Region, width: float, depth: float
+) -> Pixels:
     """What is left of the edge, averaged along it: a joint bilateral filter on its contours."""
     contour = soft(region, 1.5 * width + 1.5) * (_LEVELS + 1)
-    limit = 3 * np.median(np.abs(residual[seen])) + 0.15
-    residual, left = residual.clip(-limit, limit), np.zeros_like(residual)
+    limit = float(3 * np.median(np.abs(residual[seen][::7])) + 0.15 * depth)
+    ys, xs = ((contour > 0.02) & (contour < _LEVELS + 0.98)).nonzero()
+    # The sums are kept on a coarse grid, since the band is a small part of the photo.
+    cell = 2 + width / 2
+    shape = int(len(seen) / cell) + 2, int(seen.shape[1] / cell) + 2
+    places = np.rint(ys / cell).astype(int) * shape[1] + np.rint(xs / cell).astype(int)
+    values = np.c_[residual[ys, xs].clip(-limit, limit), np.ones(len(ys))] * seen[ys, xs, None]
+    left = np.zeros_like(residual)
     for level in range(1, _LEVELS + 1):
-        near = (1 - np.abs(contour - level)).clip(0)
-        weight, reach = near * seen, 8 + 2 * width
-        left += near * soft(residual * weight, reach) / (soft(weight, reach) + 1e-3)
+        near = (1 - np.abs(contour[ys, xs] - level)).clip(0)
+        sums = [np.bincount(places, near * one, shape[0] * shape[1]) for one in values.T]
+        grid = np.dstack([soft(one.reshape(shape).astype(np.float32), 4) for one in sums])
+        read = sample(grid, ys / cell, xs / cell)
+        left[ys, xs] += near[:, None] * read[:, :3] / (read[:, 3:] + 1e-3 * cell**2)
     return left
 
 

@@ -26,7 +26,7 @@ class Relighting:
             return Relighting(first.gain + second.gain, first.stretch)
         gain = first.gain + second.gain + second.stretch * luma(first.gain)[..., None]
         earlier = np.zeros_like(second.stretch) if first.stretch is None else first.stretch
-        return Relighting(gain, (1 + earlier) * (1 + second.stretch) - 1)
+        return Relighting(gain, earlier + second.stretch + earlier * second.stretch)
 
     def resized(self, shape: Shape) -> "Relighting":
         if self.gain.shape[:2] == shape:

@@ -11,7 +11,10 @@ from .thumbnail import Thumbnail, local_mean
 def without_shading(small: Thumbnail) -> Thumbnail:
     """With its steps and its grain, but none of its slow changes."""
     tone = local_mean(luma(small.logs)[..., None], small.seen, 1.2)[..., 0]
-    down, across = np.diff(tone, axis=0, append=tone[-1:]), np.diff(tone, axis=1, append=tone[:, -1:])
+    down, across = (
+        np.diff(tone, axis=0, append=tone[-1:]),
+        np.diff(tone, axis=1, append=tone[:, -1:]),
+    )
     slope = np.hypot(down, across)
     is_step = 1 - 1 / (1 + (slope / (2.5 * np.median(slope[small.seen]) + 1e-3)) ** 4)
     is_step *= erode(small.seen, 1)

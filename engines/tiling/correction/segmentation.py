@@ -93,8 +93,7 @@ def _minor(region: Region, seen: Region, pooled: Pixels) -> Region:
     if not all(side.any() for side in sides):
         return np.zeros_like(seen)
     best = [
-        np.bincount(side.ravel(), weight.ravel())[1:].max()
-        / _mottling(pooled[side > 0, :3])
+        np.bincount(side.ravel(), weight.ravel())[1:].max() / _mottling(pooled[side > 0, :3])
         for side in sides
     ]
     pieces = sides[int(np.argmin(best))]

@@ -51,7 +51,10 @@ def find_shadow(photo: Thumbnail, is_snapshot: bool) -> Shadow | None:
     small = photo.reduced(SIDE)
     if small.side < 32 or min(small.shape) < 16:
         return None
-    return next((s for s in _candidates(photo, small, is_snapshot) if s and _is_proven(s, is_snapshot)), None)
+    return next(
+        (s for s in _candidates(photo, small, is_snapshot) if s and _is_proven(s, is_snapshot)),
+        None,
+    )
 
 
 def _candidates(photo: Thumbnail, small: Thumbnail, is_snapshot: bool) -> Iterator[Shadow | None]:
@@ -103,7 +106,9 @@ def _is_proven(shadow: Shadow, is_snapshot: bool) -> bool:
     )
 
 
-def darker_part(photo: Thumbnail, small: Thumbnail, region: Region, is_lone: bool = False) -> Shadow | None:
+def darker_part(
+    photo: Thumbnail, small: Thumbnail, region: Region, is_lone: bool = False
+) -> Shadow | None:
     """The photo as smooth light with one step in it, refined from a guess at its `region`."""
     pooled = local_mean(small.logs, small.seen, 0.8)
     for _ in range(3):
@@ -204,12 +209,17 @@ def _measured(
     )
 
 
-def _grain(photo: Thumbnail, small: Thumbnail, inside: Region, outside: Region) -> tuple[float, float]:
+def _grain(
+    photo: Thumbnail, small: Thumbnail, inside: Region, outside: Region
+) -> tuple[float, float]:
     tone, plane = luma(photo.logs), luma(small.logs)[..., None]
     detail = shrunk(np.abs(tone - soft(tone, 1.0))[..., None], small.shape)
     contrasts = [
-        [np.median(band[side]) + 0.008 for band in (detail, np.abs(plane - local_mean(plane, side, 3)))]
+        [
+            np.median(band[side]) + 0.008
+            for band in (detail, np.abs(plane - local_mean(plane, side, 3)))
+        ]
         for side in (inside, outside)
     ]
-    fine, coarse = np.log(np.divide(*contrasts))
+    fine, coarse = np.log(contrasts[0]) - np.log(contrasts[1])
     return float(fine), float(coarse)

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...imaging.morphology import Region, areas, closing, dilate, label, rim, without_small
+from ...imaging.morphology import Region, closing, dilate, without_small
 from ...maps import Map
 from .appearance import Appearance, appearance
-from .blemishes import blemishes
+from .blemishes import blemishes, specks
 from .fringes import fringes
+from .joints import without_joints
 from .matting import lifted
 from .segmentation import other_surfaces
 from .shadows import find_shadow
 from .thumbnail import Thumbnail, enlarged, thumbnail
 
 _SIDE, _CELLS, _COARSE_CELLS = 256, 96, 56
-_JOINT = 11  # cells over which a joint shows in the pooled contrast
 _MARGIN, _LEAST = 2, 24  # cells: around clutter, and a side of the least that can be studied
 
 
@@ -39,14 +39,19 @@ def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArr
     small = thumbnail(view, seen, _SIDE)
     if small.side < 48 or min(small.shape) < 32:
         return None
-    looks = appearance(_without_shadow(small, is_snapshot), _CELLS)
+    small = _without_shadow(small, is_snapshot)
+    looks = appearance(small, _CELLS)
     if looks.side < _LEAST:
         return None
     # Beyond doubt, one thing that does not belong proves a snapshot as well as a slant does.
     if not (is_snapshot or looks.has_uneven_grain() or _clutter(looks, _UNPROVEN).any()):
         return None
     found = _clutter(looks, _SNAPSHOT)
-    return enlarged(_tidy(found, looks), view.shape) & seen if found.any() else None
+    found = enlarged(_tidy(found, looks) if found.any() else found, small.shape)
+    if (surface := small.seen & ~found).any():
+        found |= dilate(specks(small, surface), 1)
+    found = enlarged(found, view.shape) & seen
+    return found if found.any() else None
 
 
 def _without_shadow(small: Thumbnail, is_snapshot: bool) -> Thumbnail:
@@ -59,26 +64,13 @@ def _clutter(looks: Appearance, bars: _Bars) -> Region:
     coarse = looks.reduced(_COARSE_CELLS)
     others = other_surfaces(coarse, bars.other_surface)
     found = looks.seen & enlarged(others | (dilate(others, 2) & ~coarse.seen), looks.seen.shape)
+    found = without_joints(found, looks)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
     if rest.side >= _LEAST:
-        found |= _without_joints(fringes(rest, bars.fringe, bars.strays), rest)
+        found |= without_joints(fringes(rest, bars.fringe, bars.strays), rest)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
     if rest.side >= _LEAST:
-        found |= _without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
-    return found
-
-
-def _without_joints(found: Region, looks: Appearance) -> Region:
-    """The joints of a few large slabs are rare too, but are thin lines in the surface's own hue."""
-    pieces = label(dilate(found, 2) & looks.seen)
-    outlines = areas(pieces, dilate(looks.seen & (pieces == 0), 1))
-    is_line = (outlines > 0.7 * looks.side) & (areas(pieces, found) < _JOINT / 2 * outlines)
-    hues = looks.hue_offsets()
-    for number in np.flatnonzero(is_line & (areas(pieces, rim(looks.seen)) > 0)):
-        piece = pieces == number
-        is_border = (piece & rim(looks.seen)).sum() > 0.5 * outlines[number]
-        if not is_border and np.linalg.norm(hues[piece & found].mean(axis=0)) < 0.3:
-            found = found & ~piece
+        found |= without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
     return found
 
 

@@ -74,7 +74,9 @@ def block_means(values: Pixels, seen: Region, most: int) -> tuple[Pixels, Region
 
 
 def enlarged(region: Region, shape: tuple[int, ...]) -> Region:
-    return resize(region[..., None].astype(np.float32), (shape[0], shape[1]), "BILINEAR")[..., 0] > 0.5
+    return (
+        resize(region[..., None].astype(np.float32), (shape[0], shape[1]), "BILINEAR")[..., 0] > 0.5
+    )
 
 
 def soft(plane: Pixels | Region, sigma: float) -> Pixels:

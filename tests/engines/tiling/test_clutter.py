@@ -42,6 +42,13 @@ def test_the_joints_of_large_slabs_stay():
     assert not masked(slabs, True).any()
 
 
+def test_a_lone_speck_is_left_out_of_a_snapshot_only():
+    littered = 0.3 + 0.2 * sand()
+    littered[100:102, 60:62] = 0.9
+    assert masked(littered, True)[99:103, 59:63].all()
+    assert not masked(littered).any()
+
+
 def test_the_larger_of_two_pavings_of_one_colour_is_kept():
     both = sand()
     studs = both.mean(axis=(0, 1)) * (1 + 0.5 * np.sin(X / 2.5) * np.sin(Y / 2.5))[..., None]

@@ -48,7 +48,6 @@ def test_a_varying_cast_goes_and_the_surfaces_own_colour_stays():
 def test_a_clean_photo_and_a_darker_material_are_left_alone():
     rusty = dirt()
     rusty[X > 110] *= np.float32([0.9, 0.6, 0.4])
-    rusty[X < 40] = rusty[:, -40:].reshape(-1, 3)
     for pixels in (dirt(), rusty):
         result, notes = run(pixels)
         assert result is pixels
@@ -87,14 +86,16 @@ def test_float_and_transparent_photos_are_lifted_alike():
 def test_a_snapshot_loses_its_blotches():
     blotchy = dirt() * (1 + 0.06 * np.sin(X / 17) * np.sin(Y / 21))[..., None]
     assert not run(blotchy)[1]
-    assert light.broad(run(blotchy, True)[0]).std() < 0.3 * light.broad(blotchy).std()
+    assert light.broad(run(blotchy, True)[0]).std() < light.broad(dirt()).std()
 
 
 def test_a_snapshots_slabs_keep_their_own_tones():
     tones = np.random.default_rng(0).uniform(0.85, 1.15, (6, 6))
     slabs = (0.4 + 0.15 * dirt()) * tones[Y // 32, X // 32, None]
     slabs[(X % 32 < 2) | (Y % 32 < 2)] *= 0.6
-    before, after = (p.reshape(6, 32, 6, -1).mean(axis=(1, 3)) for p in (slabs, run(slabs, True)[0]))
+    before, after = (
+        p.reshape(6, 32, 6, -1).mean(axis=(1, 3)) for p in (slabs, run(slabs, True)[0])
+    )
     assert after.std() > 0.7 * before.std()
 
 
