@@ -31,7 +31,7 @@ def grounds() -> list[str]:
 
 
 def is_held_out(name: str) -> bool:
-    """Half of the families, which no threshold was chosen on."""
+    """Half of the families, which the thresholds were not first chosen on."""
     family = re.split(r"[\d_]", name)[0].lower()
     return zlib.crc32(family.encode()) % 2 == 1
 

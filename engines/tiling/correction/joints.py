@@ -2,7 +2,16 @@
 
 import numpy as np
 
-from ...imaging.morphology import Region, areas, dilate, label, rim
+from ...imaging.morphology import (
+    Region,
+    areas,
+    connected_to,
+    dilate,
+    label,
+    opening,
+    rim,
+    without_small,
+)
 from .appearance import Appearance
 from .thumbnail import local_mean
 
@@ -29,6 +38,15 @@ def without_joints(found: Region, looks: Appearance) -> Region:
         if is_long and np.percentile(np.linalg.norm(hues[piece], axis=1), 85) < 0.3:
             found = found & ~piece
     return found
+
+
+def on_joints(found: Region, looks: Appearance) -> Region:
+    """The pieces that are only a darker or mossy stretch of a joint, which filling would break."""
+    colours = looks.planes[..., :3] - local_mean(looks.planes[..., :3], looks.seen & ~found, 6)
+    stands_out = looks.seen & (np.abs(colours).max(axis=2) > 0.12)
+    thick = opening(stands_out, 2)
+    network = without_small(stands_out & ~thick, 0.6 * looks.side)
+    return connected_to(found, network) & ~connected_to(found, thick)
 
 
 def _is_slender(region: Region) -> bool:

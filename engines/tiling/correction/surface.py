@@ -10,7 +10,7 @@ from ...maps import Map
 from .appearance import Appearance, appearance
 from .blemishes import blemishes, specks
 from .fringes import fringes
-from .joints import without_joints
+from .joints import on_joints, without_joints
 from .matting import lifted
 from .segmentation import other_surfaces
 from .shadows import find_shadow
@@ -43,7 +43,7 @@ def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArr
     looks = appearance(small, _CELLS)
     if looks.side < _LEAST:
         return None
-    # Beyond doubt, one thing that does not belong proves a snapshot as well as a slant does.
+    # One thing that plainly does not belong proves a snapshot as well as a slant does.
     if not (is_snapshot or looks.has_uneven_grain() or _clutter(looks, _UNPROVEN).any()):
         return None
     found = _clutter(looks, _SNAPSHOT)
@@ -70,7 +70,8 @@ def _clutter(looks: Appearance, bars: _Bars) -> Region:
         found |= without_joints(fringes(rest, bars.fringe, bars.strays), rest)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
     if rest.side >= _LEAST:
-        found |= without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
+        spots = without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
+        found |= spots & ~on_joints(spots, rest)
     return found
 
 

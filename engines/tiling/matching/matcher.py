@@ -40,6 +40,7 @@ class Constraints:
     lattice: Lattice = FREE_LATTICE
     unwanted: Flags | None = None
     phases: Phases = CORNER_ONLY
+    shuns_joints: bool = False  # where the mask forces a patch off the lattice
 
 
 class Matcher:
@@ -54,6 +55,7 @@ class Matcher:
     ) -> None:
         self._effort, self._seed, self._lattice = effort, seed, constraints.lattice
         self._phases = constraints.phases
+        self._shuns_joints = constraints.shuns_joints and any(constraints.lattice)
         self._last = np.subtract(guide.shape[1:], patch)  # the last position that fits
         self._level = max(0, (min(patch) // effort.cells).bit_length() - 1)
         self._search = Search(guide, self._level)
@@ -85,7 +87,8 @@ class Matcher:
         """For each match, the first and last position at full size that it may move to."""
         block, origins = self._block(slot), self._origins(slot)
         allowed = self._allowed(block, origins)
-        if not allowed.any():
+        is_forced = not allowed.any()
+        if is_forced:
             block = (slice(0, self._variance.shape[0]), slice(0, self._variance.shape[1]))
             # Staying clear of the mask matters more than staying on the lattice.
             origins = origins if self._allowed(block, origins).any() else [[None, None]]
@@ -96,7 +99,10 @@ class Matcher:
         variance, known = target.variance()
         if known:
             # Plain error favours bland patches, and a texture built from them goes soft.
-            weights /= self._variance[block] + np.float32(variance + 1)
+            own = self._variance[block]
+            if is_forced and self._shuns_joints:  # more contrast than its place is a stray joint
+                own = np.minimum(own, np.float32(variance)) * (own <= 3 * variance)
+            weights /= own + np.float32(variance + 1)
             scores = (self._search.ssd_map(target, *block) + known) * weights
             positions = lowest(scores, self._effort.followed, _SPACING)
         else:

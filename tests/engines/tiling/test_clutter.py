@@ -42,6 +42,14 @@ def test_the_joints_of_large_slabs_stay():
     assert not masked(slabs, True).any()
 
 
+def test_a_darker_stretch_of_a_joint_stays():
+    slabs = 0.5 + 0.2 * sand()
+    is_joint = (X % 85 < 3) | (Y % 85 < 3)
+    slabs[is_joint] *= 0.75
+    slabs[is_joint & (np.hypot(X - 86, Y - 128) < 12)] *= np.float32([0.8, 0.9, 0.6])
+    assert not masked(slabs, True).any()
+
+
 def test_a_lone_speck_is_left_out_of_a_snapshot_only():
     littered = 0.3 + 0.2 * sand()
     littered[100:102, 60:62] = 0.9
