@@ -43,8 +43,8 @@ def remains(clean: Pixels, reference: Pixels) -> float:
     return float((broad(evened(lit)) - broad(reference)).std() / (broad(lit) - broad(clean)).std())
 
 
-def in_auto(pixels: Pixels, is_snapshot: bool = False, shadows: bool = True) -> Pixels:
-    return evenly_lit(Map(pixels), None, TileSettings(shadows=shadows), is_snapshot, []).pixels
+def in_auto(pixels: Pixels, shadows: bool = True) -> Pixels:
+    return evenly_lit(Map(pixels), None, TileSettings(shadows=shadows), False, []).pixels
 
 
 def light_left(result: Pixels, spoiled: Pixels, clean: Pixels) -> tuple[float, float]:
@@ -73,27 +73,18 @@ def clean_textures() -> None:
 
 
 def added_shadows() -> None:
-    row("Added", "Sets", "Under a third left", "Left", "Left at the edge", "As a snapshot")
+    row("Added", "Sets", "Under a third left", "Left", "Left at the edge")
     for kind in (*SHADOWS, "cast"):
         scores = {}
         for name in grounds():
             clean, rng = colour_map(name, 0.75), rng_for(name, kind)
             lit = with_cast(clean, rng) if kind == "cast" else shadowed(clean, kind, rng)[0]
-            scores[name] = [
-                light_left(in_auto(lit, proven), lit, clean) for proven in (False, True)
-            ]
+            scores[name] = light_left(in_auto(lit), lit, clean)
         for title, names in (("held out", list(filter(is_held_out, scores))), ("all", grounds())):
             table = np.array([scores[name] for name in names])
-            (left, edge), _ = np.median(table, axis=0)
-            plain, proven = (f"{n} of {len(names)}" for n in (table[..., 0] < 1 / 3).sum(axis=0))
-            row(
-                kind,
-                title,
-                plain,
-                f"{left:.0%}",
-                "" if kind in ("soft", "cast") else f"{edge:.0%}",
-                proven,
-            )
+            left, edge = (f"{share:.0%}" for share in np.median(table, axis=0))
+            count = f"{(table[:, 0] < 1 / 3).sum()} of {len(names)}"
+            row(kind, title, count, left, "" if kind in ("soft", "cast") else edge)
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ in pavers, joints and odd pebbles stay, however much they stand out.
 
 import numpy as np
 
-from ...imaging.morphology import Labels, Region, areas, connected_to, dilate, label, rim
+from ...imaging.morphology import Labels, Region, areas, connected_to, dilate, label, rim, without_small
 from ...maps import Pixels
 from .appearance import Appearance
 from .thumbnail import Thumbnail, local_mean
@@ -43,7 +43,9 @@ def specks(small: Thumbnail, surface: Region) -> Region:
     contrast = np.abs(small.logs - local_mean(small.logs, surface, 3)).max(axis=2) * surface
     bar = 1.7 * np.percentile(contrast[surface], 99.7) + 0.05
     dots = dilate(contrast > max(bar, 0.4), 2)
-    return dots if label(dots).max() <= _MANY else np.zeros_like(dots)
+    if label(dots).max() > _MANY:
+        return np.zeros_like(dots)
+    return dots & ~without_small(dots, 80)  # a longer one is a stretch of a joint or a crack
 
 
 def _of_like_hue(looks: Appearance, found: Region) -> Region:

@@ -12,7 +12,6 @@ from ...maps import Flags, Map
 from ..borders import has_seam
 from ..settings import TileSettings
 from . import matting
-from .appearance import appearance
 from .blotches import Unevenness, levelled, unevenness, with_even_contrast
 from .flat_field import Light, even_out, measure_light
 from .relighting import Relighting, relit
@@ -67,7 +66,7 @@ def _treatment(photo: Map, seen: Region | None, is_snapshot: bool, is_forced: bo
     has_shadow = _lift_shadows(done, photo, seen, fine, is_snapshot or is_forced)
     before = unevenness(done.small)
     has_falloff = _flatten_field(done, before, is_snapshot, is_forced)
-    if is_snapshot or appearance(done.small, 96).has_uneven_grain():
+    if is_snapshot:
         done.add(levelled(done.small), "Evened out broad blotches of tone and colour")
         done.add(with_even_contrast(done.small))
     elif before.has_soft_shadow and (not has_falloff or unevenness(done.small).span[0] > 0.3):

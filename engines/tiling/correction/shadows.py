@@ -96,11 +96,12 @@ def _is_proven(shadow: Shadow, is_snapshot: bool) -> bool:
     bar += 0.3 * shadow.outline
     if max(shadow.grain) < 0.05:
         bar -= float(np.interp(shadow.blueness, (0.03, 0.15), (0, 1.7))) * (not shadow.is_faint)
+    least_blue = -0.15 if shadow.outline < 4 else 0.02  # only a clear sky casts dapples
     return (
         least_depth < shadow.depth < 3
         and shadow.separation > bar
         and shadow.share > 0.5
-        and -0.15 < shadow.blueness < 0.7
+        and least_blue < shadow.blueness < 0.7
         and abs(shadow.greenness) < 0.2
         and -1 < min(shadow.grain) <= max(shadow.grain) < most_grain
     )
