@@ -1,6 +1,7 @@
 """Between the engines' maps and the arrays and Pillow images of a caller."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ from PIL import Image, ImageOps
 
 from ..engines.errors import TexloomError
 from ..engines.imaging.profiles import from_icc
-from ..engines.io.decode import in_plain_mode
+from ..engines.io.decode import focal_length_of, in_plain_mode
 from ..engines.limits import check_size
 from ..engines.maps import Depth, Map
 from ..engines.roles import BASE_COLOR, ROLES
@@ -47,8 +48,11 @@ def as_map(picture: Picture, role: str = BASE_COLOR) -> Map:
     # Floats from 0 to 1 are encoded, as in scikit-image. Others are linear, as in an EXR.
     is_linear = depth is None and not (pixels.min() >= -_SLACK and pixels.max() <= 1 + _SLACK)
     made = Map(pixels, role, depth or ("float" if is_linear else "16"), title)
-    has_profile = isinstance(picture, Image.Image) and picture.mode != "CMYK" and not made.is_data
-    return from_icc(made, getattr(picture, "info", {}).get("icc_profile")) if has_profile else made
+    if not isinstance(picture, Image.Image):
+        return made
+    made = replace(made, focal_length=focal_length_of(picture, made.shape))
+    has_profile = picture.mode != "CMYK" and not made.is_data
+    return from_icc(made, picture.info.get("icc_profile")) if has_profile else made
 
 
 def in_type_of(made: Map, picture: Picture) -> Array:

@@ -52,4 +52,8 @@ def run(arguments: argparse.Namespace) -> None:
         files = {output: read.repacked(path, result.maps) for path, output in outputs.items()}
         for role in (name for name in result.maps if name not in read.maps):
             files[arguments.output / f"{read.lead.stem}_{role}.png"] = result.maps[role]
-    deliver(files, dict.fromkeys([*notes, *read.notes, *result.notes]), inputs)
+    notes += [*read.notes, *result.notes]
+    if "corners" in result.facts and not any(settings.corners):
+        corners = ",".join(f"{value:.7g}" for value in result.facts["corners"])
+        notes.append(f"Found: --corners {corners} --aspect {result.facts['aspect']:.7g}")
+    deliver(files, dict.fromkeys(notes), inputs)

@@ -53,7 +53,8 @@ class _Single(Job):
         made = {o.role: self._pack(name, o, run.recipe) for name, o in run.outputs.items()}
         files = {name: Path(path).read_bytes() for name, path in run.files.items()}
         sources = self._call.live_sources()
-        headline, *notes = self._delivery(Made(made, sources, run.recipe, files, run.frames))
+        result = Made(made, sources, run.recipe, files, run.frames, run.facts)
+        headline, *notes = self._delivery(result)
         return list(dict.fromkeys([headline, *self._notes, *self._call.notes, *run.notes, *notes]))
 
     def _close(self, kill: bool) -> None:

@@ -25,6 +25,7 @@ class Made:
     recipe: Recipe
     files: Mapping[str, bytes] = field(default_factory=dict)
     frames: Mapping[str, Sequence[str]] = field(default_factory=dict)  # temporary files, by role
+    facts: Mapping[str, Any] = field(default_factory=dict)
 
 
 Deliver = Callable[[Made], list[str]]  # returns the report: a headline, then notes

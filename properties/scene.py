@@ -6,6 +6,7 @@ import bpy
 from bpy.types import ID, Context
 
 from . import props
+from .findings import TexloomFindings
 from .genetic import TexloomByEye, TexloomEvolver, TexloomGame, TexloomProgram
 from .granite import TexloomGranite
 from .material import TexloomLayout, TexloomMaterial
@@ -52,6 +53,7 @@ class TexloomScene(bpy.types.PropertyGroup):
 
 
 _CLASSES = (
+    TexloomFindings,
     TexloomTile,
     TexloomGranite,
     TexloomLayout,

@@ -10,7 +10,7 @@ from ..engines.limits import MAX_SIDE
 from ..engines.roles import ROLES
 from ..engines.settings import About
 from ..engines.tiling.settings import MIN_SIDE, TileSettings
-from . import props
+from . import findings, props
 from .fields import as_property, with_properties
 from .pickers import image_picker, source_property
 from .props import Group, Property
@@ -21,8 +21,11 @@ def _side(label: str, text: str) -> Property:
 
 
 def _photo_changed(self: Group, context: Context) -> None:
-    """Corners and a mask belong to one photo."""
-    self.corners, self.mask = (0,) * 8, None
+    """Corners and a mask belong to one photo. With none picked, it may still be the active one."""
+    findings.set_corners(self, findings.NO_CORNERS)
+    self.mask = None
+    if self.image not in (None, self.found.photo):
+        findings.forget(self)
     try:
         files = sets.found_beside(self.image).files if self.image else {}
     except TexloomError:
@@ -44,6 +47,9 @@ class TexloomTile(Group):
         "mask": image_picker(
             "Mask",
             "What is white in this image is left out of the result",
+        ),
+        "found": props.PointerProperty(
+            type=findings.TexloomFindings, description="What the last job found in its photo"
         ),
         "mode": props.EnumProperty(
             name="Mode",

@@ -143,10 +143,10 @@ def password_row(layout: UILayout, context: Context) -> None:
         paragraph(layout, context, "With no password, anyone with Texloom can read it", "UNLOCKED")
 
 
-def corners_row(layout: UILayout, panel: Group, owner: str) -> None:
+def corners_row(layout: UILayout, panel: Group, owner: str, are_found: bool = False) -> None:
     """`owner` is the panel's name in `scene.texloom`."""
     row, is_picked = layout.row(align=True), any(panel.corners)
-    text = "Edit Corners" if is_picked else "Pick Corners"
+    text = "Edit Corners" if is_picked or are_found else "Pick Corners"
     row.operator("texloom.pick_corners", text=text, icon="VIEW_PERSPECTIVE").owner = owner
     if is_picked:
         row.operator("texloom.clear_corners", text="", icon="X").owner = owner

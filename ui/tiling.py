@@ -3,6 +3,7 @@
 from bpy.types import Context, UILayout
 
 from ..bridge.scene import active
+from ..properties import findings
 from ..properties.scene import scene_props
 from ..properties.tiling import TexloomTile
 from .layout import SidebarPanel, corners_row, image_row, job_button, job_status, paragraph
@@ -67,17 +68,28 @@ class CorrectPanel(_SubPanel):
     def fill(self, layout: UILayout, context: Context) -> None:
         settings = scene_props(context).tile
         layout.row().prop(settings, "even_light", expand=True)
-        row = layout.row()
-        row.active = settings.even_light != "OFF"
-        row.prop(settings, "light_strength")
+        column = layout.column()
+        column.active = settings.even_light != "OFF"
+        column.prop(settings, "light_strength")
+        column.prop(settings, "shadows")
 
         layout.separator()
-        corners_row(layout, settings, "tile")
+        photo = settings.image or active.source_image(context)
+        has_corners = bool(findings.offered_corners(settings, photo))
+        _switch(layout, settings, "find_slant", not any(settings.corners))
+        if has_corners:
+            paragraph(layout, context, "Corners were found", "CHECKMARK")
+        corners_row(layout, settings, "tile", has_corners)
         if any(settings.corners):
             layout.prop(settings, "aspect")
 
         layout.separator()
-        layout.operator("texloom.paint_mask", icon="BRUSH_DATA")
+        has_mask = findings.offers_mask(settings, photo)
+        _switch(layout, settings, "find_clutter", settings.mask is None)
+        if has_mask:
+            paragraph(layout, context, "A mask was found", "CHECKMARK")
+        text = "Edit Mask" if has_mask or settings.mask else "Paint Mask"
+        layout.operator("texloom.paint_mask", text=text, icon="BRUSH_DATA")
         layout.prop(settings, "mask")
         layout.prop(settings, "transparency")
         if settings.source != "PHOTO":
@@ -111,5 +123,13 @@ class PatchesPanel(_SubPanel):
         layout.prop(settings, "method")
         column = layout.column()
         column.active = settings.method != "MIRROR"
-        for name in ("pattern", "seed", "patch", "overlap"):
+        column.prop(settings, "pattern")
+        _switch(column, settings, "lattice", settings.pattern)
+        for name in ("seed", "patch", "overlap"):
             column.prop(settings, name)
+
+
+def _switch(layout: UILayout, settings: TexloomTile, name: str, counts: bool) -> None:
+    row = layout.row()
+    row.active = counts
+    row.prop(settings, name)

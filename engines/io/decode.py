@@ -1,4 +1,4 @@
-"""What Blender and OpenImageIO leave undone: orientation, colour profiles, and some formats."""
+"""What Blender and OpenImageIO leave undone: orientation, profiles, the lens, some formats."""
 
 import re
 import struct
@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +18,15 @@ from PIL import Image, TiffImagePlugin
 from ..errors import TexloomError
 from ..imaging import profiles
 from ..limits import check_memory, check_size
-from ..maps import Depth, Map, Pixels
+from ..maps import Depth, Map, Pixels, Shape
 from ..roles import ROLES
-from . import jpeg
+from . import exif, jpeg
 from .headers import ORIENTATION, RAW, Header, header_at
 
 # Never PostScript, for which Pillow would start another program.
 _PILLOW = ("JPEG", "PNG", "TIFF", "WEBP", "AVIF", "GIF", "BMP", "DDS", "JPEG2000", "QOI", "ICO")
 _UNREADABLE = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, IndexError, struct.error)
+_BROKEN_EXIF = (*_UNREADABLE, TypeError, KeyError, ArithmeticError)
 _BYTES_PER_PIXEL = 40
 _TIFF_PARTS = ((273, 324), (279, 325))  # the tags of the offsets and of the byte counts
 
@@ -51,10 +53,12 @@ def decode(source: Source, notes: list[str]) -> Map:
     try:
         with _no_pillow_limit():
             if header.format == RAW:
-                return _developed(source, notes)
-            return _heic(source) if header.format == "HEIC" else _by_pillow(source, header)
+                made = _developed(source, notes)
+            else:
+                made = _heic(source) if header.format == "HEIC" else _by_pillow(source, header)
     except _UNREADABLE:
         raise header.refusal(source.title) from None
+    return _with_lens(made, source, header)
 
 
 def corrected(stored: Map, source: Source) -> tuple[Map, bool]:
@@ -71,7 +75,14 @@ def corrected(stored: Map, source: Source) -> tuple[Map, bool]:
             return replace(decode(source, []), title=stored.title), True
         if source.is_colour:
             made = profiles.from_icc(made, image.info.get("icc_profile"))
-    return _oriented(made, orientation if source.turns else 1), made is not stored
+    turned = _oriented(made, orientation if source.turns else 1)
+    return _with_lens(turned, source, header), made is not stored
+
+
+def focal_length_of(image: Image.Image, shape: Shape) -> float:
+    with warnings.catch_warnings(action="ignore"), suppress(*_BROKEN_EXIF):
+        return exif.focal_length(image.getexif(), shape)
+    return 0.0
 
 
 def check_whole(source: Source) -> None:
@@ -142,10 +153,8 @@ def _by_pillow(source: Source, header: Header) -> Map:
 
 def _heic(source: Source) -> Map:
     """libheif turns it by the container's own rotation, which EXIF only repeats."""
-    # The decoder alone has no wheel for Windows on ARM.
-    name = next(filter(find_spec, ("pi_heif", "pillow_heif")), "pi_heif")
     with source.path.open("rb") as file:
-        picture = import_module(name).open_heif(file, convert_hdr_to_8bit=False)
+        picture = _open_heif(file)
     _check_limits(source, *picture.size)
     made = _as_map(np.asarray(picture)[:, : picture.size[0]], source)
     made = _unpremultiplied(made) if picture.premultiplied_alpha else made
@@ -155,6 +164,12 @@ def _heic(source: Source) -> Map:
         primaries, transfer = points["color_primaries"], points["transfer_characteristics"]
         return profiles.from_code_points(made, primaries, transfer)
     return profiles.from_icc(made, picture.info.get("icc_profile"))
+
+
+def _open_heif(file: BinaryIO) -> Any:
+    # The decoder alone has no wheel for Windows on ARM.
+    name = next(filter(find_spec, ("pi_heif", "pillow_heif")), "pi_heif")
+    return import_module(name).open_heif(file, convert_hdr_to_8bit=False)
 
 
 def _developed(source: Source, notes: list[str]) -> Map:
@@ -205,6 +220,27 @@ def _orientation(image: Image.Image) -> int:
         # PNG's own method would decode the whole picture, to look behind it.
         return Image.Image.getexif(image).get(ORIENTATION, 1)
     return 1
+
+
+def _with_lens(made: Map, source: Source, header: Header) -> Map:
+    with _no_pillow_limit(), suppress(*_BROKEN_EXIF), source.path.open("rb") as file:
+        return replace(made, focal_length=exif.focal_length(_exif_in(file, header), made.shape))
+    return made
+
+
+def _exif_in(file: BinaryIO, header: Header) -> Image.Exif:
+    """Nothing is decoded for it. Of raw files, those that are TIFFs inside have it."""
+    tags = Image.Exif()
+    if header.format in ("TIFF", RAW):
+        tags.load_from_fp(file)
+    elif header.format == "HEIC":
+        tags.load(_open_heif(file).info.get("exif") or b"")
+    elif header.format == "PNG" and (chunk := exif.png_chunk(file)):
+        tags.load(chunk)
+    else:
+        file.seek(0)
+        return Image.Image.getexif(Image.open(file, formats=_PILLOW))
+    return tags
 
 
 def _check_limits(source: Source, width: int, height: int) -> None:

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, Event, Image
 
 from ...jobs.upright import size_of
-from ...properties import props
+from ...properties import findings, props
 from ...properties.props import Group, Property
 from ...properties.scene import scene_props
 from .mixin import OperatorMixin, OperatorResult
@@ -35,6 +35,7 @@ class TEXLOOM_OT_pick_corners(PhotoTool, bpy.types.Operator):
 
         pixels.load(photo, photo.name)
         corners = tuple(panel.corners) if any(panel.corners) else ()
+        corners = corners or findings.offered_corners(panel, panel.image)
         self._size = size_of(photo)
         self._points = list(zip(corners[::2], corners[1::2], strict=True))
         self._held: int | None = None
@@ -49,7 +50,7 @@ class TEXLOOM_OT_pick_corners(PhotoTool, bpy.types.Operator):
 
     def end(self, panel: Group, keep: bool) -> bool:
         if keep and len(self._points) == 4:
-            panel.corners = [value for point in self._points for value in point]
+            findings.set_corners(panel, [value for point in self._points for value in point])
         return keep and len(self._points) == 4
 
     def prompt(self) -> str:
@@ -79,7 +80,7 @@ class TEXLOOM_OT_pick_corners(PhotoTool, bpy.types.Operator):
 
 
 class TEXLOOM_OT_clear_corners(OperatorMixin, bpy.types.Operator):
-    """Forget the corners, and use the whole photo"""
+    """Forget your own corners"""
 
     bl_idname = "texloom.clear_corners"
     bl_label = "Clear Corners"
@@ -88,5 +89,5 @@ class TEXLOOM_OT_clear_corners(OperatorMixin, bpy.types.Operator):
     __annotations__ = {"owner": _owner()}
 
     def execute(self, context: Context) -> OperatorResult:
-        getattr(scene_props(context), self.owner).corners = (0,) * 8
+        findings.set_corners(getattr(scene_props(context), self.owner), findings.NO_CORNERS)
         return {"FINISHED"}

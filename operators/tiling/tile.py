@@ -1,13 +1,14 @@
 """Make Tileable and Grow."""
 
 import bpy
-from bpy.types import Context
+from bpy.types import Context, Material
 
 from ...bridge.images import image_io
 from ...bridge.storage.placement import Placement
 from ...engines.recipe import Recipe
 from ...engines.tiling.settings import TileSettings
-from ...jobs.task import Task
+from ...jobs.task import Made, Task
+from ...properties import findings
 from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
 from ...properties.pickers import image_property, source_property, text_property
 from ...properties.scene import scene_props
@@ -32,11 +33,16 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
         panel, own = scene_props(context).tile, self.properties
         if panel.mode != "GROW" and not any(map(own.is_property_set, ("width", "height"))):
             own.width = own.height = 0
+        # The panel's corners and mask are those of its own photo.
+        is_another = panel.image and own.image not in ("", panel.image.name)
+        for name in ("corners", "aspect") if is_another else ():
+            setattr(own, name, getattr(own, name))
         fill_unset(self, panel, TileSettings, Placement)
         if not own.is_property_set("source"):
             own.source = panel.source
-        for name in ("image", "mask"):
-            fill_image(self, panel, name)
+        if not is_another:
+            fill_image(self, panel)
+            fill_image(self, panel, "mask")
 
     def task(self, context: Context) -> Task:
         from ...jobs.delivery import as_new_material
@@ -46,5 +52,10 @@ class TEXLOOM_OT_tile(JobOperator, bpy.types.Operator):
         if self.mask:
             found.images["mask"] = image_io.find_or_open(self.mask)
         name = f"{found.name} Seamless"
-        deliver = as_new_material(context, name, settings_from(self, Placement), found.values)
+        placed = settings_from(self, Placement)
+        deliver = as_new_material(context, name, placed, found.values, _keep_findings)
         return Task(recipe, name, found.images, deliver, found.notes)
+
+
+def _keep_findings(_: Material, made: Made) -> None:
+    findings.remember(scene_props(bpy.context).tile, made)

@@ -45,7 +45,9 @@ def test_an_odd_file_is_its_clean_form(name, is_packed, tmp_path, monkeypatch):
     if is_packed:
         image.pack()
         path.unlink()
-    assert np.abs(as_sent(image, monkeypatch).values - clean).mean() <= tolerance
+    sent = as_sent(image, monkeypatch)
+    assert np.abs(sent.values - clean).mean() <= tolerance
+    assert sent.focal_length == odd_files.focal_length(name)
 
 
 def test_every_png_is_what_another_decoder_sees(monkeypatch):

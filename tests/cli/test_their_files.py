@@ -17,7 +17,8 @@ from pathlib import Path
 from texloom.cli.io.images import read_image
 for name in odd_files.NAMES:
     path, clean, tolerance = odd_files.write(name, Path(sys.argv[1]))
-    read = read_image(path).values
+    read = (whole := read_image(path)).values
+    assert whole.focal_length == odd_files.focal_length(name), name
     if read.shape[:2] != clean.shape[:2] or not np.abs(read - clean).mean() <= tolerance:
         print(name)
 paths = list(Path(sys.argv[2]).glob("pngsuite/*.png"))

@@ -34,6 +34,12 @@ def _zeroed_scan_header(data):
     return data[: end - 3] + bytes(3) + data[end:]
 
 
+def _exif_after_pixels(data):
+    at = data.index(b"eXIf") - 4
+    end = at + 12 + int.from_bytes(data[at : at + 4])
+    return data[:at] + data[end:-12] + data[at:end] + data[-12:]
+
+
 # What phones and careless programs do to a JPEG, with no harm to its pixels.
 _QUIRKS = {
     "fill-bytes": lambda data: data.replace(b"\xff\xe1", b"\xff\xff\xff\xe1", 1),
@@ -61,6 +67,8 @@ NAMES = [
     ),
     *(f"{quirk} turned 6.jpg" for quirk in _QUIRKS),
     *("progressive no-end.jpg", "junk-profile.jpg", "premultiplied.tif", "1-bit.tif"),
+    *(f"28mm turned 6.{ending}" for ending in ("jpg", "png", "webp", "tif", "heic", "avif")),
+    *("28mm cmyk.jpg", "28mm late.png"),
     *("UPPER.JPG", "mür 石 قديم [1].PNG"),
 ]
 
@@ -81,6 +89,10 @@ def display_p3():
         table, body = table + struct.pack(">4sII", name, start + len(body), len(data)), body + data
     head = struct.pack(">I4xI12s12x4s28x", start + len(body), 4 << 24, b"mntrRGB XYZ ", b"acsp")
     return (head + white).ljust(128, b"\0") + struct.pack(">I", len(tags)) + table + body
+
+
+def focal_length(name):
+    return 28 * ("28mm" in name)
 
 
 def write(name, folder):
@@ -107,11 +119,14 @@ def write(name, folder):
     if {"cmyk", "grey"} & {*words}:
         picture = picture.convert("CMYK" if "cmyk" in words else "L")
         clean = np.asarray(picture.convert("RGB")) / 255
+    exif = Image.Exif()
+    if "28mm" in words:
+        exif[0x8769] = {41989: 28, 40962: 4032, 40963: 3024}
     if "turned" in words:
-        exif = Image.Exif()
         exif[274] = int(words[-1])
-        options["exif"] = exif.tobytes()
         picture = picture.transpose(_STORED_AS[int(words[-1])])
+    if exif:
+        options["exif"] = exif.tobytes()
     if "1-bit" in words:
         picture = picture.convert("1")
         clean = np.asarray(picture)[..., None] * 1.0
@@ -125,6 +140,8 @@ def write(name, folder):
         picture.save(path, big_tiff="big" in words, **options)
     for quirk in _QUIRKS.keys() & words:
         path.write_bytes(_QUIRKS[quirk](path.read_bytes()))
+    if "late" in words:
+        path.write_bytes(_exif_after_pixels(path.read_bytes()))
     return path, clean, 0.007 if ending in ("jpg", "heic", "avif") or "p3" in words else 1e-6
 
 
@@ -149,6 +166,7 @@ def write_dng(path, has_preview):
     camera = [
         (50706, "B", 4, (1, 4, 0, 0)),
         (50708, "s", 0, "Test"),
+        (41989, "H", 1, 50),
         (50721, "2i", 9, [n for value in to_camera for n in (value, 10000)]),
         (50728, "2I", 3, (1,) * 6),
     ]
