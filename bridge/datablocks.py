@@ -26,6 +26,8 @@ class Handle(Generic[Block]):
     def get(self) -> Block | None:
         """The datablock, or None if it is gone."""
         blocks = getattr(bpy.data, self.collection)
+        if (named := blocks.get(self.name)) is not None and named.session_uid == self.uid:
+            return named
         return next((block for block in blocks if block.session_uid == self.uid), None)
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Image, Material, Object
+from bpy.types import Image, Material, Object
 
 from ..bridge.baking import cycles, dressing, looks, pieces
 from ..bridge.baking.pieces import Piece
@@ -22,10 +22,9 @@ from ..engines.layout.settings import ORDER, LayoutSettings
 from ..engines.limits import MAX_SIDE
 from ..engines.recipe import Recipe
 from ..engines.roles import ROLES
-from .task import Answer, Request, Steps, Stopped
+from .task import Answer, Request, Steps, live
 
 _MOST_FOR_EXPORT, _PLAIN_SIDE = 4096, 1024
-_Block = TypeVar("_Block", bound=ID)
 
 
 @dataclass
@@ -38,6 +37,11 @@ class Layout:
     facts: dict[str, Any] = field(default_factory=dict)
     fault: str = ""  # of the selected UV maps
     selected: Sequence[str] = ()  # their names
+
+    @property
+    def has_new_faces(self) -> bool:
+        """From modifiers. An unwrap of what is shown would not fit the mesh."""
+        return any(piece.corners != len(piece.part.surface.vertices) for piece in self.pieces)
 
     def order(self, parts: Sequence[Part], **changes: Any) -> TextureSet:
         return replace(self.wanted, parts=list(parts), **changes)
@@ -56,44 +60,52 @@ class Bake:
         self.layouts: list[Layout] = []
         self.notes: list[str] = []
 
-    @property
-    def materials(self) -> list[Material]:
-        return [_live(handle) for handle in self._materials]
+    def live_materials(self) -> list[Material]:
+        """Good until the next `yield`."""
+        return [live(handle) for handle in self._materials]
 
     def add(self, name: str, some: list[Piece], wanted: TextureSet) -> None:
         self.layouts += [Layout(name, some, wanted)] if some else []
 
     def judge(self, layouts: Sequence[Layout], reaches: float) -> Steps[None]:
         """Find each layout's fault, and unwrap those whose meshes are shown as they are."""
-        wraps = all(looks.look_of(one) for one in self.materials)  # which Cycles' bake does not
-        sets = [one.order([piece.part for piece in one.pieces], wraps=wraps) for one in layouts]
+        wraps = all(map(looks.look_of, self.live_materials()))  # which Cycles' bake does not
+        sets = [
+            one.order([p.part for p in one.pieces], wraps=wraps, may_unwrap=not one.has_new_faces)
+            for one in layouts
+        ]
         answer = yield self._planning(sets, reaches)
-        for number, (layout, facts) in enumerate(zip(layouts, answer.facts["sets"], strict=True)):
+        for layout, facts in zip(layouts, answer.facts["sets"], strict=True):
             layout.facts, layout.fault = facts, layout.fault or facts["fault"]
             layout.selected = layout.selected or [piece.uv_map for piece in layout.pieces]
-            with object_mode(bpy.context), following.paused():
-                if facts["fault"] and all(pieces.is_own_mesh(_first(p), p) for p in layout.pieces):
-                    self._take_uvs(layout, number, answer)
+        materials = self.live_materials()
+        with object_mode(bpy.context), following.paused():
+            for number, layout in enumerate(layouts):
+                is_own = (pieces.is_own_mesh(_first(piece), piece) for piece in layout.pieces)
+                if layout.facts["fault"] and sets[number].may_unwrap and all(is_own):
+                    _take_uvs(layout, number, answer, materials)
 
     def unwrap_rest(self, reaches: float) -> Steps[None]:
         """Those that modifiers subdivide are unwrapped before their modifiers."""
         left = [one for one in self.layouts if one.facts["fault"] and one.pieces[0].new_uvs is None]
         if not left:
             return
+        materials = self.live_materials()
         with object_mode(bpy.context), following.paused():
             parts = [
-                [pieces.before_modifiers(_first(p), p, self.materials) for p in one.pieces]
+                [pieces.before_modifiers(_first(p), p, materials) for p in one.pieces]
                 for one in left
             ]
         sets = [one.order(own, must_unwrap=True) for one, own in zip(left, parts, strict=True)]
         answer = yield self._planning(sets, reaches)
+        materials = self.live_materials()
         with object_mode(bpy.context), following.paused():
             for number, layout in enumerate(left):
                 layout.facts = answer.facts["sets"][number]
-                self._take_uvs(layout, number, answer)
+                _take_uvs(layout, number, answer, materials)
 
     def bake(self, reaches: float) -> Steps[None]:
-        own = [looks.look_of(one, f"{number} ") for number, one in enumerate(self.materials)]
+        own = [looks.look_of(one, f"{number} ") for number, one in enumerate(self.live_materials())]
         sources: dict[str, Handle[Image]] = {}
         sets, listed = [], list[Look]()
         for number, layout in enumerate(self.layouts):
@@ -106,8 +118,8 @@ class Bake:
             parts = [replace(piece.part, looks=places[piece.part.looks]) for piece in layout.pieces]
             found = {name: layout.facts[name] for name in ("side", "tiles", "wraps")}
             sets.append(layout.order(parts, **found))
-        images = {name: _live(handle) for name, handle in sources.items()}
-        for number, (material, look) in enumerate(zip(self.materials, own, strict=True)):
+        images = {name: live(handle) for name, handle in sources.items()}
+        for number, (material, look) in enumerate(zip(self.live_materials(), own, strict=True)):
             if look and look in listed:
                 images |= {f"{number} {r}": one for r, one in results.images_of(material).items()}
         if any(map(marks.is_marked, images.values())):
@@ -119,7 +131,7 @@ class Bake:
 
     def deliver(self) -> list[list[Material]]:
         """Put the maps on the objects. Returns each layout's materials."""
-        sources, laid, made = self.materials, set[object](), []
+        sources, laid, made = self.live_materials(), set[object](), []
         for piece in (piece for layout in self.layouts for piece in layout.pieces):
             for handle in piece.objects:  # before anything is changed
                 pieces.live(handle, piece.corners)
@@ -145,21 +157,14 @@ class Bake:
         arrays = {ORDER: Order(sets).to_bytes()}
         return Request(Recipe("layout_uvs", self._settings), {}, arrays, reaches)
 
-    def _take_uvs(self, layout: Layout, number: int, answer: Answer) -> None:
-        for index, piece in enumerate(layout.pieces):
-            uvs = np.frombuffer(answer.files[uv_name(number, index)], np.float32).reshape(-1, 2)
-            layout.pieces[index] = pieces.unwrapped(_first(piece), piece, uvs, self.materials)
-
     def _by_cycles(
         self, number: int, chosen: Sequence[int], sources: dict[str, Handle[Image]]
     ) -> Steps[dict[int, Look]]:
         """Bake those materials on one layout, add the images to `sources`, and give their looks."""
-        layout, roles = (
-            self.layouts[number],
-            {n: cycles.roles_of(self.materials[n]) for n in chosen},
-        )
+        layout, roles = self.layouts[number], {}
         for n in chosen:
-            material = self.materials[n]
+            material = live(self._materials[n])
+            roles[n] = cycles.roles_of(material)
             self.notes += [f'Cycles baked the nodes of "{material.name}"'] * bool(roles[n])
             if results.is_animated(material):
                 self.notes.append(f'Of the animation "{material.name}", this frame was baked')
@@ -170,12 +175,12 @@ class Bake:
                 sources[f"set {number} {tile} {role}"] = held = Handle.of("images", image)
                 self._cleanup.callback(remove, [held])
                 with object_mode(bpy.context), following.paused():
-                    wanted = {self.materials[n]: own for n, own in roles.items()}
+                    wanted = {live(self._materials[n]): own for n, own in roles.items()}
                     cycles.baked(layout.pieces, wanted, role, tile, image)
         return {
             n: Look(
                 {role: Wire(f"set {number} {{tile}} {role}") for role in own},
-                looks.values_of(self.materials[n]),
+                looks.values_of(live(self._materials[n])),
                 "given",
             )
             for n, own in roles.items()
@@ -271,11 +276,11 @@ def _plain_png(image: Image) -> bytes:
     return bytes(image.packed_file.data) if header.format == "PNG" and is_read else b""
 
 
+def _take_uvs(layout: Layout, number: int, answer: Answer, materials: Sequence[Material]) -> None:
+    for index, piece in enumerate(layout.pieces):
+        uvs = np.frombuffer(answer.files[uv_name(number, index)], np.float32).reshape(-1, 2)
+        layout.pieces[index] = pieces.unwrapped(_first(piece), piece, uvs, materials)
+
+
 def _first(piece: Piece) -> Object:
     return pieces.live(piece.objects[0], piece.corners)
-
-
-def _live(handle: Handle[_Block]) -> _Block:
-    if (block := handle.get()) is None:
-        raise Stopped(f'"{handle.name}" was deleted, which stopped the job')
-    return block

@@ -14,6 +14,7 @@ from ..bridge.scene.selection import object_mode
 from ..bridge.storage import results
 from ..engines.errors import TexloomError
 from ..engines.layout.settings import LayoutSettings
+from ..engines.wording import listed
 from .baking import Bake, Layout, wanted_by
 from .delivery import headline
 from .task import Steps
@@ -54,7 +55,7 @@ def bake_selected(settings: LayoutSettings, cleanup: ExitStack) -> Steps[Callabl
     def deliver() -> list[str]:
         with object_mode(bpy.context), following.paused():
             baked = bake.deliver()
-            for material in filter(is_own, bake.materials):
+            for material in filter(is_own, bake.live_materials()):
                 material.use_fake_user = True  # to bake again, after the mesh has changed
             for handle, some in originals.items():
                 _stand_in(handle, some)
@@ -75,7 +76,7 @@ def _copied(obj: Object, bake: Bake, originals: Originals, cleanup: ExitStack) -
     made = copies.mesh_copies(bpy.context, [obj], bake.notes)
     remove, handles = copies.removal(made), [Handle.of("objects", copy) for copy in made[obj]]
     cleanup.callback(lambda: None if any(map(_is_placed, handles)) else remove())
-    some = pieces.pieces_of(made[obj], bake.materials, True, bake.notes)
+    some = pieces.pieces_of(made[obj], bake.live_materials(), True, bake.notes)
     if some:
         originals[Handle.of("objects", obj)] = handles
     return some
@@ -143,8 +144,8 @@ def _report(bake: Bake, baked: list[list[Material]], stood_in: list[str]) -> lis
         rest += [f"{added} in a new UV map"] * (added > 0)
         notes[_MOST_NAMED - 1 :] = [f"More objects are baked: {', and '.join(rest)}"]
     if stood_in:
-        names = '", "'.join(stood_in[:_MOST_NAMED]) + '"' + "..." * (len(stood_in) > _MOST_NAMED)
-        notes.append(f'Generated faces are baked on copies named "Baked". Now hidden: "{names}')
+        names = listed(stood_in, _MOST_NAMED)
+        notes.append(f'Generated faces are baked on copies named "Baked". Now hidden: {names}')
     if any(len(names) > 1 for names in _uv_maps(bake)):
         notes.append("To use another UV map, select it in the mesh's Data properties first")
     notes += [note for layout in bake.layouts for note in layout.facts["notes"]]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from bpy.types import Image
 
-from ..bridge.datablocks import Handle
+from ..bridge.datablocks import Block, Handle
 from ..engines.errors import TexloomError
 from ..engines.recipe import Recipe
 
@@ -35,12 +35,12 @@ class Stopped(TexloomError):
     """The job was ended by something that the user did."""
 
 
-def live(handle: Handle[Image]) -> Image:
-    """The image. Deleting it stops the job."""
-    image = handle.get()
-    if image is None:
+def live(handle: Handle[Block]) -> Block:
+    """The datablock. Deleting it stops the job."""
+    block = handle.get()
+    if block is None:
         raise Stopped(f'"{handle.name}" was deleted, which stopped the job')
-    return image
+    return block
 
 
 @dataclass(frozen=True)

@@ -55,11 +55,9 @@ def pieces_of(
     alike: dict[object, dict[object, list[Object]]] = {}
     for obj in objs:
         mesh = (obj.data, *meshes.materials_on(obj)) if is_copy or not obj.modifiers else obj
-        frame = [
-            obj.get(name, (0, 0, 0))[:] for name in (*frames.AXES, frames.CENTRE, frames.SIDES)
-        ]
-        scale = np.log(meshes.scale_of(meshes.matrix_of(obj)))
-        size = np.round(np.vstack([scale, frame]), 3) + 0.0
+        frame, scale = frames.frame_of(obj), np.log(meshes.scale_of(meshes.matrix_of(obj)))
+        sides = frame.around, frame.rising, frame.radius
+        size = np.round(np.vstack([scale, frame.axes, frame.centre, sides]), 3) + 0.0
         alike.setdefault(mesh, {}).setdefault(size.tobytes(), []).append(obj)
     pieces = []
     for sizes in alike.values():

@@ -14,6 +14,7 @@ from ...engines.io.files import safe_name
 from ...engines.io.presets import DEFAULT, PACKS, PRESETS, Preset
 from ...engines.io.repacking import Sources, Texture, Values
 from ...engines.roles import BASE_COLOR, ROLES
+from ...engines.wording import listed
 from ..datablocks import is_own
 from ..images import image_io
 from ..shader.materials import blank_material
@@ -23,7 +24,6 @@ from ..shader.shading import set_values
 from . import textures
 from .formats import Format
 from .plain import Plain
-from .selection import listed
 from .surfaces import Surface, Surfaces
 
 _COAT = ("Coat Weight", "Specular IOR Level")  # what polished stone sets besides its maps

@@ -6,11 +6,12 @@ from pathlib import Path
 from bpy.types import Context, Object
 
 from ...engines.io.presets import Preset
+from ...engines.wording import listed
 from ..scene import following
 from . import formats, stage
 from .formats import Format
 from .materials import Materials
-from .selection import is_animated, listed, moves, rigs_of
+from .selection import is_animated, moves, rigs_of
 from .surfaces import Surfaces
 from .visiting import visit
 

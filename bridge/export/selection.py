@@ -3,6 +3,7 @@
 from bpy.types import Context, Object
 
 from ...engines.errors import TexloomError
+from ...engines.wording import listed
 
 _NO_MODELS = ("CAMERA", "LIGHT", "LIGHT_PROBE", "SPEAKER", "LATTICE")
 
@@ -39,12 +40,6 @@ def moves(obj: Object) -> bool:
 
 def is_animated(obj: Object) -> bool:
     return moves(obj) or _has_curves(getattr(obj.data, "shape_keys", None))
-
-
-def listed(names: list[str], most: int = 4) -> str:
-    names = list(dict.fromkeys(names))
-    shown = ", ".join(f'"{name}"' for name in names[:most])
-    return f"{shown} and {len(names) - most} more" if len(names) > most else shown
 
 
 def _has_curves(block: object) -> bool:

@@ -9,11 +9,12 @@ import numpy as np
 from bpy.types import ID, Armature, Context, Mesh, Object, Scene
 from mathutils import Matrix
 
+from ...engines.wording import listed
 from ..datablocks import local_copy
 from ..scene import likeness
 from ..scene.copies import is_instance
 from ..storage.placement import scene_unit
-from .selection import listed, moves, rigs_of
+from .selection import moves, rigs_of
 
 _KINDS = (
     "scenes",

@@ -4,6 +4,7 @@ from collections.abc import Container
 
 from bpy.types import Context, Material, Object
 
+from ...engines.wording import listed
 from ..datablocks import is_editable
 from ..storage import results
 from . import selection, slots
@@ -36,10 +37,9 @@ def why_not(context: Context) -> str:
 def left_out(context: Context, baked: Container[str]) -> list[str]:
     """A note on what is selected, and is not among the names of those that are `baked`."""
     objs = [obj for obj in selection.with_children(context) if selection.shaded([obj])]
-    idle = [f'"{obj.name}"' for obj in objs if obj.name not in baked]
-    more = f" and {len(idle) - 3} more" * (len(idle) > 3)
+    idle = [obj.name for obj in objs if obj.name not in baked]
     why = "hidden, linked, or with no Texloom material on any face"
-    return [f"Left out, as {why}: {', '.join(idle[:3])}{more}"] * bool(idle)
+    return [f"Left out, as {why}: {listed(idle, 3)}"] * bool(idle)
 
 
 def _can_take_one(obj: Object) -> bool:

@@ -9,7 +9,8 @@ from bpy.types import Depsgraph, Material, Object
 from ...engines.mesh import sides
 from ...engines.mesh.stretch import Unwrap
 from ...engines.mesh.surface import sample_of
-from ..datablocks import is_editable, is_own
+from ...engines.wording import listed
+from ..datablocks import is_editable, is_own, local_copy
 from ..shader import materials
 from ..storage import frames, results
 from ..storage import placement as placing
@@ -26,8 +27,7 @@ _MOST_NAMED = 3
 
 def fit_anew(graph: Depsgraph, material: Material, objs: Sequence[Object]) -> list[str]:
     """Decide and level again. Returns the notes that say how each object is projected, and why."""
-    if (fit := placing.fit_of(material)).format < placing.FORMAT:
-        fresh = materials.new_fit(material, fit.is_triplanar)
+    if fresh := materials.upgraded_fit(material):
         materials.place(material, placing.stored(material), fresh)
     if not objs:
         is_box = placing.stored(material).projection == "box"
@@ -63,12 +63,12 @@ def _judged(obj: Object, shape: Shape, material: Material, is_new: bool, is_aske
     projection, fit = placing.stored(material).projection, placing.fit_of(material)
     if projection == "box" or (fit.is_triplanar and not is_asked):
         return _wanted(material, True, "" if is_asked else fit.why)
-    unwrap = Unwrap(shape.sample(material), shape.matrix)
-    why = unwrap.fault(results.structure_of(material) != "natural", is_new)
     if not len(shape.surface.faces):
         return _wanted(material, True, "it has no faces")
     if shape.is_generated and (projection == "auto" or obj.type != "MESH"):
         return _wanted(material, True, _GENERATED)
+    unwrap = Unwrap(shape.sample(material), shape.matrix)
+    why = unwrap.fault(results.structure_of(material) != "natural", is_new)
     if unwrap.span:
         frames.set_span(obj, fit.family, unwrap.span)
     if unwrap.span is None or (why and projection == "auto"):
@@ -146,8 +146,7 @@ def _suits(has: Fit, wanted: Fit, exact: bool) -> bool:
 
 
 def _twin(material: Material, fit: Fit) -> Material:
-    twin = material.copy()
-    twin.use_fake_user = False
+    twin = local_copy(material)
     twin.name = f"{material.name} {'Triplanar' if fit.is_triplanar else 'UV'}"
     return twin
 
@@ -160,12 +159,11 @@ def _report(
     for obj, fit in wanted.items():
         if fit.why or is_auto:
             way = "Triplanar" if fit.is_triplanar else "UV"
-            ways.setdefault((way, fit.why or _FAIR), []).append(f'"{obj.name}"')
+            ways.setdefault((way, fit.why or _FAIR), []).append(obj.name)
     notes = []
     for (way, why), names in ways.items():
-        more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
         why = why if len(names) == 1 else why.replace("its", "their").replace("it has", "they have")
-        notes.append(f"{way} projection on {', '.join(names[:_MOST_NAMED])}{more}: {why}")
+        notes.append(f"{way} projection on {listed(names, _MOST_NAMED)}: {why}")
     if (count := len({*homes.values()})) > 1:
         notes.append(f"They need {count} variants of the material, which share its settings")
     return notes

@@ -50,6 +50,12 @@ def new_fit(material: Material, is_triplanar: bool) -> Fit:
     return Fit(is_triplanar=is_triplanar, unit=unit, family=family, name=material.name)
 
 
+def upgraded_fit(material: Material) -> Fit | None:
+    """What takes the place of a fit in an earlier format. None if it has today's."""
+    fit = placing.fit_of(material)
+    return new_fit(material, fit.is_triplanar) if fit.format < placing.FORMAT else None
+
+
 def place(material: Material, placement: Placement, fit: Fit | None = None) -> None:
     """Change the placement. Whatever the maps were linked to, they stay linked to."""
     design, was = sampling.design(material), placing.stored(material)
@@ -102,8 +108,8 @@ def _own_scale(material: Material) -> tuple[float, ...]:
 
 def _resample(material: Material, new_for: Mapping[Image, Image] | None = None) -> None:
     tree, fit = tree_of(material), placing.fit_of(material)
-    if fit.format < placing.FORMAT:  # new nodes are of today's design
-        fresh = replace(new_fit(material, fit.is_triplanar), u_span=fit.u_span, v_span=fit.v_span)
+    if fresh := upgraded_fit(material):  # new nodes are of today's design
+        fresh = replace(fresh, u_span=fit.u_span, v_span=fit.v_span)
         placing.store(material, placing.stored(material), fresh)
     readers = {
         role: [to for to in targets_of(socket) if not has_property(node_of(to), sampling.OWNED)]

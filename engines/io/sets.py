@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..errors import TexloomError
 from ..roles import BASE_COLOR, ROLES
+from ..wording import listed
 from .files import reachable
 from .naming import IMAGE_SUFFIXES, Named, lone_role, readings, sizes_in, stem_of
 
@@ -68,7 +69,7 @@ def find_set(picked: str, folder: Iterable[str]) -> Found:
 
     notes = _doubts({name: family[name] for name in files.values()})
     if left_out := _left_out(own, number, files, names, families):
-        notes.append(f"Left out of the set: {_listed(left_out)}")
+        notes.append(f"Left out of the set: {listed(left_out, _MAX_NAMED)}")
     return Found(own.material, files, notes)
 
 
@@ -90,7 +91,8 @@ def keys_of(names: Sequence[str], notes: list[str]) -> list[tuple[str, ...]]:
         notes.append("The images were taken as maps of one surface. For others, run once each")
     elif unknown := [name for name, some in zip(names, keys, strict=True) if not some]:
         notes.append(
-            f"Taken as further maps of one surface: {_listed(unknown)}. For others, run once each"
+            f"Taken as further maps of one surface: {listed(unknown, _MAX_NAMED)}. "
+            "For others, run once each"
         )
     return [some or ("other",) for some in keys]
 
@@ -137,11 +139,6 @@ def _likeliest(name: str, families: Mapping[str, Family]) -> Named:
 
 def _is_map_of(stem: str, families: Collection[str]) -> bool:
     return any(one.keys and not one.is_letter and one.family in families for one in readings(stem))
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
-    return ", ".join(f'"{name}"' for name in names[:_MAX_NAMED]) + more
 
 
 def _count(members: Iterable[Named]) -> int:

@@ -64,6 +64,7 @@ class TextureSet:
     tiles: Sequence[int] = (1001,)
     density: float = 0.0  # the texels a metre that are wanted, which then decide the side
     must_unwrap: bool = False
+    may_unwrap: bool = True  # else a fault is only named
     allows_tiles: bool = True
     wraps: bool = False  # UVs that stray over the border may come in at the other side
 

@@ -53,6 +53,8 @@ def plan(
         elif tiles != [FIRST_TILE] and not wanted.allows_tiles:
             fault, tiles = OUTSIDE, [FIRST_TILE]
     side = _side(wanted, area, _COVERAGE if fault else _coverage(uvs))
+    if fault and not wanted.may_unwrap:
+        return {"fault": fault}, []
     while fault:
         said: list[str] = []
         new = [*unwrap(surfaces, side, max(settings.margin, 2), said)]

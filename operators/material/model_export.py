@@ -13,7 +13,6 @@ from bpy.types import Material, Object
 from ...bridge.datablocks import Block, Handle
 from ...bridge.export import models
 from ...bridge.export.formats import format_of
-from ...bridge.export.selection import listed
 from ...bridge.export.surfaces import Surfaces
 from ...bridge.images import image_io
 from ...bridge.scene.copies import mesh_copies, removal
@@ -21,6 +20,7 @@ from ...bridge.scene.projected import apply_scale
 from ...engines.errors import TexloomError
 from ...engines.io.files import reachable, write_files
 from ...engines.io.presets import Preset
+from ...engines.wording import listed
 from ...jobs.baking import bake_copies
 from ...jobs.task import Steps, Stopped
 
