@@ -8,9 +8,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
+from threading import Lock
 from typing import NamedTuple
 
 from environment import BLENDERS, NEWEST, ROOT, THIS, find_python, prepare_blender
@@ -20,19 +22,24 @@ FEATURES = ("tiling", "estimate", "granite", "watermark", "wfc", "nca", "genetic
 _OLDEST, *_, _NEWEST = BLENDERS
 # Each Python compiles its own kernels, so the second Blender gets the tests that need few of them.
 _ON_NEWEST = [f"tests/blender/{name}" for name in ("material", "test_their_blender.py")]
-_MESH = "tests/engines/mesh"  # evens out the lanes
+_MATERIAL, _PIP = "tests/blender/material", "tests/packaging/test_pip.py"
 # The tests start hundreds of Pythons, and two lanes leave no core for idle threads to spin on.
 _QUICKER = {
     "PYTHONDONTWRITEBYTECODE": "",
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_WAIT_POLICY": "PASSIVE",
 }
+# glibc would give each array's pages back, and fault them in again. Not where leaks are tested.
+_KEEPING_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TOP_PAD_": str(64 << 20)}
+# Blenders of one Python share an environment.
+_SETTING_UP = {python: Lock() for python, _ in BLENDERS.values()}
 
 
 class Check(NamedTuple):
     blender: str
     words: Sequence[str]
     folder: Path = ROOT
+    variables: Mapping[str, str] = _KEEPING_MEMORY
 
 
 def test(arguments: list[str]) -> int:
@@ -44,22 +51,20 @@ def test(arguments: list[str]) -> int:
     on_newest = ["tests/blender"] if NEWEST in os.environ else _ON_NEWEST
     with tempfile.TemporaryDirectory() as folder:
         if arguments:
-            return _run([[*_static(own, Path(folder)), Check(own, ["pytest", *arguments])]])
-        # Two lanes of about the same length, since much of the work keeps to one core.
-        status = _run(
-            [
-                [
-                    Check(
-                        oldest, ["pytest", "tests/engines", "tests/blender", f"--ignore={_MESH}"]
-                    ),
-                ],
-                [
-                    *_static(oldest, Path(folder)),
-                    *(Check(name, ["pytest", *on_newest, "-m", "not long"]) for name in others),
-                    Check(oldest, ["pytest", _MESH, "tests/cli", "tests/packaging"]),
-                ],
-            ]
-        )
+            checks = [*_static(own, Path(folder)), Check(own, ["pytest", *arguments], variables={})]
+            return _run([checks])
+        # The first two compile each Python's kernels for the rest. Short ones fill up the end.
+        checks = [
+            Check(oldest, ["pytest", "tests/engines"]),
+            *(Check(name, ["pytest", *on_newest, "-m", "not long"]) for name in others),
+            Check(oldest, ["pytest", "tests/blender", f"--ignore={_MATERIAL}"], variables={}),
+            Check(oldest, ["pytest", _PIP]),
+            Check(oldest, ["pytest", "tests/cli"]),
+            Check(oldest, ["pytest", _MATERIAL]),
+            Check(oldest, ["pytest", "tests/packaging", f"--ignore={_PIP}"]),
+            *_static(oldest, Path(folder)),
+        ]
+        status = _run([[check] for check in checks])
     for name in {_OLDEST, _NEWEST} - {*at_hand}:
         print(f"\nBlender {name} was not tested: it needs Python {BLENDERS[name][0]}.")
     return status
@@ -79,7 +84,7 @@ def blenders(arguments: list[str]) -> int:
     words = ["pytest", "tests/blender", *(one for one in arguments if one not in BLENDERS)]
     lanes: dict[str, list[Check]] = {}
     for name in names:
-        lanes.setdefault(BLENDERS[name][0], []).append(Check(name, words))
+        lanes.setdefault(BLENDERS[name][0], []).append(Check(name, words, variables={}))
     return _run(list(lanes.values()))
 
 
@@ -104,26 +109,30 @@ def _static(blender: str, staged: Path) -> list[Check]:
 
 
 def _run(lanes: list[list[Check]]) -> int:
-    names = sorted({check.blender for lane in lanes for check in lane})
-    with ThreadPoolExecutor() as pool:
-        # Blenders of one Python share an environment, so the first of each is set up first.
-        list(pool.map(prepare_blender, {BLENDERS[name][0]: name for name in names}.values()))
+    """Two lanes at a time, since much of the work keeps to one core. Each waits for its set-up."""
+    with ThreadPoolExecutor(2) as pool:
         failed = [title for titles in pool.map(_failures, lanes) for title in titles]
     if failed:
         print(f"\nFailed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0
 
 
+@cache
+def _prepared(blender: str) -> tuple[Path, dict[str, str]]:
+    return prepare_blender(blender)
+
+
 def _failures(checks: list[Check]) -> list[str]:
     failed = []
-    for blender, (tool, *rest), folder in checks:
+    for blender, (tool, *rest), folder, own in checks:
         title = f"pytest {' '.join(rest)} on Blender {blender}" if tool == "pytest" else tool
-        python, variables = prepare_blender(blender)
+        with _SETTING_UP[BLENDERS[blender][0]]:
+            python, variables = _prepared(blender)
         began = time.monotonic()
         done = subprocess.run(
             [python.with_name(tool), *rest],
             cwd=folder,
-            env=os.environ | _QUICKER | variables,
+            env=os.environ | _QUICKER | variables | dict(own),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
         )

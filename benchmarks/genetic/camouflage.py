@@ -21,8 +21,10 @@ def _patches(pixels: Pixels, step: int) -> Pixels:
 
 
 def _nearest(these: Pixels, those: Pixels) -> float:
-    squares = (these**2).sum(axis=1)[:, None] + (those**2).sum(axis=1) - 2 * these @ those.T
-    return float(np.sqrt(squares.min(axis=1).clip(0) / these.shape[1]).mean())
+    squares = -2 * these @ those.T
+    squares += (those**2).sum(axis=1)
+    least = squares.min(axis=1) + (these**2).sum(axis=1)
+    return float(np.sqrt(least.clip(0) / these.shape[1]).mean())
 
 
 def strangeness(population: Population, ground: Pixels) -> float:

@@ -142,9 +142,15 @@ def test_a_refusal_adds_nothing(given, message):
     assert census() == before
 
 
+@pytest.fixture
+def small_file(tmp_path):
+    """The least that training takes. Studying a photo is most of a short training."""
+    return str(save(tmp_path, "stones", stones(3, 64, 64)))
+
+
 @needs_torch
-def test_training_shows_its_work_outlasts_an_undo_and_stops_with_a_rule(photo_file):
-    photo, made = bpy.data.images.load(photo_file), []
+def test_training_shows_its_work_outlasts_an_undo_and_stops_with_a_rule(small_file):
+    photo, made = bpy.data.images.load(small_file), []
     recipe = Recipe("nca_train", TrainSettings(minutes=60, grid=32))
     running = start(Task(recipe, "", {"basecolor": photo}, lambda m: made.append(m) or [""]))
     deadline = time.monotonic() + 200
@@ -161,20 +167,20 @@ def test_training_shows_its_work_outlasts_an_undo_and_stops_with_a_rule(photo_fi
 
 @needs_torch
 def test_with_no_torch_the_preferences_python_resumes_a_rule(
-    photo_file, preferences, monkeypatch, tmp_path
+    small_file, preferences, monkeypatch, tmp_path
 ):
     monkeypatch.setattr(rule_operators, "has_torch", lambda: False)
     with pytest.raises(RuntimeError, match="Training needs torch"):
-        bpy.ops.texloom.nca_train(image=photo_file)
+        bpy.ops.texloom.nca_train(image=small_file)
     for python, message in (
         (tmp_path, "There is no Python"),
         (Path(sys.executable).resolve(), "lacks .*-m pip install"),
     ):
         preferences.python = str(python)
         with pytest.raises(RuntimeError, match=message):
-            bpy.ops.texloom.nca_train(image=photo_file)
+            bpy.ops.texloom.nca_train(image=small_file)
     preferences.python = sys.prefix
-    bpy.ops.texloom.nca_train(image=photo_file, minutes=0.01, resume="lava", grid=32)
+    bpy.ops.texloom.nca_train(image=small_file, minutes=0.01, resume="lava", grid=32)
     trained = storage.from_bytes(rules.bytes_of(bpy.context.scene.texloom.nca.rule), "")
     lava = storage.from_bytes(rule_operators.rule_bytes("lava"), "")
     assert 0 < np.abs(trained.layers[1].weights - lava.layers[1].weights).mean() < 0.01

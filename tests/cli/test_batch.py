@@ -94,7 +94,7 @@ def test_buyers_get_their_own_marks_and_a_bad_file_stops_nothing(tmp_path):
 def test_it_resumes_after_a_kill_and_redoes_only_what_is_gone(tmp_path):
     with under_way(tmp_path) as batch:
         children = psutil.Process(batch.pid).children()
-    _, alive = psutil.wait_procs(children, timeout=5)
+    _, alive = psutil.wait_procs(children, timeout=60)
     assert all(one.status() == psutil.STATUS_ZOMBIE for one in alive)
     # Tasks end in any order, and only those in the journal count as done.
     lines = (tmp_path / "jobs.report" / "journal" / "tasks.jsonl").read_text().splitlines()

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 from command import assert_refused, read_files, texloom
@@ -29,7 +31,8 @@ def test_channels_and_depth_are_kept(tmp_path, channels, depth, kind):
 def test_a_size_grows_and_a_seed_repeats(tmp_path):
     source = save(tmp_path, "a", stones())
     for folder, seed in ("one", 1), ("two", 1), ("three", 2):
-        texloom("tile", source, "-o", tmp_path / folder, "--size", "300x100", "--seed", seed)
+        words = ("-o", tmp_path / folder, "--size", "300x100", "--seed", seed)
+        texloom("tile", source, *words, env=os.environ)  # each with its own seed for hashes
     one, two, three = (tmp_path / folder / "a.png" for folder in ("one", "two", "three"))
     assert Image.open(one).size == (300, 100)
     assert one.read_bytes() == two.read_bytes() != three.read_bytes()

@@ -14,6 +14,8 @@ from pathlib import Path
 import build_zip
 import odd_files
 import pytest
+from kernels import lend_kernels
+from numba.core.caching import UserProvidedCacheLocator
 from samples import save, stones
 
 ROOT = Path(__file__).parents[2]
@@ -81,6 +83,11 @@ def test_it_installs_from_the_index_runs_and_leaves_nothing_when_disabled(archiv
     python, profile = bare_blender(tmp_path / "blender"), tmp_path / "pro file é 石"
     profile.mkdir()
     (tmp_path / "tmp").mkdir()
+    # The zip's own compiler is left the search and all else, but not the seams.
+    cache, installed = (profile / "extensions" / one / "texloom" for one in (".user/shop", "shop"))
+    named = UserProvidedCacheLocator.get_suitable_cache_subpath
+    lend_kernels("engines/tiling/seams", lambda at: cache / "kernels" / named(installed / at / "-"))
+    lent = {*profile.rglob("*.nbc")}
     done = subprocess.run(
         [
             python,
@@ -102,7 +109,7 @@ def test_it_installs_from_the_index_runs_and_leaves_nothing_when_disabled(archiv
     assert all(seen["enabled"][kind] != seen["clean"][kind] for kind in seen["clean"])
     assert seen["disabled"] == [seen["clean"]] * 2
     assert done.stdout.count("The first run compiles") == 1
-    assert list(profile.glob("extensions/.user/*/texloom/kernels/**/*.nbc"))
+    assert {*profile.glob("extensions/.user/*/texloom/kernels/**/*.nbc")} - lent
     assert not list(profile.glob("extensions/shop/**/*.nbc"))
 
 

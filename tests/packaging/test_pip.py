@@ -8,6 +8,7 @@ import numpy as np
 import odd_files
 import OpenEXR
 import pytest
+from kernels import lend_kernels
 from measures import wrap_step
 from PIL import Image
 from samples import ground, save, stones
@@ -46,11 +47,15 @@ def test_every_command_works_after_pip_install(versions, tmp_path):
     clone = tmp_path / "my-checkout"
     unwanted = shutil.ignore_patterns(".*", "build", "dist", "wheels", "*.egg-info", "__pycache__")
     shutil.copytree(ROOT, clone, ignore=unwanted)
-    run(sys.executable, "-m", "venv", tmp_path / "env")
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     scripts = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+    pip = (sys.executable, "-m", "pip", "--python", tmp_path / "env")
     pins = floors() * (versions == "lowest")
-    run(scripts / "pip", "install", "--no-compile", ".[raw]", *pins, cwd=clone)
-    assert "bpy" not in run(scripts / "pip", "freeze")
+    run(*pip, "install", "--no-compile", ".[raw]", *pins, cwd=clone)
+    assert "bpy" not in run(*pip, "freeze")
+    # Another release of numba, such as the lowest, passes these over and compiles its own.
+    (package,) = (tmp_path / "env").glob("[Ll]ib/**/site-packages/texloom")
+    lend_kernels("engines", lambda folder: package / folder / "__pycache__")
     shutil.rmtree(clone)
 
     def texloom(line):

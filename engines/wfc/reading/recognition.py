@@ -25,14 +25,14 @@ def looks_in(cells: Pixels, templates: Pixels, feature: Feature, rules: Rules) -
     tries: list[tuple[Pixels, Pixels, float]] = []
     for looks, trusted in _guesses(part, templates, feature):
         seen, light = _learn(part, templates, looks, trusted)
-        badness = _badness(part / light[:, :, None, None], seen, rules)
+        badness = _badness(_evenly_lit(part, light), seen, rules)
         if not tries or badness < 0.9 * tries[-1][2]:
             tries.append((seen, light, badness))
         if badness <= _CLEAN:
             break
     seen, light, _ = tries[-1]
     if part.shape == cells.shape:
-        cells = cells / light[:, :, None, None]
+        cells = _evenly_lit(cells, light)
     costs, fits = _costs(cells, seen)
     if 0 < (~fits).sum() <= min(fits.size / 2, _AT_ONCE):
         costs[~fits] = _costs_of_covered(cells[~fits], seen)
@@ -63,7 +63,7 @@ def _learn(cells: Pixels, templates: Pixels, looks: Grid, trusted: Table) -> tup
     light = np.ones((*looks.shape, 3), np.float32)
     tones = np.einsum("yxijc->yxc", cells) / templates.shape[1] ** 2
     for round_ in range(4):
-        seen = _as_seen(cells / light[:, :, None, None], looks, trusted, templates, round_ > 1)
+        seen = _as_seen(_evenly_lit(cells, light), looks, trusted, templates, round_ > 1)
         shown, expected = (
             means * trusted[..., None] for means in (tones, seen.mean(axis=(1, 2))[looks])
         )
@@ -72,9 +72,14 @@ def _learn(cells: Pixels, templates: Pixels, looks: Grid, trusted: Table) -> tup
                 blur(one[..., channel], 2.5, (False, False)) + 1e-3 for one in (shown, expected)
             )
             light[..., channel] = (have / np.maximum(want, 1e-3)).clip(0.2, 5)
-        costs, fits = _costs(cells / light[:, :, None, None], seen)
+        costs, fits = _costs(_evenly_lit(cells, light), seen)
         looks, trusted = costs.argmin(axis=2), fits
     return seen, light
+
+
+def _evenly_lit(cells: Pixels, light: Pixels) -> Pixels:
+    # numpy is several times slower along an axis of three colours than along a whole row.
+    return cells / np.repeat(light[:, :, None, None], cells.shape[3], axis=3)
 
 
 def _badness(cells: Pixels, seen: Pixels, rules: Rules) -> float:
@@ -111,10 +116,10 @@ def _errors(cells: Pixels, seen: Pixels) -> Pixels:
     """The mean squared difference of each cell from each look."""
     middle = seen.mean(axis=(0, 1, 2))
     wanted = (seen - middle).reshape(len(seen), -1)
-    flat = cells.reshape(-1, *seen.shape[1:])
+    flat, row = cells.reshape(-1, wanted.shape[1]), np.tile(middle, wanted.shape[1] // len(middle))
     errors = np.empty((len(flat), len(seen)), np.float32)
     for first in range(0, len(flat), _AT_ONCE):
-        part = (flat[first : first + _AT_ONCE] - middle).reshape(-1, wanted.shape[1])
+        part = flat[first : first + _AT_ONCE] - row
         squares = np.square(part).sum(axis=1)[:, None] + np.square(wanted).sum(axis=1)
         errors[first : first + _AT_ONCE] = (squares - 2 * part @ wanted.T) / wanted.shape[1]
     return errors.reshape(*cells.shape[:2], -1)

@@ -165,7 +165,8 @@ class _Photo:
 
     def _crowding(self, origins: Grid) -> Pixels:
         """High near a patch that is used: it would repeat, and a reader might mistake the two."""
-        apart = np.abs(origins[:, None] - self._used).max(axis=2) / self._side
+        down, across = (np.abs(origins[:, [axis]] - self._used[:, axis]) for axis in (0, 1))
+        apart = np.maximum(down, across) / self._side
         return 0.08 * (1 - 2 * apart).clip(0).sum(axis=1) + 5 * (apart < 0.06).sum(axis=1)
 
 

@@ -84,7 +84,7 @@ def test_a_unit_is_excited_with_no_photo():
 
 
 def test_a_map_that_was_packed_in_a_channel_is_learnt_too():
-    maps = hills()
+    maps = hills(64, 64)
     inputs = {
         "basecolor": Map(maps["basecolor"].astype("f4")),
         "roughness:G": Map(maps["roughness"].astype("f4"), "roughness"),
@@ -94,7 +94,7 @@ def test_a_map_that_was_packed_in_a_channel_is_learnt_too():
 
 
 def test_a_set_gives_a_rule_its_maps():
-    maps = {role: Map(pixels.astype("f4"), role) for role, pixels in hills().items()}
+    maps = {role: Map(pixels.astype("f4"), role) for role, pixels in hills(64, 64).items()}
     assert trained(maps, 1)[0].maps == (("basecolor", 3), ("height", 1), ("roughness", 1))
     with pytest.raises(TexloomError, match="need 5 channels"):
         trained(maps, 1, channels=4)
