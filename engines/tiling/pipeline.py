@@ -13,6 +13,7 @@ from ..imaging import normals
 from ..limits import check_memory, check_size
 from ..maps import Map, Pixels, Result, Shape
 from ..progress import Progress, part, silent
+from .advice import advice
 from .borders import calm_shift
 from .correction.clutter import MASK
 from .correction.findings import Findings
@@ -41,6 +42,9 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
         made, is_pattern = _mirrored(sources, settings), False
     else:
         made, is_pattern = _patched(sources, settings, found, notes, part(progress, 0.05, 0.9))
+    if found.is_lone_photo:
+        (name,) = made
+        notes += advice(maps[name], sources[name], found, is_pattern)
     made = {n: at_own_resolution(m, maps[n].shape, shape, settings.wraps) for n, m in made.items()}
     for result in made.values():
         if result.role == "normal":

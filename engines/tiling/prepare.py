@@ -16,7 +16,7 @@ from .correction.examine import examine
 from .correction.findings import Findings
 from .correction.light import evenly_lit
 from .correction.perspective import straighten
-from .pattern.cells import fits_cell, repeats_of, upright_cell
+from .pattern.cells import missed_cell, repeats_of
 from .pattern.fit import Fit, crop_to_repeats, describe, in_step, scale_to_repeats, within_spans
 from .pattern.survey import seems_slanted, set_upright, survey, with_bond
 from .settings import TileSettings
@@ -51,11 +51,11 @@ def corrected(
 
 
 def _may_be_snapshot(maps: Maps, settings: TileSettings) -> bool:
-    """What tiles already was prepared by someone."""
+    """What tiles already, even one way, was prepared by someone."""
     if not (settings.find_slant or settings.find_clutter or settings.lattice):
         return False
     guide = guide_of(maps)
-    return any(settings.corners) or any(has_seam(guide, a) for a in (0, 1) if settings.wraps[a])
+    return any(settings.corners) or all(has_seam(guide, axis) for axis in (0, 1))
 
 
 def fitted(
@@ -67,9 +67,9 @@ def fitted(
         raise FlatColour(next(iter(maps.values())).title)
     seams = [not settings.grows and w and has_seam(guide, a) for a, w in enumerate(settings.wraps)]
     repeats, drift = survey(guide, True) if settings.seeks_pattern else ((None, None), [])
-    cell = upright_cell(guide, unwanted_pixels(maps)) if found.may_have_lattice else None
-    if cell and fits_cell(with_bond(guide, repeats), cell):
-        cell = None  # the survey also knows the joints, and follows them
+    cell = None
+    if found.may_have_lattice:
+        cell = missed_cell(guide, unwanted_pixels(maps), with_bond(guide, repeats))
     if cell:
         repeats, drift = repeats_of(cell), []
     if not (settings.grows or any(seams)) and in_step(guide, repeats, settings.wraps):

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 import photos
 import pytest
-from samples import save
+from samples import save, stones
 from scene import census, pixels_of
 
 from texloom.bridge.storage import results, rules

@@ -10,7 +10,7 @@ from .thumbnail import Thumbnail, block_means, local_mean, shrunk
 
 _BANDS = (0.8, 2.0, 5.0)  # pixels of the thumbnail
 _SMOOTH = 0.015  # a contrast below this is none
-COLOUR, CONTRAST = slice(0, 3), slice(3, 6)
+_CONTRAST = slice(3, 6)
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,22 @@ class Appearance:
         return Appearance(*block_means(self.planes, self.seen, most))
 
     def features(self, sigma: float = 0) -> Pixels:
-        """Pooled over `sigma` pixels. Contrasts are logarithms too, so that each change only adds."""
+        """Pooled over `sigma` pixels. Contrasts become logarithms, as the colours are."""
         features = local_mean(self.planes, self.seen, sigma) if sigma else self.planes.copy()
-        features[..., CONTRAST] = np.log(features[..., CONTRAST].clip(0) + _SMOOTH)
+        features[..., _CONTRAST] = np.log(features[..., _CONTRAST].clip(0) + _SMOOTH)
         return features
+
+    def hue_offsets(self) -> Pixels:
+        """(height, width, 2): from the usual hue."""
+        return self.planes[..., 1:3] - np.median(self.planes[self.seen, 1:3], axis=0)
+
+    def has_uneven_grain(self) -> bool:
+        """Much rougher in one part than in another, as no prepared texture is."""
+        coarse = self.reduced(56)
+        fine, middling, broad = (coarse.features(s)[..., 3:5] for s in (0.8, 2.5, 2.0))
+        spread = local_mean(broad, coarse.seen, 5)[coarse.seen].std(axis=0).mean()
+        noise = (fine - middling)[coarse.seen].std(axis=0).mean()
+        return bool(spread > 0.18 and spread > 0.9 * (noise + 0.01))
 
 
 def appearance(small: Thumbnail, most: int) -> Appearance:

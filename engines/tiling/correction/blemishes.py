@@ -6,12 +6,13 @@ in pavers, joints and odd pebbles stay, however much they stand out.
 
 import numpy as np
 
-from ...imaging.morphology import Labels, Region, areas, dilate, label, rim
+from ...imaging.morphology import Labels, Region, areas, connected_to, dilate, label, rim
 from ...maps import Pixels
 from .appearance import Appearance
 from .thumbnail import local_mean
 
 _ZONES = 4  # a side
+_MANY = 6
 _OUTLINE = 1.6  # the rarity at which a blemish ends
 _FLOOR = np.array([0.08, 0.05, 0.035, 0.25], np.float32)
 
@@ -27,10 +28,22 @@ def blemishes(looks: Appearance, bar: float, least: float) -> Region:
         score[rim(rest, 2)] *= 0.8  # fewer pixels were pooled there
         pieces = label(score > _OUTLINE)
         is_bold = areas(pieces, score > bar) > least * looks.side**2
+        if is_bold.sum() > _MANY:  # then they are the surface's own, but for the boldest
+            is_bold = areas(pieces, score > 2 * bar) > least * looks.side**2
+        found |= is_bold[pieces]
+        if found.any():
+            found |= connected_to(pieces > 0, (score > 0.6 * bar) & _of_like_hue(looks, found))
         if not is_bold.any():
             break
-        found |= is_bold[pieces]
     return found
+
+
+def _of_like_hue(looks: Appearance, found: Region) -> Region:
+    """Where the hue departs from the surface's as that of the blemishes does: more of the weed."""
+    hues = looks.hue_offsets()
+    theirs = hues[found].mean(axis=0)
+    is_like: Region = np.linalg.norm(hues - theirs, axis=2) < 0.6 * np.linalg.norm(theirs) - 0.03
+    return is_like
 
 
 def rarity(looks: Appearance, surface: Region, sigma: float) -> Pixels:

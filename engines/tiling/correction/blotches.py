@@ -51,10 +51,10 @@ def unevenness(photo: Thumbnail) -> Unevenness:
     return Unevenness(span, broad.std(axis=0) / ((fine - middling).std(axis=0) + 0.004))
 
 
-def levelled(photo: Thumbnail) -> Relighting:
-    """The gain that gives each place the whole photo's broad colour."""
+def levelled(photo: Thumbnail, least: float = 0) -> Relighting:
+    """The gain that gives each place the whole photo's colour, over at `least` so many sides."""
     small = photo.reduced(_SIDE)
-    sigma = small.side * _reach(photo)
+    sigma = small.side * max(_reach(photo), least)
     tones = np.exp(small.logs / _GAMMA)
     field = np.ones_like(tones)
     for _ in range(3):  # one blur leaves some of each blotch, most of all at the edges

@@ -49,7 +49,7 @@ def examine(maps: Maps, settings: TileSettings, notes: list[str]) -> Findings:
         nearness = UNIT_SQUARE * shape[::-1] @ view.matrix[2, :2] + view.matrix[2, 2]
         is_snapshot = bool(is_lone and np.ptp(nearness) > 0.05 * np.abs(nearness).max())
         clutter = _clutter(colours, view, is_snapshot, notes) if can_mask else None
-        return Findings((), 0, clutter, is_snapshot, seeks_lattice)
+        return Findings((), 0, clutter, is_snapshot, seeks_lattice, is_lone_photo=is_lone)
 
     grey = luma(colours)
     small = reduced(grey, AREA)
@@ -66,7 +66,7 @@ def examine(maps: Maps, settings: TileSettings, notes: list[str]) -> Findings:
     usable = view.seen & (view.of(unwanted)[..., 0] < 0.5)
     levelling = level(top, usable, lines, plane, seeks_slant, seeks_lattice)
     is_snapshot = bool(plane or levelling.slants or clutter is not None)
-    found = Findings(is_snapshot=is_snapshot, may_have_lattice=levelling.has_lattice)
+    found = Findings((), 0, None, is_snapshot, levelling.has_lattice, (plane or Plane()).slant, is_lone)
     if plane or levelling.matrix is not None or clutter is not None:
         if levelling.matrix is not None:
             view = View.through(levelling.matrix @ view.matrix, shape, SIDE)

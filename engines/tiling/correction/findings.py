@@ -17,6 +17,8 @@ class Findings:
     clutter: NDArray[np.bool_] | None = None  # over the whole photo, at a lower resolution
     is_snapshot: bool = False  # a slant or clutter proves that it is no prepared texture
     may_have_lattice: bool = False
+    slant: float = 0.0  # degrees
+    is_lone_photo: bool = False  # that was examined, and not a set, a cut-out or a finished tile
 
     @property
     def facts(self) -> dict[str, Any]:

@@ -17,7 +17,7 @@ Table = NDArray[np.float64]
 
 _CELLS = 48  # a side
 _NOTICEABLE, _GLARING = 0.25, 0.7  # range of the light's logarithm
-_CLEAR = 8.0  # the light's variance over that of the material's own broad patches
+_LIKELY, _CLEAR = 3.0, 8.0  # the light's variance over that of the material's own broad patches
 # Each term's usual size, for ridge regression: on a patchy material the unusual ones are held back.
 _PRIOR = np.array([0.3, 0.3, 0.5, 0.03, 0.015, 0.015, 100])
 
@@ -33,6 +33,11 @@ class Light:
     def is_uneven(self) -> bool:
         bar = _CLEAR / 2 if self.span > _GLARING else _CLEAR
         return self.span > _NOTICEABLE and self.signal_to_noise > bar
+
+    @property
+    def is_likely_uneven(self) -> bool:
+        """The bar with Shadows on. Stored recipes keep the stricter one."""
+        return self.span > _NOTICEABLE and self.signal_to_noise > _LIKELY
 
     @property
     def falloff(self) -> float:

@@ -18,6 +18,8 @@ def fringes(looks: Appearance, bar: float) -> Region:
     found = opening((distance > _EDGE) | ~seen, 1) & seen
     found = connected_to(connected_to(found, distance > bar), rim(seen, 2))
     found = without_small(found, 0.004 * side**2)
+    if found.sum() > 0.15 * side**2:  # so much needs more proof: it may be large stones in shade
+        found = connected_to(found, distance > 2 * bar)
     if (seen & ~dilate(found, round(side / 7))).sum() < 0.15 * side**2:
         return np.zeros_like(seen)
     return found

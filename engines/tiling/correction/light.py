@@ -4,11 +4,8 @@ A cast that is the same all over is left alone: nothing in a photo of one surfac
 from a grey one at sunset.
 """
 
-from functools import reduce
-
 import numpy as np
 
-from ...imaging.colour import luma
 from ...imaging.guide import make_guide
 from ...imaging.morphology import Region
 from ...maps import Flags, Map
@@ -22,8 +19,24 @@ from .shadows import Shadow, find_shadow
 from .thumbnail import Thumbnail, thumbnail
 
 _SIDE = 256  # of the thumbnail
+_SMALLEST = 32  # pixels a side, below which only a ramp and a vignette can be told
+_LIGHT_ALONE = 1 / 6  # sides: a filter this wide leaves the material's own patches
 
-Remedy = tuple[Relighting, str]  # and what the user is told of it
+
+
+class _Treatment:
+    """The changes so far, what the user is told of them, and the thumbnail as they leave it."""
+
+    def __init__(self, small: Thumbnail) -> None:
+        self.small = small
+        self.change: Relighting | None = None
+        self.notes: list[str] = []
+
+    def add(self, change: Relighting, note: str = "") -> None:
+        self.small = change.preview(self.small)
+        self.change = self.change.then(change) if self.change else change
+        if note:
+            self.notes.append(note)
 
 
 def evenly_lit(
@@ -33,12 +46,12 @@ def evenly_lit(
     if settings.even_light == "off" or not settings.light_strength:
         return photo
     is_forced = settings.even_light == "on"
-    seen = None if unwanted is None else unwanted == 0
-    remedies = _remedies(photo, seen, is_snapshot, is_forced) if settings.shadows else []
-    if remedies and (is_snapshot or is_forced or not _tiles_already(photo)):
-        notes += [note for _, note in remedies if note]
-        change = reduce(Relighting.then, [change for change, _ in remedies])
-        return relit(photo, change, settings.light_strength)
+    if settings.shadows and min(photo.shape) >= _SMALLEST:
+        seen = None if unwanted is None else unwanted == 0
+        treatment = _treatment(photo, seen, is_snapshot, is_forced)
+        if treatment.change and (is_snapshot or is_forced or not _tiles_already(photo)):
+            notes += treatment.notes
+            return relit(photo, treatment.change, settings.light_strength)
     light = measure_light(photo, unwanted)
     if is_forced or light.is_uneven:
         notes.append(_falloff_note(light))
@@ -46,49 +59,46 @@ def evenly_lit(
     return photo
 
 
-def _remedies(photo: Map, seen: Region | None, is_snapshot: bool, is_forced: bool) -> list[Remedy]:
-    """Each for the photo as those before it leave it. None if a flat field would do."""
+def _treatment(photo: Map, seen: Region | None, is_snapshot: bool, is_forced: bool) -> _Treatment:
     fine = thumbnail(photo, seen, matting.SIDE)
-    small = fine.reduced(_SIDE)
-    if small.side < 32 or min(small.shape) < 16:
-        return []
-    remedies = _for_shadows(fine, small, is_snapshot or is_forced)
-    for change, _ in remedies:
-        small = change.preview(small)
-    has_shadow = bool(remedies)
-
-    light = measure_light(Map(np.exp(small.logs), depth="float"), (~small.seen).view(np.uint8))
-    if is_snapshot or is_forced or light.is_uneven:
-        gain = np.repeat(-light.field(small.shape)[..., None], 3, axis=2)
-        remedies.append((Relighting(gain), _falloff_note(light) if light.is_uneven else ""))
-        small = remedies[-1][0].preview(small)
-
-    left = unevenness(small)
+    done = _Treatment(fine.reduced(_SIDE))
+    if done.small.side < _SMALLEST or min(done.small.reduced(48).shape) < 8:
+        return done
+    has_shadow = _lift_shadows(done, fine, is_snapshot or is_forced)
+    before = unevenness(done.small)
+    has_falloff = _flatten_field(done, is_snapshot or is_forced, is_forced)
     if is_snapshot:
-        change = levelled(small)
-        change = change.then(with_even_contrast(change.preview(small)))
-        remedies.append((change, "Evened out broad blotches of tone and colour"))
-    elif has_shadow or left.has_soft_shadow:
-        remedies.append((levelled(small), "" if has_shadow else "Lifted a soft shadow"))
-    elif left.has_cast:
-        gain = levelled(small).gain
-        note = "Removed a colour cast that varied across the photo"
-        remedies.append((Relighting(gain - luma(gain)[..., None]), note))
-    else:
-        return []
-    return remedies
+        done.add(levelled(done.small), "Evened out broad blotches of tone and colour")
+        done.add(with_even_contrast(done.small))
+    elif before.has_soft_shadow and (not has_falloff or unevenness(done.small).span[0] > 0.3):
+        done.add(levelled(done.small), "" if has_shadow else "Lifted a soft shadow")
+    elif has_shadow or has_falloff or before.has_cast:
+        note = "Removed a colour cast that varied across the photo" if before.has_cast else ""
+        done.add(levelled(done.small, _LIGHT_ALONE), note)
+    return done
 
 
-def _for_shadows(fine: Thumbnail, small: Thumbnail, is_lenient: bool) -> list[Remedy]:
+def _lift_shadows(done: _Treatment, fine: Thumbnail, is_lenient: bool) -> bool:
     """Two at most: shadows cross, and a patch in asphalt is lifted as they are."""
-    remedies: list[Remedy] = []
-    while len(remedies) < 2 and (shadow := find_shadow(small, is_lenient)):
+    for number in range(2):
+        if not (shadow := find_shadow(done.small, is_lenient)):
+            return number > 0
         change = matting.lifted(fine, shadow)
-        note = _shadow_note(shadow, small)
-        remedies.append((change, "" if any(note == said for _, said in remedies) else note))
+        note = _shadow_note(shadow, done.small)
+        done.add(change, "" if note in done.notes else note)
         fine = change.preview(fine)
-        small = fine.reduced(_SIDE)
-    return remedies
+    return True
+
+
+def _flatten_field(done: _Treatment, is_lenient: bool, is_forced: bool) -> bool:
+    """A ramp and a vignette go first, since a blur cannot follow them into the corners."""
+    small = done.small
+    light = measure_light(Map(np.exp(small.logs), depth="float"), (~small.seen).view(np.uint8))
+    if not (is_lenient or light.is_likely_uneven):
+        return False
+    gain = np.repeat(-light.field(small.shape)[..., None], 3, axis=2)
+    done.add(Relighting(gain), _falloff_note(light) if is_forced or light.is_likely_uneven else "")
+    return True
 
 
 def _tiles_already(photo: Map) -> bool:

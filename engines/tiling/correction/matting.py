@@ -27,19 +27,20 @@ def lifted(photo: Thumbnail, shadow: Shadow) -> Relighting:
     if shadow.outline > _DAPPLED:
         matte += _dapples(shade - matte, photo)
     gain = matte[..., None] * (lit - shaded)
-    # Contrast is restored about the shade's own level, which then stays where the gain puts it.
-    stretch = matte.clip(0, 1)[..., None] * np.float32(
-        np.clip(np.exp(-np.mean(shadow.grain)), 0.8, 1.6) - 1
-    )
-    pivot = luma(lit - gain)[..., None]
-    if shadow.is_faint:  # neither side is the true one
+    pivot = luma(lit - gain)[..., None]  # the level about which contrast is restored
+    share = matte.clip(0, 1)[..., None]
+    if shadow.is_faint:  # neither side is the true one, so they meet
         gain -= gain[photo.seen].mean(axis=0)
+        share -= share[photo.seen].mean()
+    flattening = float(np.clip(-np.mean(shadow.grain), -0.5, 0.5))
+    stretch = np.exp(flattening * share) - 1
     return Relighting(gain - stretch * pivot, stretch)
 
 
 def _both_sides(photo: Thumbnail, shadow: Shadow) -> tuple[Pixels, Pixels]:
     """The broad colour that each place would have in the light, and in the shade."""
-    small, region = photo.reduced(SEARCH_SIDE), shadow.region
+    small = photo.reduced(SEARCH_SIDE)
+    region = enlarged(shadow.region, small.shape)
     core = small.seen & ~edge_of(region, 2 if shadow.sharpness > 0.7 else 6)
     plain = small.logs - region[..., None] * shadow.step
     common = local_mean(plain, core, small.side / 8)

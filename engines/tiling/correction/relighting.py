@@ -25,7 +25,7 @@ class Relighting:
         if second.stretch is None:
             return Relighting(first.gain + second.gain, first.stretch)
         gain = first.gain + second.gain + second.stretch * luma(first.gain)[..., None]
-        earlier = 0 if first.stretch is None else first.stretch
+        earlier = np.zeros_like(second.stretch) if first.stretch is None else first.stretch
         return Relighting(gain, (1 + earlier) * (1 + second.stretch) - 1)
 
     def resized(self, shape: Shape) -> "Relighting":

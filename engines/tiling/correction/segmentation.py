@@ -76,7 +76,7 @@ def _refined(region: Region, looks: Appearance, features: Pixels, pooled: Pixels
         weights /= separation**2
         votes = np.einsum("yxa,a->yx", pooled - middle, weights).clip(-0.5, 0.5)
         region = soft(votes * seen, side / 24) > 0
-    minor = _minor(region, seen)
+    minor = _minor(region, seen, pooled)
     major = seen & ~minor
     score = np.einsum("yxa,a->yx", features, weights)
     banks = [score[a & dilate(b, 4) & ~dilate(b, 1)] for a, b in ((minor, major), (major, minor))]
@@ -86,11 +86,17 @@ def _refined(region: Region, looks: Appearance, features: Pixels, pooled: Pixels
     return Split(minor, separation, sharpness, float((major & dilate(minor, 1)).sum() / side))
 
 
-def _minor(region: Region, seen: Region) -> Region:
-    """The side whose best piece is smaller and less central, where it reaches the photo's edge."""
+def _minor(region: Region, seen: Region, pooled: Pixels) -> Region:
+    """The side whose best piece is smaller, less central and less even, where it meets the edge."""
     weight = np.sqrt(centrality(seen))
     sides = [label(seen & region), label(seen & ~region)]
-    best = [np.bincount(s.ravel(), weight.ravel())[1:].max(initial=0) for s in sides]
+    if not all(side.any() for side in sides):
+        return np.zeros_like(seen)
+    best = [
+        np.bincount(side.ravel(), weight.ravel())[1:].max()
+        / (1 + (pooled[side > 0, :3].var(axis=0) / _FLOOR[:3] ** 2).mean())
+        for side in sides
+    ]
     pieces = sides[int(np.argmin(best))]
     return np.asarray(areas(pieces, rim(seen)) > 0)[pieces]
 

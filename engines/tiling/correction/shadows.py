@@ -12,6 +12,7 @@ from ...imaging.colour import luma
 from ...imaging.morphology import Region, areas, closing, dilate, erode, label, opening, rim
 from ...maps import Pixels
 from .appearance import detrended
+from .retinex import without_shading
 from .thumbnail import Thumbnail, local_mean, shrunk, soft
 
 SIDE = 128  # of the thumbnail
@@ -46,12 +47,21 @@ class Shadow:
 
 
 def find_shadow(photo: Thumbnail, is_snapshot: bool) -> Shadow | None:
-    shadow = darker_part(photo)
-    return shadow if shadow and _is_proven(shadow, is_snapshot) else None
+    small = photo.reduced(SIDE)
+    if small.side < 32 or min(small.shape) < 16:
+        return None
+    if (shadow := darker_part(photo, small)) and _is_proven(shadow, is_snapshot):
+        return shadow
+    # A faint step may be lost among blotches that are as strong.
+    if is_snapshot and (shadow := darker_part(photo, without_shading(small))):
+        return shadow if shadow.sharpness > 0.7 and _is_proven(shadow, True) else None
+    return None
 
 
 def _is_proven(shadow: Shadow, is_snapshot: bool) -> bool:
     least_depth, bar, most_grain = (0.12, 3.5, 0.45) if is_snapshot else (0.5, 4.5, 0.25)
+    if is_snapshot and shadow.is_faint:
+        most_grain = 1.0  # a repair is smoother or rougher than the old surface
     # A winding outline fits any mottled surface; the sky's blue and a flatter grain do not.
     bar += 0.3 * shadow.outline - 1.2 * (shadow.blueness > 0.08 and max(shadow.grain) < 0)
     return (
@@ -64,17 +74,14 @@ def _is_proven(shadow: Shadow, is_snapshot: bool) -> bool:
     )
 
 
-def darker_part(photo: Thumbnail) -> Shadow | None:
+def darker_part(photo: Thumbnail, small: Thumbnail) -> Shadow | None:
     """The best account of the photo as smooth light with one step in it."""
-    small = photo.reduced(SIDE)
-    if small.side < 32 or min(small.shape) < 16:
-        return None
     pooled = local_mean(small.logs, small.seen, 0.8)
     region = _first_guess(small)
     for _ in range(3):
         if (fit := _fit_step(pooled, small.seen, region)) is None:
             return None
-        region = _tidy(soft_vote(shadiness(*fit, small.seen, region), small.seen, 1.3), small)
+        region = _tidy(_vote(shadiness(*fit, small.seen, region), small.seen, 1.3), small)
     if (fit := _fit_step(pooled, small.seen, region)) is None:
         return None
     return _measured(photo, small, region, *fit)
@@ -114,14 +121,14 @@ def _fit_step(logs: Pixels, seen: Region, region: Region) -> tuple[Pixels, Pixel
 
 
 def shadiness(offsets: Pixels, step: Pixels, seen: Region, region: Region) -> Pixels:
-    """About 0 in the light and 1 in the shade, by Fisher's discriminant: blue helps on grey stone."""
+    """About 0 in the light and 1 in the shade, by Fisher's discriminant, which blue helps."""
     own = (offsets - region[..., None] * step)[seen & ~edge_of(region, 2)][::3]
     scatter = np.einsum("pa,pb->ab", own, own, dtype=float) / max(len(own), 1)
     weights = np.linalg.solve(scatter + (0.02 * scatter.trace() + 1e-3) * np.eye(3), step)
     return np.einsum("yxc,c->yx", offsets, (weights / (weights @ step)).astype(np.float32))
 
 
-def soft_vote(shade: Pixels, seen: Region, sigma: float) -> Region:
+def _vote(shade: Pixels, seen: Region, sigma: float) -> Region:
     """Clipped first, so that a black joint or a white chip has no more say than its area."""
     return local_mean(shade.clip(0.1, 0.9)[..., None], seen, sigma)[..., 0] > 0.5
 
@@ -154,26 +161,25 @@ def _measured(
     own = local_mean((level + depth * region)[..., None], inside | outside, 2.0)[..., 0]
     variation = np.sqrt((own[inside].var() + own[outside].var()) / 2)
     sharpness = (np.median(level[beyond]) - np.median(level[within])) / depth
-    brightness = luma(photo.logs)
-    fine = shrunk(np.abs(brightness - soft(brightness, 1.0))[..., None], small.shape)[..., 0]
-    plane = luma(small.logs)[..., None]
-    coarse = np.abs(
-        plane
-        - np.where(region[..., None], local_mean(plane, inside, 3), local_mean(plane, outside, 3))
-    )[..., 0]
-    grain = [
-        float(np.log((np.median(b[inside]) + 0.008) / (np.median(b[outside]) + 0.008)))
-        for b in (fine, coarse)
-    ]
     outline = (rim(region) & erode(seen, 1) & ~rim(seen)).sum() / small.side
     dark = seen & (level < -0.7 * depth)
-    share = (dark & region).sum() / max(dark.sum(), 1)
     return Shadow(
         region,
         step,
-        float(depth / (variation + 0.01)),
-        float(sharpness),
-        (grain[0], grain[1]),
-        float(outline),
-        float(share),
+        separation=float(depth / (variation + 0.01)),
+        sharpness=float(sharpness),
+        grain=_grain(photo, small, inside, outside),
+        outline=float(outline),
+        share=float((dark & region).sum() / max(dark.sum(), 1)),
     )
+
+
+def _grain(photo: Thumbnail, small: Thumbnail, inside: Region, outside: Region) -> tuple[float, float]:
+    tone, plane = luma(photo.logs), luma(small.logs)[..., None]
+    detail = shrunk(np.abs(tone - soft(tone, 1.0))[..., None], small.shape)
+    contrasts = [
+        [np.median(band[side]) + 0.008 for band in (detail, np.abs(plane - local_mean(plane, side, 3)))]
+        for side in (inside, outside)
+    ]
+    fine, coarse = np.log(np.divide(*contrasts))
+    return float(fine), float(coarse)

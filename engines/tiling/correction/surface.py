@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...imaging.morphology import Region, areas, closing, dilate, label, without_small
+from ...imaging.morphology import Region, areas, closing, dilate, label, rim, without_small
 from ...maps import Map
 from .appearance import Appearance, appearance
 from .blemishes import blemishes
@@ -16,7 +16,7 @@ from .shadows import find_shadow
 from .thumbnail import Thumbnail, enlarged, thumbnail
 
 _SIDE, _CELLS, _COARSE_CELLS = 256, 96, 56
-_MARGIN = 2  # cells
+_MARGIN, _LEAST = 2, 24  # cells: around clutter, and a side of the least that can be studied
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class _Bars:
     blemish_area: float  # as a share of the photo
 
 
-_SNAPSHOT, _UNPROVEN = _Bars(2.3, 5, 3.2, 0), _Bars(4.5, 14, 7, 0.0038)
+_SNAPSHOT, _UNPROVEN = _Bars(2.1, 5, 3.2, 0), _Bars(4.5, 14, 7, 0.0038)
 
 
 def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArray[np.bool_] | None:
@@ -38,9 +38,12 @@ def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArr
     if small.side < 48 or min(small.shape) < 32:
         return None
     looks = appearance(_without_shadow(small, is_snapshot), _CELLS)
-    if looks.side < 24:
+    if looks.side < _LEAST:
         return None
-    found = _clutter(looks, _SNAPSHOT if is_snapshot else _UNPROVEN)
+    # Beyond doubt, one thing that does not belong proves a snapshot as well as a slant does.
+    if not (is_snapshot or looks.has_uneven_grain() or _clutter(looks, _UNPROVEN).any()):
+        return None
+    found = _clutter(looks, _SNAPSHOT)
     return enlarged(_tidy(found, looks), view.shape) & seen if found.any() else None
 
 
@@ -55,19 +58,25 @@ def _clutter(looks: Appearance, bars: _Bars) -> Region:
     others = other_surfaces(coarse, bars.other_surface)
     found = looks.seen & enlarged(others | (dilate(others, 2) & ~coarse.seen), looks.seen.shape)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
-    found |= _without_joints(fringes(rest, bars.fringe), rest)
+    if rest.side >= _LEAST:
+        found |= _without_joints(fringes(rest, bars.fringe), rest)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
-    return found | _without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
+    if rest.side >= _LEAST:
+        found |= _without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
+    return found
 
 
 def _without_joints(found: Region, looks: Appearance) -> Region:
-    """The joints of a few large slabs stand out too, but they are long and part the surface."""
-    pieces = label(dilate(found, 1) & looks.seen)
+    """The joints of a few large slabs are rare too, but are thin lines in the surface's own hue."""
+    pieces = label(dilate(found, 2) & looks.seen)
     outlines = areas(pieces, dilate(looks.seen & (pieces == 0), 1))
-    for number in np.flatnonzero(outlines > 2 * looks.side):
-        parts = areas(label(looks.seen & (pieces != number)))
-        if (parts > 0.02 * looks.side**2).sum() > 2 or outlines[number] > 3.5 * looks.side:
-            found = found & (pieces != number)
+    is_line = (outlines > 0.7 * looks.side) & (areas(pieces, found) < 0.06 * looks.side * outlines)
+    hues = looks.hue_offsets()
+    for number in np.flatnonzero(is_line & (areas(pieces, rim(looks.seen)) > 0)):
+        piece = pieces == number
+        is_border = (piece & rim(looks.seen)).sum() > 0.5 * outlines[number]
+        if not is_border and np.linalg.norm(hues[piece & found].mean(axis=0)) < 0.3:
+            found = found & ~piece
     return found
 
 

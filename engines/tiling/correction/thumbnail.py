@@ -73,8 +73,8 @@ def block_means(values: Pixels, seen: Region, most: int) -> tuple[Pixels, Region
     return sums[..., :-1] / sums[..., -1:].clip(1e-3), sums[..., -1] > 0.6
 
 
-def enlarged(region: Region, shape: Shape) -> Region:
-    return resize(region[..., None].astype(np.float32), shape, "BILINEAR")[..., 0] > 0.5
+def enlarged(region: Region, shape: tuple[int, ...]) -> Region:
+    return resize(region[..., None].astype(np.float32), (shape[0], shape[1]), "BILINEAR")[..., 0] > 0.5
 
 
 def soft(plane: Pixels | Region, sigma: float) -> Pixels:

@@ -40,7 +40,7 @@ def features(colours: Pixels, usable: Region) -> Pixels:
     if colours.shape[2] == 3:
         planes.append(mean(colours[..., 0] / 4 + colours[..., 1] * 0.75 - colours[..., 2], fine))
     details = [(plane - mean(plane, broad)) * weight for plane in planes]
-    spreads = [float(one[usable].std()) + 1e-3 for one in details]
+    spreads = [float(np.sqrt(np.vdot(one, one) / (weight.sum() + 1))) + 1e-3 for one in details]
     spreads[2:] = [max(one, spreads[0]) for one in spreads[2:]]  # a grey's hue is noise
     return np.stack([one / spread for one, spread in zip(details, spreads, strict=True)], axis=-1)
 

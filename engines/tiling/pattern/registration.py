@@ -8,7 +8,7 @@ import numpy as np
 from ...imaging.blur import blur
 from ...imaging.warp import sample
 from ...maps import Pixels, Reals
-from .basis import Basis, Region, features, find_basis
+from .basis import Basis, Region, find_basis
 
 _POINTS = 2500
 _NEIGHBOURS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])
@@ -16,13 +16,10 @@ _ALIKE, _BETTER = 0.3, 0.03  # the likeness that makes a lattice, and the gain t
 
 
 def find_lattice(
-    colours: Pixels, usable: Region, may_slant: bool = False, is_slanted: bool = False
+    planes: Pixels, usable: Region, may_slant: bool = False, is_slanted: bool = False
 ) -> tuple[Basis, Reals | None] | None:
-    """The basis, and the homography under which it holds, if it needs one."""
-    if usable.sum() < 32**2:
-        return None
-    planes = features(colours, usable)
-    if (rough := find_basis(planes, usable)) is None:
+    """The basis of a picture's `features`, and the homography that it needs, if any."""
+    if usable.sum() < 32**2 or (rough := find_basis(planes, usable)) is None:
         return None
     basis, leaning = registered(planes, usable, rough, False)[0], None
     if may_slant:

@@ -10,6 +10,7 @@ from ..matching.lattice import Phases
 _STEPS = np.array([(m, n) for m in range(-6, 7) for n in range(-6, 7) if np.gcd(m, n) == 1])
 _MOST_CELLS = 12
 UPRIGHT = 0.4  # degrees by which a side may be off its axis and need no turning
+SKEWED = 1.5  # degrees by which the other may then be, as in a bond that was laid by eye
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def find_supercell(
     cells = np.abs(_STEPS[first, 0] * _STEPS[second, 1] - _STEPS[first, 1] * _STEPS[second, 0])
     turns = _turns(vectors[first].T, vectors[second].T)
     skew, turn = np.abs(turns[0] - turns[1]), np.abs(turns).max(axis=0)
-    cost = np.log2(cells.clip(1)) + (skew / shear) ** 2 + turn / 12 + 2 * (turn > 2 * UPRIGHT)
+    cost = np.log2(cells.clip(1)) + (skew / shear) ** 2 + turn / 10 + 2 * (turn > 2 * UPRIGHT)
     cost += 3 * np.maximum(lengths[first], lengths[second]) / longest
     if courses is not None:
         along = np.abs(vectors @ courses) / lengths / np.hypot(*courses) > np.cos(np.radians(3))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...maps import Pixels, Reals
+from ..pattern.basis import features
 from ..pattern.registration import find_lattice
-from ..pattern.supercell import UPRIGHT, Supercell, find_supercell
+from ..pattern.supercell import SKEWED, UPRIGHT, Supercell, find_supercell
 from .lines import Lines
 from .plane import Plane
 from .view import Region
@@ -14,6 +15,7 @@ from .view import Region
 # The share of edges that makes courses: in a snapshot, and in what may be a prepared texture.
 _COURSES, _PLAIN_COURSES = 0.1, 0.5
 _DRIFT = 8.0  # degrees up to which the survey of joints follows courses by itself
+_FINE = 8  # pixels of the view; patches find their own places in so fine a weave
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,14 @@ def level(
     families = lines.on(np.array((plane or Plane()).horizon))
     first, second = ((plane or Plane()).stretch @ family.direction for family in families)
     has_courses = families[0].share > _COURSES
-    if may_turn and (lattice := find_lattice(top, usable, may_slant, plane is not None)):
+    if may_turn and (lattice := find_lattice(features(top, usable), usable, may_slant, plane is not None)):
         basis, leaning = lattice
-        longest, shear = 0.75 * np.sqrt(usable.sum()), 4.0 if plane else 2.0
+        is_straight = leaning is None and not plane
+        longest, shear = 0.75 * np.sqrt(usable.sum()), 2.0 if is_straight else 5.0
+        if is_straight and np.hypot(*basis.vectors[0]) < _FINE:
+            return Levelling()
         if cell := find_supercell(basis.vectors, longest, first if has_courses else None, shear):
-            if leaning is None and not plane and np.abs(cell.turns).max() < UPRIGHT:
+            if is_straight and np.all(np.sort(np.abs(cell.turns)) < (UPRIGHT, SKEWED)):
                 return Levelling(has_lattice=True)
             matrix = cell.levelling if leaning is None else cell.levelling @ leaning
             return Levelling(matrix, float(cell.turns[0]), leaning is not None, True)

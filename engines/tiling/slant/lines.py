@@ -1,5 +1,6 @@
 """Vanishing points, by a Hough transform of short straight edges (edgelets)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,4 +87,4 @@ def _edgelets(grey: Pixels) -> tuple[Pixels, Pixels, Pixels]:
     # A few edgelets line up by chance, so they count as a share of more than there are.
     weights /= max(weights.sum(), _EDGELETS / 4)
     normals = np.arctan2(sine[y, x], cosine[y, x]) / 2
-    return (places / np.hypot(*grey.shape)).astype(np.float32), normals, weights
+    return (places / math.hypot(*grey.shape)).astype(np.float32), normals, weights

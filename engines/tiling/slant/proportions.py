@@ -54,8 +54,8 @@ def _spectral_peaks(grey: Pixels, plane: Plane) -> tuple[Reals, Reals]:
     shape = (grey.shape[0], grey.shape[1])
     view = View.through(plane.top_view(shape), shape, _SIDE)
     detail = grey - blur(grey, 20, (False, False))
-    down, across = (np.hanning(n).astype(np.float32) ** 0.5 for n in shape)
-    seen = view.of((detail * down[:, None] * across)[..., None])[..., 0]
+    rows, columns = (np.hanning(n).astype(np.float32) ** 0.5 for n in shape)
+    seen = view.of((detail * rows[:, None] * columns)[..., None])[..., 0]
     seen *= np.outer(*(np.hanning(n) ** 0.5 for n in view.shape))
     power = blur(np.abs(np.fft.fft2(seen, (_SIDE, _SIDE))).astype(np.float32) ** 2, 0.9)
     level = np.log(power + np.float32(1e-6))

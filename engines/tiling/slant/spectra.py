@@ -4,6 +4,7 @@ Shape from texture by homogeneity, after Malik and Rosenholtz (1997): a texture 
 each window of the photo shows that spectrum through the plane's local affine map.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -56,7 +57,7 @@ class Spectra:
             for n in grey.shape
         )
         corners = np.array([(x, y) for y in tops for x in lefts])
-        self.places = (corners + (SIDE - np.array(grey.shape[::-1])) / 2) / np.hypot(*grey.shape)
+        self.places = (corners + (SIDE - np.array(grey.shape[::-1])) / 2) / math.hypot(*grey.shape)
         windows = np.stack([grey[y : y + SIDE, x : x + SIDE] for x, y in corners])
         taper = np.sqrt(np.outer(*[np.hanning(SIDE + 2)[1:-1]] * 2)).astype(np.float32)
         windows -= (windows * taper).sum(axis=(1, 2), keepdims=True) / taper.sum()
