@@ -5,7 +5,7 @@ import pytest
 from command import assert_refused, read_files, texloom
 from measures import wrap_step
 from PIL import Image, ImageOps
-from samples import quantised, save, stones
+from samples import quantised, save, snapshot, stones
 
 
 @pytest.mark.parametrize(
@@ -36,6 +36,17 @@ def test_a_size_grows_and_a_seed_repeats(tmp_path):
     one, two, three = (tmp_path / folder / "a.png" for folder in ("one", "two", "three"))
     assert Image.open(one).size == (300, 100)
     assert one.read_bytes() == two.read_bytes() != three.read_bytes()
+
+
+def test_found_corners_can_be_pasted_and_the_searches_turned_off(tmp_path):
+    words = ("tile", save(tmp_path, "wall", snapshot()), "--method", "mirror", "-o")
+    found = texloom(*words, tmp_path / "found").stderr.partition("Found: ")[2].split()
+    assert found[::2] == ["--corners", "--aspect"]
+    assert "Found" not in texloom(*words, tmp_path / "own", *found).stderr
+    off = ("--no-find-slant", "--no-find-clutter", "--no-lattice", "--no-shadows")
+    assert "Found" not in texloom(*words, tmp_path / "off", *off).stderr
+    sizes = [Image.open(tmp_path / name / "wall.png").size for name in ("found", "own", "off")]
+    assert sizes[0] == sizes[1] != sizes[2] == (1024, 1024)
 
 
 @pytest.mark.parametrize("orientation", range(2, 9))

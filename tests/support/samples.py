@@ -67,3 +67,10 @@ def ground(side=512, channels=3):
     colour = [grey] if channels < 3 else [grey, 0.9 * grey**1.2, 0.8 * grey**1.5]
     alpha = [1 - 0.7 * grey] if channels in (2, 4) else []
     return np.concatenate([0.3 + 0.4 * part for part in colour] + alpha, axis=2).astype("f4")
+
+
+def snapshot():
+    """A brick wall seen at an angle, with something green on it."""
+    pixels = photos.load("brick") * np.float32([1, 0.8, 0.7])
+    pixels[200:260, 220:290] *= np.float32([0.3, 1.3, 0.2])
+    return pixels

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from buttons import WithoutEventLoop, class_of, filled
 from PIL import Image
-from scene import census, pixels_of
+from samples import save, snapshot
+from scene import census, colour_node, pixels_of
 from sidebar import draw
 
 from texloom.engines.recipe import Recipe
@@ -54,6 +55,18 @@ def drag(operator):
 
 def said(editor="VIEW_3D"):
     return draw(editor)["correct"].text()
+
+
+def test_a_snapshots_findings_confirmed_unchanged_give_the_same_picture(panel, cube, tmp_path):
+    panel.image = bpy.data.images.load(str(save(tmp_path, "wall", snapshot())))
+    bpy.ops.texloom.tile(image="wall.png")
+    first = pixels_of(colour_node(cube.active_material).image)
+    assert panel.found.photo == panel.image and said() == "Corners were found A mask was found"
+    assert use("pick_corners") == use("paint_mask") == {"FINISHED"}
+    assert pixels_of(panel.mask)[210:250, 230:280].all() and not said()
+    own = {name: filled("tile")[name] for name in ("image", "corners", "aspect", "mask")}
+    bpy.ops.texloom.tile(**own)
+    assert np.abs(pixels_of(colour_node(cube.active_material).image) - first).mean() < 0.004
 
 
 def test_they_are_offered_and_no_job_takes_them(panel, photo):
