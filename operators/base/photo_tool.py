@@ -68,7 +68,10 @@ class PhotoTool(NeedsIdleWorker):
         self._area, self._editor = context.area, context.area.ui_type
         if self._area.type != "IMAGE_EDITOR":
             self._area.ui_type = "IMAGE_EDITOR"
-        self._image, self._area.spaces.active.image = self._area.spaces.active.image, shown
+        space = self._area.spaces.active
+        self._image, space.image = space.image, shown
+        # It would cover the photo's right edge, and any corner there.
+        self._had_sidebar, space.show_region_ui = space.show_region_ui, False
         self._area.header_text_set(self.prompt())
         self._drawing = bpy.types.SpaceImageEditor.draw_handler_add(
             self._draw, (), "WINDOW", "POST_PIXEL"
@@ -100,7 +103,8 @@ class PhotoTool(NeedsIdleWorker):
 
     def _leave(self, context: Context, keep: bool) -> OperatorResult:
         self.cancel(context)
-        self._area.spaces.active.image = self._image
+        space = self._area.spaces.active
+        space.image, space.show_region_ui = self._image, self._had_sidebar
         self._area.ui_type = self._editor
         try:
             return {"FINISHED" if self.end(self._panel(context), keep) else "CANCELLED"}
