@@ -20,7 +20,7 @@ def error(view: Snapshot, has_exif: bool) -> float:
     """Degrees between the true normal and the one found. A slant that is missed counts in full."""
     grey = luma(view.pixels)
     plane = find_plane(grey, grey, Lines(grey), view.focal_length * has_exif) or Plane()
-    return float(np.degrees(np.arccos(min(plane.normal @ view.normal, 1))))
+    return float(np.degrees(np.arccos(np.clip(plane.normal @ view.normal, -1, 1))))
 
 
 def changes(pixels: Pixels) -> tuple[bool, bool, bool]:
@@ -42,7 +42,13 @@ def main() -> None:
         errors = np.array([[error(view, True), error(view, False)] for view in views])
         for column, lens in zip(errors.T, ("from EXIF", "unknown"), strict=False):
             kind = f"{'Patterned' if is_pattern else 'Natural'}, {target}°"
-            row(kind, len(column), lens, f"{np.mean(column < target):.0%}", f"{np.median(column):.1f}°")
+            row(
+                kind,
+                len(column),
+                lens,
+                f"{np.mean(column < target):.0%}",
+                f"{np.median(column):.1f}°",
+            )
 
     print()
     row("Clean colour maps", "Count", "Warped", "Masked", "Relit")
