@@ -12,7 +12,8 @@ from ...maps import Flags, Map
 from ..borders import has_seam
 from ..settings import TileSettings
 from . import matting
-from .blotches import levelled, unevenness, with_even_contrast
+from .appearance import appearance
+from .blotches import Unevenness, levelled, unevenness, with_even_contrast
 from .flat_field import Light, even_out, measure_light
 from .relighting import Relighting, relit
 from .shadows import Shadow, find_shadow
@@ -21,7 +22,6 @@ from .thumbnail import Thumbnail, thumbnail
 _SIDE = 256  # of the thumbnail
 _SMALLEST = 32  # pixels a side, below which only a ramp and a vignette can be told
 _LIGHT_ALONE = 1 / 6  # sides: a filter this wide leaves the material's own patches
-
 
 
 class _Treatment:
@@ -64,10 +64,10 @@ def _treatment(photo: Map, seen: Region | None, is_snapshot: bool, is_forced: bo
     done = _Treatment(fine.reduced(_SIDE))
     if done.small.side < _SMALLEST or min(done.small.reduced(48).shape) < 8:
         return done
-    has_shadow = _lift_shadows(done, fine, is_snapshot or is_forced)
+    has_shadow = _lift_shadows(done, photo, seen, fine, is_snapshot or is_forced)
     before = unevenness(done.small)
-    has_falloff = _flatten_field(done, is_snapshot or is_forced, is_forced)
-    if is_snapshot:
+    has_falloff = _flatten_field(done, before, is_snapshot, is_forced)
+    if is_snapshot or appearance(done.small, 96).has_uneven_grain():
         done.add(levelled(done.small), "Evened out broad blotches of tone and colour")
         done.add(with_even_contrast(done.small))
     elif before.has_soft_shadow and (not has_falloff or unevenness(done.small).span[0] > 0.3):
@@ -78,23 +78,32 @@ def _treatment(photo: Map, seen: Region | None, is_snapshot: bool, is_forced: bo
     return done
 
 
-def _lift_shadows(done: _Treatment, fine: Thumbnail, is_lenient: bool) -> bool:
+def _lift_shadows(
+    done: _Treatment, photo: Map, seen: Region | None, fine: Thumbnail, is_lenient: bool
+) -> bool:
     """Two at most: shadows cross, and a patch in asphalt is lifted as they are."""
     for number in range(2):
         if not (shadow := find_shadow(done.small, is_lenient)):
             return number > 0
         change = matting.lifted(fine, shadow)
+        if (
+            not number
+            and len(photo.pixels) > 1.2 * len(fine.logs)
+            and matting.is_too_coarse(change, shadow)
+        ):
+            change = matting.lifted(thumbnail(photo, seen, matting.FINER_SIDE), shadow)
         note = _shadow_note(shadow, done.small)
         done.add(change, "" if note in done.notes else note)
         fine = change.preview(fine)
     return True
 
 
-def _flatten_field(done: _Treatment, is_lenient: bool, is_forced: bool) -> bool:
+def _flatten_field(done: _Treatment, broad: Unevenness, is_snapshot: bool, is_forced: bool) -> bool:
     """A ramp and a vignette go first, since a blur cannot follow them into the corners."""
     small = done.small
     light = measure_light(Map(np.exp(small.logs), depth="float"), (~small.seen).view(np.uint8))
-    if not (is_lenient or light.is_likely_uneven):
+    is_proven = light.is_uneven or (light.is_likely_uneven and broad.signal_to_noise[0] > 1.4)
+    if not (is_snapshot or is_forced or is_proven):
         return False
     gain = np.repeat(-light.field(small.shape)[..., None], 3, axis=2)
     done.add(Relighting(gain), _falloff_note(light) if is_forced or light.is_likely_uneven else "")

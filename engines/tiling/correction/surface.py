@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...imaging.morphology import Region, areas, closing, dilate, label, rim, without_small
+from ...imaging.morphology import Region, closing, dilate, without_small
 from ...maps import Map
 from .appearance import Appearance, appearance
-from .blemishes import blemishes
+from .blemishes import blemishes, specks
 from .fringes import fringes
+from .joints import on_joints, without_joints
 from .matting import lifted
 from .segmentation import other_surfaces
 from .shadows import find_shadow
@@ -25,11 +26,12 @@ class _Bars:
 
     other_surface: float
     fringe: float
+    strays: float  # the share of the rest that may be as odd as a fringe
     blemish: float
     blemish_area: float  # as a share of the photo
 
 
-_SNAPSHOT, _UNPROVEN = _Bars(2.1, 5, 3.2, 0), _Bars(4.5, 14, 7, 0.0038)
+_SNAPSHOT, _UNPROVEN = _Bars(2.1, 5, 1, 3.2, 0), _Bars(5.2, 14, 0.01, 7, 0.0038)
 
 
 def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArray[np.bool_] | None:
@@ -37,14 +39,19 @@ def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArr
     small = thumbnail(view, seen, _SIDE)
     if small.side < 48 or min(small.shape) < 32:
         return None
-    looks = appearance(_without_shadow(small, is_snapshot), _CELLS)
+    small = _without_shadow(small, is_snapshot)
+    looks = appearance(small, _CELLS)
     if looks.side < _LEAST:
         return None
-    # Beyond doubt, one thing that does not belong proves a snapshot as well as a slant does.
+    # One thing that plainly does not belong proves a snapshot as well as a slant does.
     if not (is_snapshot or looks.has_uneven_grain() or _clutter(looks, _UNPROVEN).any()):
         return None
     found = _clutter(looks, _SNAPSHOT)
-    return enlarged(_tidy(found, looks), view.shape) & seen if found.any() else None
+    found = enlarged(_tidy(found, looks) if found.any() else found, small.shape)
+    if (surface := small.seen & ~found).any():
+        found |= dilate(specks(small, surface), 1)
+    found = enlarged(found, view.shape) & seen
+    return found if found.any() else None
 
 
 def _without_shadow(small: Thumbnail, is_snapshot: bool) -> Thumbnail:
@@ -57,26 +64,14 @@ def _clutter(looks: Appearance, bars: _Bars) -> Region:
     coarse = looks.reduced(_COARSE_CELLS)
     others = other_surfaces(coarse, bars.other_surface)
     found = looks.seen & enlarged(others | (dilate(others, 2) & ~coarse.seen), looks.seen.shape)
+    found = without_joints(found, looks)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
     if rest.side >= _LEAST:
-        found |= _without_joints(fringes(rest, bars.fringe), rest)
+        found |= without_joints(fringes(rest, bars.fringe, bars.strays), rest)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))
     if rest.side >= _LEAST:
-        found |= _without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
-    return found
-
-
-def _without_joints(found: Region, looks: Appearance) -> Region:
-    """The joints of a few large slabs are rare too, but are thin lines in the surface's own hue."""
-    pieces = label(dilate(found, 2) & looks.seen)
-    outlines = areas(pieces, dilate(looks.seen & (pieces == 0), 1))
-    is_line = (outlines > 0.7 * looks.side) & (areas(pieces, found) < 0.06 * looks.side * outlines)
-    hues = looks.hue_offsets()
-    for number in np.flatnonzero(is_line & (areas(pieces, rim(looks.seen)) > 0)):
-        piece = pieces == number
-        is_border = (piece & rim(looks.seen)).sum() > 0.5 * outlines[number]
-        if not is_border and np.linalg.norm(hues[piece & found].mean(axis=0)) < 0.3:
-            found = found & ~piece
+        spots = without_joints(blemishes(rest, bars.blemish, bars.blemish_area), rest)
+        found |= spots & ~on_joints(spots, rest)
     return found
 
 
