@@ -44,7 +44,7 @@ def test_a_pillow_image_is_taken_as_its_file_is(name, tmp_path):
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.float32])
 def test_a_mark_is_read_under_its_password_alone(dtype):
-    image = (ground() * (255 if dtype is np.uint8 else 1)).astype(dtype)
+    image = (ground(256) * (255 if dtype is np.uint8 else 1)).astype(dtype)
     marked = texloom.mark(image, "AB-1", password="secret")
     assert marked.dtype == dtype and texloom.read(marked, password="secret") == "AB-1"
     assert texloom.read(marked) is texloom.read(image, password="secret") is None
