@@ -1,5 +1,7 @@
 """The command's entry: a failure becomes one line and an exit status."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -11,6 +13,7 @@ from .terminal import BAD_INPUT, INTERRUPTED, UNFORESEEN
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    atexit.register(gc.freeze)  # Python would search all of numba for garbage, only to exit
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # Windows' own code page for pipes cannot hold every name.

@@ -12,6 +12,7 @@ import pytest
 import studio
 from cycles_bake import baked
 from PIL import Image
+from samples import save, stones
 from scene import census, shader_of
 
 import texloom
@@ -125,7 +126,7 @@ def test_a_file_renders_the_same_without_texloom(photo_file, tmp_path):
 
 
 @pytest.mark.long
-def test_two_hundred_jobs_leave_nothing_behind(square_file):
+def test_two_hundred_jobs_leave_nothing_behind(tmp_path):
     def traces(jobs):
         for seed in range(jobs):
             bpy.ops.texloom.regenerate(seed=seed)
@@ -134,7 +135,8 @@ def test_two_hundred_jobs_leave_nothing_behind(square_file):
         counts = census(), files, len(own.children(recursive=True)), worker.num_threads()
         return counts, np.array([one.memory_info().rss / 1e6 for one in (own, worker)])
 
-    bpy.ops.texloom.tile(image=square_file, width=64, height=64)
+    photo = save(tmp_path, "stones", stones(3, 80, 80))  # too small to be searched for a slant
+    bpy.ops.texloom.tile(image=str(photo), width=64, height=64, shadows=False)
     (counts, memory), (later_counts, later_memory) = traces(10), traces(200)
     assert later_counts == counts and (later_memory - memory).max() < 10
 

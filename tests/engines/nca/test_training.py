@@ -69,7 +69,7 @@ def trained(maps, iterations, **given):
 
 @pytest.mark.parametrize("objective", ["wasserstein", "gram"])
 def test_a_rule_learns_towards_its_photo(objective):
-    photo = stones()
+    photo = stones(3, 64, 64)
     rule, first, last = trained({"basecolor": Map(photo)}, 180, objective=objective)
     grown = grow([rule], {}, GrowSettings(width=64, height=64, steps=60)).maps["basecolor"].pixels
     assert last < first / 2
