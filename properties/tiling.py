@@ -22,8 +22,7 @@ def _side(label: str, text: str) -> Property:
 
 def _photo_changed(self: Group, context: Context) -> None:
     """Corners and a mask belong to one photo. With none picked, it may still be the active one."""
-    findings.set_corners(self, findings.NO_CORNERS)
-    self.mask = None
+    self.corners, self.aspect, self.mask = findings.NO_CORNERS, 0, None
     if self.image not in (None, self.found.photo):
         findings.forget(self)
     try:
