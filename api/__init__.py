@@ -57,7 +57,10 @@ def tile(
 
 
 def maps(image: Picture, **settings: Setting) -> dict[str, Array]:
-    """Estimate `height`, `normal`, `roughness` and `ao` from a photo, as floats from 0 to 1."""
+    """Estimate `height`, `normal`, `roughness` and `ao` from a photo, as floats from 0 to 1.
+
+    `basecolor` is the photo less its relief's shading. Bare metal has a `metallic` too.
+    """
     return as_floats(_run("maps", {BASE_COLOR: as_map(image)}, settings).maps)
 
 

@@ -17,6 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    import numpy as np
+
     from .io.images import read_image
     from .io.targets import for_target, is_engine
     from .session import deliver, run_engine
@@ -25,7 +27,9 @@ def run(arguments: argparse.Namespace) -> None:
     photo = read_image(arguments.image)
     result = run_engine("maps", {"photo": photo}, settings)
     maps = {role: one for role, one in result.maps.items() if role != "photo"}
-    if is_engine(arguments.target):  # which gets the whole set
-        maps[BASE_COLOR] = photo
+    colour = result.maps["photo"]
+    is_changed = not np.array_equal(colour.pixels, photo.finite().pixels)
+    if is_changed or is_engine(arguments.target):  # an engine gets the whole set
+        maps[BASE_COLOR] = colour
     files, notes = for_target(arguments.output, arguments.image.stem, maps, arguments.target)
     deliver(files, [*result.notes, *notes], [arguments.image])

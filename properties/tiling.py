@@ -11,7 +11,8 @@ from ..engines.roles import ROLES
 from ..engines.settings import About
 from ..engines.tiling.settings import MIN_SIDE, TileSettings
 from . import props
-from .fields import as_property, with_properties
+from .estimate import roughness_properties
+from .fields import as_property, switch, with_properties
 from .pickers import image_picker, source_property
 from .props import Group, Property
 
@@ -53,6 +54,8 @@ class TexloomTile(Group):
                 ("GROW", "Grow", "Build a texture of any size from pieces of the photo"),
             ),
         ),
+        "estimate": switch(TileSettings, "estimate"),
+        **roughness_properties(),
         "width": _side("Width", "Width of the grown texture"),
         "height": _side("Height", "Height of the grown texture"),
     }

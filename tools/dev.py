@@ -8,6 +8,7 @@
     python tools/dev.py build     write extension zips to dist/
     python tools/dev.py bench     measure the figures in docs/figures.md
     python tools/dev.py pictures  make the manual's pictures
+    python tools/dev.py train     train the network that estimates maps
 
 Further arguments go to the task: `test granite`, `test -k mask`, `build --all`, `demo photo.jpg`.
 """
@@ -27,6 +28,7 @@ SCRIPTS = {
     "build": "tools/build_zip.py",
     "bench": "benchmarks/run.py",
     "pictures": "tools/pictures.py",
+    "train": "tools/train_maps.py",
 }
 
 

@@ -12,8 +12,6 @@ import studio
 from PIL import Image
 
 import texloom
-from texloom.engines.estimate.pipeline import estimate
-from texloom.engines.estimate.settings import MapSettings
 from texloom.engines.granite import shards
 from texloom.engines.granite.baking import bake
 from texloom.engines.granite.finishes import FINISHES
@@ -32,6 +30,7 @@ from texloom.engines.wfc.tilesets.storage import open_set
 ROOT = Path(__file__).resolve().parents[1]
 sys.path += [str(ROOT / "benchmarks" / folder) for folder in ("", "tiling", "nca")]
 
+import estimated_pictures  # noqa: E402
 import evolved_pictures  # noqa: E402
 import grown_pictures  # noqa: E402
 import object_pictures  # noqa: E402
@@ -102,11 +101,6 @@ def corrections() -> None:
         ("Masked out", tile(maps, TileSettings()).maps["photo"].pixels),
     ]
     sheet("corrections", cells, 4, (270, 270))
-
-
-def estimates() -> None:
-    made = estimate({"photo": Map(tiled(load("gravel")))}, MapSettings()).maps
-    sheet("maps", [(name, m.pixels[:300, :300]) for name, m in made.items()], 5, (216, 216))
 
 
 def repeats() -> None:
@@ -226,7 +220,7 @@ MAKERS: tuple[Callable[[], None], ...] = (
     before_after,
     grow,
     corrections,
-    estimates,
+    estimated_pictures.estimates,
     repeats,
     object_pictures.objects,
     thumbnails,

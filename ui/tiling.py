@@ -94,8 +94,17 @@ class MapsPanel(_SubPanel):
         self.layout.prop(scene_props(context).tile, "estimate", text="")
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        for name in ("relief", "detail", "invert", "roughness", "variation", "occlusion"):
-            layout.prop(scene_props(context).tile, name)
+        settings = scene_props(context).tile
+        for name in ("estimator", "relief", "detail", "invert", "auto_roughness"):
+            layout.prop(settings, name)
+        if not settings.auto_roughness:
+            layout.prop(settings, "roughness")
+        for name in ("variation", "occlusion", "metal"):
+            layout.prop(settings, name)
+        column = layout.column()
+        column.active = settings.estimator != "RULE"
+        for name in ("sun", "remove_shading"):
+            column.prop(settings, name)
         layout.operator("texloom.maps", icon="NORMALS_FACE")
         job_status(layout, context, "texloom.maps")
 

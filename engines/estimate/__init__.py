@@ -1,1 +1,1 @@
-"""Height, normal, roughness and AO, estimated from one photo."""
+"""Height, normal, roughness, AO and metallic, estimated from one photo."""

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from ..estimate.settings import MapSettings
+from ..estimate.settings import ReliefSettings
 from ..settings import MAX_SEED, Settings, seed_setting, setting, side_setting
 
 PROGRAMS, POPULATION = "programs", "population"  # inputs and outputs that are files
 
 
 @dataclass(frozen=True, kw_only=True)
-class RenderSettings(MapSettings):
+class RenderSettings(ReliefSettings):
     program: str = setting("", "Program", "Its text")
     width: int = side_setting(1024, "Width", 1)
     height: int = side_setting(1024, "Height", 1)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..errors import TexloomError
-from ..estimate.settings import MapSettings
+from ..estimate.settings import ReliefSettings
 from ..settings import Settings, seed_setting, setting, side_setting
 
 # The painted maps. The name of each regrown area starts with `REGROW`.
@@ -16,7 +16,7 @@ MAX_FILE = 2**26
 
 
 @dataclass(frozen=True, kw_only=True)
-class GrowSettings(MapSettings):
+class GrowSettings(ReliefSettings):
     width: int = side_setting(512, "Width", MIN_SIDE)
     height: int = side_setting(512, "Height", MIN_SIDE)
     steps: int = setting(250, "Steps", "How long it grows", low=0, high=1_000_000)

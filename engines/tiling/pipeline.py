@@ -8,7 +8,7 @@ import numpy as np
 from ..alignment import Maps, at_own_resolution, common_shape
 from ..compute.jit import parallel_rows
 from ..errors import TexloomError
-from ..estimate.pipeline import missing_maps
+from ..estimate.pipeline import completed
 from ..imaging import normals
 from ..limits import check_memory, check_size
 from ..maps import Map, Pixels, Result, Shape
@@ -45,7 +45,7 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
         if result.role == "normal":
             normals.normalise(result.pixels)
     if settings.estimate:
-        made |= missing_maps(made, settings, settings.wraps, part(progress, 0.9, 1))
+        made = completed(made, settings, settings.wraps, notes, part(progress, 0.9, 1))
     return Result(made, notes, facts={"structure": "pattern"} if is_pattern else {})
 
 

@@ -144,7 +144,8 @@ def _drawn(tiles: TileSet, grid: Grid, zoom: int) -> dict[str, Map]:
         values = as_values(levels).repeat(zoom, axis=1).repeat(zoom, axis=2)
         made[role] = Map(laid_out(values, grid), role, "16" if levels.itemsize == 2 else "8")
     if tiles.is_photo and len(made) == 1:
-        made |= missing_maps(made, MapSettings(), (True, True), silent)
+        # Its recipe names no estimator, so it keeps the one that stored recipes had.
+        made |= missing_maps(made, MapSettings(estimator="rule"), (True, True), silent)
     if "height" in made and "normal" not in made:
         plane = np.ascontiguousarray(made["height"].pixels[..., 0])
         made["normal"] = Map(

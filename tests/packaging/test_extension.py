@@ -55,6 +55,7 @@ def test_the_zip_holds_the_add_on_and_wheels_for_both_pythons(archive):
     assert not [name for name in names if name.startswith(("tests", "tools", "cli", "docs"))]
     assert "LICENSE" in names and manifest["license"][0] == "SPDX:GPL-3.0-or-later"
     assert manifest["copyright"] and "assets/LICENSE.txt" in names
+    assert "assets/networks/relief.npz" in names
     wheels = {tuple(Path(wheel).name.split("-")[0:3:2]) for wheel in manifest["wheels"]}
     libraries = ("numba", "llvmlite", "pillow", "openexr", "pi_heif")
     assert wheels == {(name, python) for name in libraries for python in ("cp311", "cp313")}

@@ -15,9 +15,9 @@ _BIAS = 0.1  # the weight of a bias's gradient, beside that of its layer
 
 
 class Optimiser:
-    def __init__(self, groups: Sequence[Sequence[Tensor]]) -> None:
-        """Each group is a matrix, with perhaps its bias."""
-        self._matrices = [_Matrix(group) for group in groups]
+    def __init__(self, groups: Sequence[Sequence[Tensor]], every: int = _NEW_AXES_EVERY) -> None:
+        """Each group is a matrix, with perhaps its bias. Axes are renewed `every` so many steps."""
+        self._matrices = [_Matrix(group, every) for group in groups]
         self._count = 0
 
     def step(self, loss: Tensor, rate: float) -> None:
@@ -31,8 +31,8 @@ class Optimiser:
 class _Matrix:
     """It works on the CPU, since not every GPU finds eigenvectors."""
 
-    def __init__(self, group: Sequence[Tensor]) -> None:
-        self._group = group
+    def __init__(self, group: Sequence[Tensor], every: int) -> None:
+        self._group, self._every = group, every
         shape = (len(group[0]) + len(group) - 1, group[0][0].numel())
         self._mean, self._squares = torch.zeros(2, *shape)
         self._covariances = [torch.zeros(side, side) for side in shape]
@@ -43,7 +43,7 @@ class _Matrix:
         self._mean.lerp_(gradient, 1 - _MOMENTUM)
         for covariance, one in zip(self._covariances, (gradient, gradient.T), strict=True):
             covariance.mul_(_AXES).add_(one @ one.T)
-        if count < _NEW_AXES_EVERY or count % _NEW_AXES_EVERY == 0:
+        if count < _NEW_AXES_EVERY or count % self._every == 0:
             self._find_eigenbases()
         left, right = self._axes
         self._squares.lerp_((left.T @ gradient @ right).square(), 1 - _SQUARES)

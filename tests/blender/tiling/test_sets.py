@@ -171,3 +171,15 @@ def test_a_stroke_on_the_mask_keeps_a_stain_out(cube, tmp_path):
 def test_corners_reach_the_engine(cube, photo_file):
     bpy.ops.texloom.tile(image=photo_file, corners=(10, 10, 90, 10, 90, 50, 10, 50))
     assert tuple(images_of(cube.active_material)["basecolor"].size) == (80, 40)
+
+
+def test_the_panel_estimates_by_default_and_a_script_does_not():
+    panel = bpy.context.scene.texloom.tile
+    assert panel.estimate and panel.auto_roughness and panel.estimator == "NETWORK"
+    assert not bpy.ops.texloom.tile.get_rna_type().properties["estimate"].default
+    panel.auto_roughness = False
+    assert panel.roughness == pytest.approx(0.7)
+    panel.auto_roughness = True
+    assert panel.roughness < 0
+    panel.roughness = 0.3
+    assert not panel.auto_roughness
