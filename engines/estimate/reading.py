@@ -17,12 +17,13 @@ from .settings import SIDES
 
 _SCALES = (128, 256, 512)  # finer detail than the last has is taken from the brightness
 _MIN_STEP = 1.3  # between scales that are both worth reading
-_COARSE_SHARE = 0.4  # of an octave that two scales both have
+_COARSE_SHARE = 0.35  # of an octave that two scales both have
 # The least error comes of scaling the relief by its likely correlation with the truth. That looks
 # timid, and up to twice as much still beats a flat map.
 _BOLDNESS = 1.4
 _DECISIVE = 2.5  # a whole picture tells the sun's side more surely than a training crop does
-_CLEAR_SUN = 0.4  # the least that a sun counts for if the user has seen it
+_FROM_ABOVE = 0.8  # where it cannot, the light is taken to come from the top, as the eye takes it
+_CLEAR_SUN = 0.45  # the least that a sun counts for if the user has seen it
 _MIRROR = np.array([1, -1])
 
 
@@ -72,11 +73,11 @@ def read(photo: Map, wraps: Wraps, side: str = "auto", progress: Progress = sile
     votes = [math.sqrt(shape[0] * shape[1]) for shape in shapes]
     guess = np.average([look.sun for look in looks], axis=0, weights=votes)
     axis = np.average([look.axis for look in looks], axis=0, weights=votes)
-    sun = _guessed_sun(guess, axis) if side == "auto" else _known_sun(side, axis)
     roughness, lit, metallic = (
         float(np.average([look.facts[name] for look in looks], weights=votes))
         for name in ("roughness", "lit", "metallic")
     )
+    sun = _guessed_sun(guess, axis, lit) if side == "auto" else _known_sun(side, axis)
 
     progress(0.6, "Estimating the height")
     height, shade = looks.pop().relief(sun)
@@ -112,12 +113,13 @@ class _Look:
         return (height - height.mean()) * gain, (plain.shade + mirrored.shade[:, ::-1]) / 2
 
 
-def _guessed_sun(guess: Pixels, axis: Pixels) -> Pixels:
+def _guessed_sun(guess: Pixels, axis: Pixels, lit: float) -> Pixels:
     """Along the axis, on the side of the guess, and short if that side is in doubt."""
     values, vectors = np.linalg.eigh(axis)
     length, along = math.sqrt(max(values[1], 1e-4)), vectors[:, 1]
     lead = float(guess @ along)
-    return guess + along * (length * math.tanh(_DECISIVE * lead / length) - lead)
+    odds = _DECISIVE * lead / length + _FROM_ABOVE * along[0] * (1 + math.tanh(lit / 2))
+    return guess + along * (length * math.tanh(odds) - lead)
 
 
 def _known_sun(side: str, axis: Pixels) -> Pixels:

@@ -1,5 +1,7 @@
 """De-lighting: the relief's own light and shade come out of the colour, to be lit only once."""
 
+from functools import reduce
+
 import numpy as np
 
 from ..compute.jit import parallel_rows
@@ -37,7 +39,8 @@ def without_shading(photo: Map, reading: Reading) -> Map:
             values *= gain[rows]
         else:
             linear = to_linear(values)
-            room = 1 / np.maximum(linear.max(axis=2, keepdims=True), 1e-6)  # clipping shifts hues
+            brightest = reduce(np.maximum, np.moveaxis(linear, 2, 0))[..., None]
+            room = 1 / np.maximum(brightest, 1e-6)  # clipping would shift the hue
             values[:] = to_encoded(linear * np.minimum(gain[rows], room)).clip(0, 1)
 
     parallel_rows(fill, *photo.shape)
