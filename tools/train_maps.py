@@ -15,7 +15,7 @@ from relief.samples import Sampler
 from texloom.engines.estimate.network import FILE
 from texloom.engines.nca.training.optimiser import Optimiser
 
-_STEPS = 7500
+_STEPS = 16000
 _BATCH = 8
 _RATE = 2e-3
 _WEIGHT_DECAY = 0.05

@@ -16,16 +16,16 @@ _WEIGHTS = {
     "fine": 1.0,
     "broad": 0.4,
     "clean": 0.5,
-    "shade": 0.3,
+    "shade": 0.5,
     "strength": 0.08,
     "confidence": 0.2,
-    "lit": 0.15,
+    "lit": 0.3,
     "sun": 1.0,
     "axis": 2.0,
     "local sun": 3.0,
     "local lit": 0.4,
-    "roughness": 0.5,
-    "metallic": 0.1,
+    "roughness": 0.7,
+    "metallic": 0.25,
 }
 
 

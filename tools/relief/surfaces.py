@@ -68,7 +68,7 @@ def paving(rng: Generator, swatch: Swatch) -> Surface:
     cover = (0.5 + (edge + smear) / between(rng, 0.8, 2)).clip(0, 1)
     grain = between(rng, 0.03, 0.4) if is_neat else 1
     height += grain * _mix(filling.height, face.height, cover)
-    return _surface(_mix(mortar, colour, cover[..., None]), height, np.nan if is_neat else 0.7)
+    return _surface(_mix(mortar, colour, cover[..., None]), height)
 
 
 def heap(rng: Generator, swatch: Swatch) -> Surface:
@@ -109,7 +109,7 @@ def heap(rng: Generator, swatch: Swatch) -> Surface:
         )
     colour = np.where(owner[..., None] > 0, stone.albedo * _tints(rng, own), soil)
     height = gaussian_filter(height, 0.6) + np.where(owner > 0, stone.height, ground.height)
-    return _surface(gaussian_filter(colour, (0.45, 0.45, 0)), height, 0.72)
+    return _surface(gaussian_filter(colour, (0.45, 0.45, 0)), height)
 
 
 def studs(rng: Generator, swatch: Swatch) -> Surface:
@@ -140,7 +140,7 @@ def studs(rng: Generator, swatch: Swatch) -> Surface:
     wear = rng.normal(0.1, 0.15 if is_metal else 0.4)
     height = shape * bevel * between(rng, 0.4, 1.3) + base.height * (0.15 if is_metal else 0.7)
     metallic = 1.0 if kind == "tread" else np.nan if is_metal else 0.0
-    made = _surface(colour * np.exp(wear * shape[..., None]), height, 0.42 if is_metal else 0.65)
+    made = _surface(colour * np.exp(wear * shape[..., None]), height, 0.42 if is_metal else np.nan)
     return replace(made, metallic=metallic)
 
 
@@ -153,7 +153,7 @@ def cracked(rng: Generator, swatch: Swatch) -> Surface:
     speckle = np.exp(between(rng, 0.02, 0.35) * noise(rng, between(rng, 2, 6), 2))
     colour = base.albedo * (speckle * np.exp(-rng.uniform(0, 1.5) * gap))[..., None]
     height = base.height + rng.uniform(0, 1) * speckle - gap * between(rng, 1.5, 5)
-    return _surface(colour, height, 0.75)
+    return _surface(colour, height)
 
 
 def terrain(rng: Generator, swatch: Swatch) -> Surface:
@@ -171,7 +171,7 @@ def terrain(rng: Generator, swatch: Swatch) -> Surface:
     dirt = height - gaussian_filter(height, size / 6)
     colour = base.albedo * np.exp(rng.normal(0.1, 0.1) * dirt / dirt.std())[..., None]
     height *= between(rng, 0.12, 0.7) / slopes(height, (False, False)).std() / 1.4
-    return _surface(colour, height + base.height, np.nan)
+    return _surface(colour, height + base.height)
 
 
 def painted(rng: Generator, swatch: Swatch) -> Surface:
@@ -189,7 +189,32 @@ def painted(rng: Generator, swatch: Swatch) -> Surface:
     return replace(base, albedo=colour, metallic=np.nan if base.metallic else 0.0)
 
 
-MAKERS = {paving: 0.42, heap: 0.22, studs: 0.1, cracked: 0.08, terrain: 0.1, painted: 0.08}
+def polished(rng: Generator, _: Swatch) -> Surface:
+    """Stone with clouds, bands and veins, and no grain of its own."""
+    size, down = between(rng, 70, 250), _places(rng, 0)[0]
+    flow = noise(rng, size, rng.uniform(2, 2.5)) + rng.uniform(0, 4) * down / SIDE
+    tone = between(rng, 0.02, 0.25) * noise(rng, between(rng, 30, 120), rng.uniform(1.6, 2.1))
+    tone += between(rng, 0.02, 0.3) * np.sin(between(rng, 1, 5) * flow + 2 * np.sin(2.3 * flow))
+    contrast = rng.choice([-1, 1]) * between(rng, 0.15, 1.5)
+    for _vein in range(rng.integers(1, 6)):
+        line = flow + rng.uniform(0, 1.5) * noise(rng, size / 2, 2.1) - np.median(flow)
+        fading = (0.5 + 0.5 * noise(rng, 40, 2)).clip(0, 1)
+        tone += contrast * fading / (1 + np.square(line / between(rng, 0.02, 0.15)))
+    mean = between(rng, 0.3, 0.8) if contrast < 0 else between(rng, 0.02, 0.5)
+    hue = rng.uniform(-0.1, 0.4) * np.array([1, 0, -1]) + rng.normal(0, 0.07, 3)
+    colour = mean * np.exp(tone[..., None] * (1 - hue) + hue)
+    return _surface(colour, 0.002 * noise(rng, 20), 0.12)
+
+
+MAKERS = {
+    paving: 0.4,
+    heap: 0.2,
+    studs: 0.11,
+    cracked: 0.07,
+    terrain: 0.09,
+    painted: 0.07,
+    polished: 0.06,
+}
 
 
 def _places(rng: Generator, wobble: float) -> Pixels:
@@ -258,7 +283,7 @@ def _mix(first: Pixels, second: Pixels, share: Pixels) -> Pixels:
     return first + share * (second - first)
 
 
-def _surface(colour: Pixels, height: Pixels, roughness: float) -> Surface:
+def _surface(colour: Pixels, height: Pixels, roughness: float = np.nan) -> Surface:
     height = height.astype(np.float32)
     albedo = colour.clip(0, 0.95).astype(np.float32)
     return Surface(albedo, slopes(height, (False, False)), height, roughness)
