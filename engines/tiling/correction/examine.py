@@ -65,7 +65,7 @@ def examine(maps: Maps, settings: TileSettings, notes: list[str]) -> Findings:
         unwanted = maps[MASK].pixels if MASK in maps else np.zeros((2, 2, 1), np.float32)
 
     # Other surfaces have had a say in the plane, unless two families of lines fix it.
-    if plane and unwanted.mean() > _MUCH and lines.on(np.array(plane.horizon))[1].share < 0.1:
+    if plane and unwanted.mean() > _MUCH and not lines.fix(np.array(plane.horizon)):
         plane = find_plane(grey, small, lines, photo.focal_length, unwanted) or plane
         view = View.through(plane.top_view(shape), shape, SIDE)
         top = view.of(colours)

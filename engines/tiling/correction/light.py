@@ -21,6 +21,7 @@ from .thumbnail import Thumbnail, thumbnail
 _SIDE = 256  # of the thumbnail
 _SMALLEST = 32  # pixels a side, below which only a ramp and a vignette can be told
 _LIGHT_ALONE = 1 / 6  # sides: a filter this wide leaves the material's own patches
+_IN_A_TILE = 12.0  # the signal to noise that proves a vignette in a texture that tiles already
 
 
 class _Treatment:
@@ -52,7 +53,8 @@ def evenly_lit(
             notes += treatment.notes
             return relit(photo, treatment.change, settings.light_strength)
     light = measure_light(photo, unwanted)
-    if is_forced or light.is_uneven:
+    is_doubtful = settings.shadows and light.signal_to_noise < _IN_A_TILE
+    if is_forced or (light.is_uneven and not (is_doubtful and _tiles_already(photo))):
         notes.append(_falloff_note(light))
         return even_out(photo, light, settings.light_strength)
     return photo

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...imaging.morphology import Region, closing, dilate, without_small
+from ...imaging.colour import luma
+from ...imaging.morphology import Region, closing, dilate, erode, without_small
 from ...maps import Map
 from .appearance import Appearance, appearance
 from .blemishes import blemishes, specks
@@ -14,10 +15,11 @@ from .joints import on_joints, without_joints
 from .matting import lifted
 from .segmentation import other_surfaces
 from .shadows import find_shadow
-from .thumbnail import Thumbnail, enlarged, thumbnail
+from .thumbnail import Thumbnail, enlarged, soft, thumbnail
 
 _SIDE, _CELLS, _COARSE_CELLS = 256, 96, 56
 _MARGIN, _LEAST = 2, 24  # cells: around clutter, and a side of the least that can be studied
+_FLAT_GRAIN = 1.25  # slopes down the photo, over those across it
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArr
     if looks.side < _LEAST:
         return None
     # One thing that plainly does not belong proves a snapshot as well as a slant does.
-    if not (is_snapshot or looks.has_uneven_grain() or _clutter(looks, _UNPROVEN).any()):
+    is_snapshot = is_snapshot or (_is_foreshortened(small) and looks.has_uneven_grain())
+    if not (is_snapshot or _clutter(looks, _UNPROVEN).any()):
         return None
     found = _clutter(looks, _SNAPSHOT)
     found = enlarged(_tidy(found, looks) if found.any() else found, small.shape)
@@ -52,6 +55,13 @@ def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArr
         found |= dilate(specks(small, surface), 1)
     found = enlarged(found, view.shape) & seen
     return found if found.any() else None
+
+
+def _is_foreshortened(small: Thumbnail) -> bool:
+    """Its grains lie flat, as on ground that is too rough for its plane to be found."""
+    tone, inner = soft(luma(small.logs), 1), erode(small.seen, 3)
+    down, across = (np.abs(slope)[inner].sum() for slope in np.gradient(tone))
+    return bool(down > _FLAT_GRAIN * across)
 
 
 def _without_shadow(small: Thumbnail, is_snapshot: bool) -> Thumbnail:

@@ -57,6 +57,11 @@ class Lines:
         below, above = self._votes[low, columns], self._votes[low + 1, columns]
         return _strongest(below + (rows - low) * (above - below), (rows - _REACH) * _STEP)
 
+    def fix(self, horizon: Reals) -> bool:
+        """Whether two plain families cross. One line near a horizon can pass for two that don't."""
+        first, second = self.on(horizon)
+        return bool(second.share > 0.1 and abs(first.direction @ second.direction) < 0.9)
+
     def anywhere(self) -> list[Family]:
         """The two strongest families."""
         return _strongest(self._votes.max(axis=0), (self._votes.argmax(axis=0) - _REACH) * _STEP)

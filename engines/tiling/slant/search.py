@@ -15,7 +15,8 @@ from .spectra import SIDE, Spectra, window_corners
 AREA = 640 * 480  # of the copy that is studied
 _LEAST, _MOST = 0.12, 3.4  # of the horizon's vector: sizes change by a tenth; it is in the photo
 # What a plane must gain. The ground ahead, with the far side at the top, is far the most usual.
-_AHEAD, _ELSEWHERE = 0.035, 0.13
+_AHEAD, _ELSEWHERE = 0.035, 0.11
+_EACH_END = 0.02  # what the near and the far half must gain each; more for a steep plane
 _LEVEL = 0.06  # a weak prior: people hold a camera level
 _WINDOWS = 9
 _PATCHY = 0.35  # a variance of the log spectra that no even surface leaves
@@ -65,6 +66,13 @@ def find_plane(
         gain = parallel(horizon) - parallel(straight)
     needed = _AHEAD if horizon[1] > 0.8 * steepness else _ELSEWHERE
     if gain < needed or not _LEAST < steepness < _MOST:
+        return None
+    # Only one half gains by a change of nap, or by one bold line. Two families of lines are proof.
+    gains = np.log(variances(straight) / variances(horizon))
+    nearness = np.concatenate([one.places for one in scales]) @ horizon
+    is_near = nearness > nearness.mean()
+    least = min(gains[is_near].mean(), gains[~is_near].mean())
+    if least < _EACH_END * max(steepness, 1) and not lines.fix(horizon):
         return None
     found = float(horizon[0]), float(horizon[1])
     known = millimetres / FULL_FRAME
