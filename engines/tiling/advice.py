@@ -33,7 +33,7 @@ def advice(photo: Map, corrected: Map, found: Findings, is_pattern: bool) -> lis
     if found.is_snapshot:
         faults |= {
             "So steep a slant smears the far part. Point the camera straight at the surface": (
-                found.slant > _STEEP
+                found.plane is not None and found.plane.slant > _STEEP
             ),
             f"Only {width}×{height} pixels could be used. Fill a larger photo with the surface": (
                 min(height, width) < _SIDE

@@ -25,7 +25,7 @@ _FEW_SLOTS = 60  # up to here there is time to try many patches for each
 def make_plan(fit: Fit, guide: Flags, settings: TileSettings, progress: Progress) -> Plan:
     shape, seams = (fit.shape[0], fit.shape[1]), (fit.seams[0], fit.seams[1])
     unwanted, is_regular = unwanted_pixels(fit.maps), any(fit.lattice)
-    constraints = Constraints(fit.periods, unwanted, fit.phases, settings.find_clutter)
+    constraints = Constraints(fit.periods, unwanted, fit.phases, settings.find_clutter, fit.joints)
     if not (settings.grows or any(seams) or unwanted is not None):
         return []
     feature = feature_size(guide)

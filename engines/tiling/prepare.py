@@ -8,7 +8,7 @@ from ..alignment import Maps, aligned
 from ..errors import FlatColour
 from ..imaging.guide import make_guide
 from ..imaging.warp import rescale
-from ..maps import Flags, Map, Shape
+from ..maps import Flags, Map, Pixels, Shape
 from ..progress import Progress
 from .borders import has_seam
 from .correction.clutter import MASK, unwanted_pixels, with_mask
@@ -18,7 +18,8 @@ from .correction.light import evenly_lit
 from .correction.perspective import straighten
 from .pattern.cells import missed_cell, repeats_of
 from .pattern.fit import Fit, crop_to_repeats, describe, in_step, scale_to_repeats, within_spans
-from .pattern.survey import seems_slanted, set_upright, survey, with_bond, with_joints
+from .pattern.radon import slab_joints, with_joints
+from .pattern.survey import Repeats, seems_slanted, set_upright, survey, with_bond, without_strips
 from .settings import TileSettings
 
 
@@ -66,7 +67,7 @@ def fitted(
     if not guide.any():
         raise FlatColour(next(iter(maps.values())).title)
     seams = [not settings.grows and w and has_seam(guide, a) for a, w in enumerate(settings.wraps)]
-    repeats, drift = survey(guide, True) if settings.seeks_pattern else ((None, None), [])
+    repeats, drift = _survey(guide, True, found) if settings.seeks_pattern else ((None, None), [])
     cell = None
     if found.may_have_lattice:
         cell = missed_cell(guide, unwanted_pixels(maps), with_bond(guide, repeats))
@@ -80,7 +81,7 @@ def fitted(
         if drifts:
             maps = set_upright(maps, drift)
             guide = guide_of(maps)
-            repeats, _ = survey(guide, False)
+            repeats, _ = _survey(guide, False, found)
         if (trimmed := within_spans(maps, repeats)) is not maps:
             maps, guide = trimmed, guide_of(trimmed)
         if drifts or any(repeats):
@@ -97,7 +98,15 @@ def fitted(
     elif settings.seeks_pattern and not found.corners and seems_slanted(guide):
         notes.append("The pattern seems to be seen at an angle. Give four corners to straighten it")
     guide = guide if fit.maps is maps else guide_of(fit.maps)
-    return fit, with_joints(guide) if found.is_snapshot and settings.seeks_pattern else guide
+    if found.is_snapshot and settings.seeks_pattern:
+        joints = slab_joints(guide)
+        guide, fit.joints = with_joints(guide, joints), None if settings.grows else joints
+    return fit, guide
+
+
+def _survey(guide: Flags, follow: bool, found: Findings) -> tuple[Repeats, list[Pixels | None]]:
+    repeats, drift = survey(guide, follow)
+    return without_strips(guide, repeats) if found.is_snapshot else repeats, drift
 
 
 def guide_of(maps: Maps) -> Flags:

@@ -40,7 +40,10 @@ def blemishes(looks: Appearance, bar: float, least: float) -> Region:
 
 def specks(small: Thumbnail, surface: Region) -> Region:
     """A few dots that outdo all the rest, such as crumbs of litter. Pooling would hide them."""
-    contrast = np.abs(small.logs - local_mean(small.logs, surface, 3)).max(axis=2) * surface
+    # In tones as the eye sees them: in logarithms, each deep pore would stand out.
+    tones = np.exp(small.logs / 2.2)
+    around = local_mean(tones, surface, 3)
+    contrast = 2.2 * np.abs(tones / around - 1).max(axis=2) * surface
     bar = 1.7 * np.percentile(contrast[surface], 99.7) + 0.05
     dots = dilate(contrast > max(bar, 0.4), 2)
     if label(dots).max() > _MANY:

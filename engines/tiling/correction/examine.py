@@ -12,7 +12,8 @@ from ...imaging.homography import UNIT_SQUARE, Points, clockwise, from_unit_squa
 from ...maps import Map, Pixels, Shape
 from ..pattern.basis import SIDE
 from ..settings import TileSettings
-from ..slant.cropping import best_rectangle, out_of_focus
+from ..slant.cropping import out_of_focus
+from ..slant.framing import Frame
 from ..slant.levelling import Levelling, level
 from ..slant.lines import Lines
 from ..slant.plane import Plane
@@ -58,7 +59,7 @@ def examine(maps: Maps, settings: TileSettings, notes: list[str]) -> Findings:
     plane = find_plane(grey, small, lines, photo.focal_length) if seeks_slant else None
     view = View.through((plane or Plane()).top_view(shape), shape, SIDE)
     top = view.of(colours)
-    clutter = find_clutter(Map(top), view.seen, plane is not None) if seeks_clutter else None
+    clutter = find_clutter(Map(top), view.density, plane is not None) if seeks_clutter else None
     if clutter is not None:
         unwanted = view.in_photo(clutter, _mask_shape(shape))[..., None].astype(np.float32)
     else:
@@ -72,18 +73,36 @@ def examine(maps: Maps, settings: TileSettings, notes: list[str]) -> Findings:
     usable = view.seen & (view.of(unwanted)[..., 0] < 0.5)
     levelling = level(top, usable, lines, plane, seeks_slant, seeks_lattice)
     is_snapshot = bool(plane or levelling.slants or clutter is not None)
-    found = Findings(
-        (), 0, None, is_snapshot, levelling.has_lattice, (plane or Plane()).slant, is_lone
-    )
-    if plane or levelling.matrix is not None or clutter is not None:
-        if levelling.matrix is not None:
-            view = View.through(levelling.matrix @ view.matrix, shape, SIDE)
-        blurred = out_of_focus(small) if plane else np.zeros((2, 2, 1), np.float32)
-        found = _framed(found, view, unwanted, blurred)
-        notes += _report(found, shape, plane, levelling, photo.focal_length)
-    if clutter is not None and settings.method != "mirror":
-        found = _with_clutter(found, unwanted[..., 0] > 0.5, shape, notes)
+    found = Findings((), 0, None, is_snapshot, levelling.has_lattice, plane, is_lone)
+    if not (plane or levelling.matrix is not None or clutter is not None):
+        return found
+
+    blurred = out_of_focus(small) if plane else np.zeros((2, 2, 1), np.float32)
+    frame = Frame(colours, unwanted, blurred, view, plane, levelling)
+    frame = frame.through(levelling.matrix, view)
+    if seeks_slant and is_snapshot and not (plane and photo.focal_length):
+        frame = frame.rounded()
+    if frame.plane:
+        frame = frame.levelled()
+        # In a few repeats, a joint would be rare enough to pass for clutter.
+        if seeks_clutter and not levelling.has_lattice:
+            frame = _with_closer_look(frame)
+        frame = frame.plumbed()
+    found = _framed(replace(found, plane=frame.plane), frame)
+    notes += _report(found, shape, frame.levelling, photo.focal_length * bool(plane))
+    if seeks_clutter and frame.unwanted.any() and settings.method != "mirror":
+        found = _with_clutter(found, frame.unwanted[..., 0] > 0.5, shape, notes)
     return found
+
+
+def _with_closer_look(frame: Frame) -> Frame:
+    """Beside a verge or a kerb, lesser clutter passes for the main surface."""
+    view, colours, usable = frame.part()
+    if (more := find_clutter(Map(colours), view.density * usable, True)) is None:
+        return frame
+    mask = view.in_photo(more, _mask_shape(view.photo))[..., None]
+    unwanted = np.maximum(frame.unwanted, mask) if frame.unwanted.any() else mask.astype(np.float32)
+    return replace(frame, unwanted=unwanted)
 
 
 def _copy(photo: Map) -> Pixels:
@@ -108,14 +127,14 @@ def _through_corners(shape: Shape, settings: TileSettings) -> View:
 
 
 def _clutter(colours: Pixels, view: View, is_snapshot: bool, notes: list[str]) -> Region | None:
-    found = find_clutter(Map(view.of(colours)), view.seen, is_snapshot)
+    found = find_clutter(Map(view.of(colours)), view.density, is_snapshot)
     if found is None or not _can_be_filled(found, notes):
         return None
     return view.in_photo(found, _mask_shape(view.photo))
 
 
-def _framed(found: Findings, view: View, unwanted: Pixels, blurred: Pixels) -> Findings:
-    rectangle = best_rectangle(view, *(view.of(one)[..., 0] > 0.5 for one in (unwanted, blurred)))
+def _framed(found: Findings, frame: Frame) -> Findings:
+    view, rectangle = frame.view, frame.rectangle
     if rectangle is None:
         return found
     points = transformed(np.linalg.inv(view.matrix), rectangle).clip(0, view.photo[::-1])
@@ -155,13 +174,11 @@ def _can_be_filled(clutter: Region, notes: list[str]) -> bool:
     return can
 
 
-def _report(
-    found: Findings, shape: Shape, plane: Plane | None, levelling: Levelling, lens: float
-) -> list[str]:
+def _report(found: Findings, shape: Shape, levelling: Levelling, lens: float) -> list[str]:
     if not found.corners:
         return []
     done = []
-    if plane:
+    if plane := found.plane:
         done.append(f"straightened a slant of {'' if lens else 'about '}{plane.slant:.0f}°")
     elif levelling.slants:
         done.append("straightened a slight slant")

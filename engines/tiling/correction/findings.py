@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...io.png import encode_png
 from ...maps import Map
+from ..slant.plane import Plane
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Findings:
     clutter: NDArray[np.bool_] | None = None  # over the whole photo, at a lower resolution
     is_snapshot: bool = False  # a slant or clutter proves that it is no prepared texture
     may_have_lattice: bool = False
-    slant: float = 0.0  # degrees
+    plane: Plane | None = None
     is_lone_photo: bool = False  # that was examined, and not a set, a cut-out or a finished tile
 
     @property

@@ -12,6 +12,7 @@ from .thumbnail import local_mean, soft
 # The least difference in each feature that could mean another surface.
 _FLOOR = np.array([0.2, 0.05, 0.03, 0.07, 0.08, 0.12, 0.04], np.float32)
 _LEAST = 0.06  # of the photo, on each side of a split
+_OUTWEIGHS = 1.8  # so much more of the photo makes a side the main one, however mottled
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,11 @@ class Split:
         return self.separation * min(1, self.sharpness / 0.55) - 0.6 * self.border
 
 
-def other_surfaces(looks: Appearance, bar: float) -> Region:
+def other_surfaces(looks: Appearance, density: Pixels, bar: float) -> Region:
     found = np.zeros_like(looks.seen)
     for _ in range(3):
         rest = looks.seen & ~dilate(found, 1)
-        split = best_split(Appearance(looks.planes, rest))
+        split = best_split(Appearance(looks.planes, rest), density)
         if split is None or split.evidence < bar:
             break
         if (rest & ~split.minor).sum() < 0.2 * looks.seen.sum():
@@ -41,10 +42,11 @@ def other_surfaces(looks: Appearance, bar: float) -> Region:
     return found
 
 
-def best_split(looks: Appearance) -> Split | None:
+def best_split(looks: Appearance, density: Pixels) -> Split | None:
     features = looks.features()
     pooled = local_mean(features, looks.seen, looks.side / 26)
-    splits = [_refined(start, looks, features, pooled) for start in _starts(looks, pooled)]
+    weight = np.sqrt(centrality(looks.seen)) * density
+    splits = [_refined(start, looks, features, pooled, weight) for start in _starts(looks, pooled)]
     return max(filter(None, splits), key=lambda split: split.evidence, default=None)
 
 
@@ -59,7 +61,7 @@ def _starts(looks: Appearance, pooled: Pixels) -> list[Region]:
     return starts + [place > place[looks.seen].mean() for place in np.indices(looks.seen.shape)]
 
 
-def _refined(region: Region, looks: Appearance, features: Pixels, pooled: Pixels) -> Split | None:
+def _refined(region: Region, looks: Appearance, features: Pixels, pooled: Pixels, weight: Pixels) -> Split | None:
     """Fisher's discriminant between the sides, and a vote among neighbours, in turn."""
     seen, side = looks.seen, looks.side
     for _ in range(5):
@@ -76,7 +78,7 @@ def _refined(region: Region, looks: Appearance, features: Pixels, pooled: Pixels
         weights /= separation**2
         votes = np.einsum("yxa,a->yx", pooled - middle, weights).clip(-0.5, 0.5)
         region = soft(votes * seen, side / 24) > 0
-    minor = _minor(region, seen, pooled)
+    minor = _minor(region, seen, pooled, weight)
     major = seen & ~minor
     score = np.einsum("yxa,a->yx", features, weights)
     banks = [score[a & dilate(b, 4) & ~dilate(b, 1)] for a, b in ((minor, major), (major, minor))]
@@ -86,17 +88,14 @@ def _refined(region: Region, looks: Appearance, features: Pixels, pooled: Pixels
     return Split(minor, separation, sharpness, float((major & dilate(minor, 1)).sum() / side))
 
 
-def _minor(region: Region, seen: Region, pooled: Pixels) -> Region:
+def _minor(region: Region, seen: Region, pooled: Pixels, weight: Pixels) -> Region:
     """The side whose best piece is smaller, less central and less even, where it meets the edge."""
-    weight = np.sqrt(centrality(seen))
     sides = [label(seen & region), label(seen & ~region)]
     if not all(side.any() for side in sides):
         return np.zeros_like(seen)
-    best = [
-        np.bincount(side.ravel(), weight.ravel())[1:].max() / _mottling(pooled[side > 0, :3])
-        for side in sides
-    ]
-    pieces = sides[int(np.argmin(best))]
+    first, second = (np.bincount(side.ravel(), weight.ravel())[1:].max() for side in sides)
+    mottling = _mottling(pooled[sides[0] > 0, :3]) / _mottling(pooled[sides[1] > 0, :3])
+    pieces = sides[int(first > second * np.clip(mottling, 1 / _OUTWEIGHS, _OUTWEIGHS))]
     return np.asarray(areas(pieces, rim(seen)) > 0)[pieces]
 
 

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ...imaging.colour import luma
-from ...imaging.morphology import Region, closing, dilate, erode, without_small
-from ...maps import Map
+from ...imaging.morphology import Region, closing, dilate, without_small
+from ...maps import Map, Pixels
+from ..slant.grain import FLAT, flatness
 from .appearance import Appearance, appearance
 from .blemishes import blemishes, specks
 from .fringes import fringes
@@ -15,11 +13,10 @@ from .joints import on_joints, without_joints
 from .matting import lifted
 from .segmentation import other_surfaces
 from .shadows import find_shadow
-from .thumbnail import Thumbnail, enlarged, soft, thumbnail
+from .thumbnail import Thumbnail, enlarged, shrunk, thumbnail
 
 _SIDE, _CELLS, _COARSE_CELLS = 256, 96, 56
 _MARGIN, _LEAST = 2, 24  # cells: around clutter, and a side of the least that can be studied
-_FLAT_GRAIN = 1.25  # slopes down the photo, over those across it
 
 
 @dataclass(frozen=True)
@@ -36,8 +33,12 @@ class _Bars:
 _SNAPSHOT, _UNPROVEN = _Bars(2.1, 5, 1, 3.2, 0), _Bars(5.2, 14, 0.01, 7, 0.0038)
 
 
-def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArray[np.bool_] | None:
-    """What does not belong in a top view, of which the photo covers `seen`; None if all does."""
+def find_clutter(view: Map, density: Pixels, is_snapshot: bool) -> Region | None:
+    """What does not belong in a top view; None if all does.
+
+    `density` is how much of the photo each pixel holds. The far part is stretched, and counts less.
+    """
+    seen = density > 0
     small = thumbnail(view, seen, _SIDE)
     if small.side < 48 or min(small.shape) < 32:
         return None
@@ -46,10 +47,13 @@ def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArr
     if looks.side < _LEAST:
         return None
     # One thing that plainly does not belong proves a snapshot as well as a slant does.
-    is_snapshot = is_snapshot or (_is_foreshortened(small) and looks.has_uneven_grain())
-    if not (is_snapshot or _clutter(looks, _UNPROVEN).any()):
+    # The ground ahead, too rough for its plane to be found, has a flat and uneven grain.
+    is_snapshot = is_snapshot or (
+        looks.has_uneven_grain() and flatness(luma(small.logs), small.seen) > FLAT
+    )
+    if not (is_snapshot or _clutter(looks, density, _UNPROVEN).any()):
         return None
-    found = _clutter(looks, _SNAPSHOT)
+    found = _clutter(looks, density, _SNAPSHOT)
     found = enlarged(_tidy(found, looks) if found.any() else found, small.shape)
     if (surface := small.seen & ~found).any():
         found |= dilate(specks(small, surface), 1)
@@ -57,22 +61,15 @@ def find_clutter(view: Map, seen: NDArray[np.bool_], is_snapshot: bool) -> NDArr
     return found if found.any() else None
 
 
-def _is_foreshortened(small: Thumbnail) -> bool:
-    """Its grains lie flat, as on ground that is too rough for its plane to be found."""
-    tone, inner = soft(luma(small.logs), 1), erode(small.seen, 3)
-    down, across = (np.abs(slope)[inner].sum() for slope in np.gradient(tone))
-    return bool(down > _FLAT_GRAIN * across)
-
-
 def _without_shadow(small: Thumbnail, is_snapshot: bool) -> Thumbnail:
     shadow = find_shadow(small, is_snapshot)
     return lifted(small, shadow).preview(small) if shadow else small
 
 
-def _clutter(looks: Appearance, bars: _Bars) -> Region:
+def _clutter(looks: Appearance, density: Pixels, bars: _Bars) -> Region:
     """From the largest kind down, each sought in what the last one left."""
     coarse = looks.reduced(_COARSE_CELLS)
-    others = other_surfaces(coarse, bars.other_surface)
+    others = other_surfaces(coarse, shrunk(density[..., None], coarse.seen.shape)[..., 0], bars.other_surface)
     found = looks.seen & enlarged(others | (dilate(others, 2) & ~coarse.seen), looks.seen.shape)
     found = without_joints(found, looks)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))

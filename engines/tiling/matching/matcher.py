@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...compute.random import uniform, uniforms
 from ...imaging.filters import box_sums
-from ...maps import Flags, Shape
+from ...maps import Flags, Reals, Shape
 from ..canvas import Canvas, Slot, Window
 from ..correction.clutter import clear_positions
 from .lattice import CORNER_ONLY, FREE_LATTICE, Lattice, Phases
@@ -17,6 +17,7 @@ from .variety import Variety
 _NEAR_BEST = 0.15  # a match within this share of the best may be chosen instead
 _MAX_POSITIONS = 200  # a side; in a larger photo, each slot searches one block
 _SPACING = 2  # coarse pixels between two entries of a shortlist
+_STRAY = 4.0  # the factor on the error of a patch with a stray joint
 
 Origins = list[Positions | None]  # down, across: a grid of positions, or None along a free axis
 
@@ -41,6 +42,7 @@ class Constraints:
     unwanted: Flags | None = None
     phases: Phases = CORNER_ONLY
     shuns_joints: bool = False  # where the mask forces a patch off the lattice
+    joints: tuple[Reals, Reals] | None = None  # rows and columns, of the photo and the canvas alike
 
 
 class Matcher:
@@ -54,7 +56,8 @@ class Matcher:
         constraints: Constraints,
     ) -> None:
         self._effort, self._seed, self._lattice = effort, seed, constraints.lattice
-        self._phases = constraints.phases
+        self._phases, self._joints = constraints.phases, constraints.joints
+        self._patch, self._canvas = patch, canvas.shape
         self._shuns_joints = constraints.shuns_joints and any(constraints.lattice)
         self._last = np.subtract(guide.shape[1:], patch)  # the last position that fits
         self._level = max(0, (min(patch) // effort.cells).bit_length() - 1)
@@ -95,6 +98,8 @@ class Matcher:
             allowed = self._allowed(block, origins)
 
         weights = self.variety.penalty(slot, *block)
+        if self._joints is not None:
+            weights *= np.outer(*(self._strays(slot, block, axis) for axis in (0, 1)))
         weights[~allowed] = np.inf
         variance, known = target.variance()
         if known:
@@ -115,6 +120,16 @@ class Matcher:
         bounds = np.array([self._bounds(cells, grid) for grid in origins])
         misses = np.abs(bounds.sum(axis=2) - (cells << self._level + 1)).sum(axis=2)
         return bounds[misses.argmin(axis=0), np.arange(len(cells))], factors
+
+    def _strays(self, slot: Slot, block: tuple[slice, slice], axis: int) -> Scores:
+        """A penalty on the positions that would put a joint where the canvas has none."""
+        assert self._joints is not None
+        joints, scale, start = self._joints[axis], 1 << self._level, (slot.y, slot.x)[axis]
+        offsets = joints - scale * np.arange(block[axis].start, block[axis].stop)[:, None]
+        misses = np.abs((start + offsets[..., None]) % self._canvas[axis] - joints)
+        is_inside = (offsets > -scale) & (offsets < self._patch[axis] + scale)
+        is_stray = is_inside & (misses.min(axis=2, initial=np.inf) > scale)
+        return np.where(is_stray.any(axis=1), np.float32(_STRAY), np.float32(1))
 
     def _origins(self, slot: Slot) -> list[Origins]:
         """A grid for each phase."""

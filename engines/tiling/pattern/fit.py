@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...alignment import Maps
 from ...imaging.warp import rescale
-from ...maps import Flags, Shape
+from ...maps import Flags, Reals, Shape
 from ..matching.lattice import CORNER_ONLY, Lattice, Period, Phases
 from ..settings import MIN_SIDE
 from .profiles import autocorrelation, bands, correlation, levelled, lines_of, subpixel_peak
@@ -31,6 +31,7 @@ class Fit:
     counts: list[int]  # repeats along each axis, or 0
     scales: list[float]  # of the sources
     phases: Phases = CORNER_ONLY
+    joints: tuple[Reals, Reals] | None = None  # of slabs, which keep their rows and columns
 
     @property
     def periods(self) -> Lattice:

@@ -20,7 +20,7 @@ from .profiles import (
     smooth,
     subpixel_peak,
 )
-from .repeat import Repeat, find_joints, find_repeat, plain_period
+from .repeat import Repeat, find_repeat, plain_period
 
 Repeats = tuple[Repeat | None, Repeat | None]  # down, across
 
@@ -77,18 +77,18 @@ def survey(guide: Flags, follow_courses: bool) -> tuple[Repeats, list[Pixels | N
     return (down, across), [fall, lean]
 
 
-def with_joints(guide: Flags) -> Flags:
-    """Add a channel for the joints across each axis. A lone thin one counts for too little in a
-    patch's error, and would be broken off at the wrap."""
-    marks = []
-    for axis in (0, 1) if min(guide.shape[1:]) >= _MIN_SIDE else ():
-        length = guide.shape[1 + axis]
-        thin = levelled(lines_of(bands(along(distinct(guide), axis), _THIN_BANDS)))
-        if joints := find_joints(thin):
-            gaps = np.abs(np.arange(length)[:, None] - joints).min(axis=1)
-            mark = (255 * np.exp(-0.5 * (gaps / (1 + length / 150)) ** 2)).astype(np.uint8)
-            marks.append(np.broadcast_to(mark if axis else mark[:, None], (1, *guide.shape[1:])))
-    return np.concatenate([guide, *marks]) if marks else guide
+def without_strips(guide: Flags, repeats: Repeats) -> Repeats:
+    """Less a repeat that holds for so little of the photo that only a narrow strip would be kept."""
+
+    def is_strip(repeat: Repeat, length: int) -> bool:
+        ends = repeat.joints or repeat.span
+        return bool(ends and np.ptp(ends) < 0.45 * length)
+
+    down, across = (
+        None if one and is_strip(one, length) else one
+        for one, length in zip(repeats, guide.shape[1:], strict=True)
+    )
+    return down, across
 
 
 def _for_bands(shifts: Pixels, count: int) -> Pixels:

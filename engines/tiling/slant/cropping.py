@@ -5,12 +5,13 @@ import numpy as np
 from ...imaging.blur import blur
 from ...imaging.filters import resize
 from ...imaging.homography import Points, transformed
+from ...imaging.morphology import without_small
 from ...maps import Pixels, Reals
 from .view import Region, View
 
 _CELLS = 44  # a side
 _OPEN = (False, False)
-_CLUTTER = 2.0  # what a cell of it costs, in clean cells
+_CLUTTER, _SPOT = 4.0, 1.5  # what a cell of it costs, in clean cells: much, or a spot to fill
 _OBLONG = 1.25  # beyond this, a longer tile is little better
 _SOFT = 0.35  # of the photo's usual share of fine detail; below it a part is out of focus
 
@@ -19,10 +20,11 @@ def best_rectangle(view: View, unwanted: Region, blurred: Region) -> Points | No
     """Its corners in the view, clockwise from the top left. None if nothing is worth keeping."""
     ys, xs = (np.unique(np.linspace(0, n, _CELLS + 1).round().astype(int)) for n in view.shape)
     nodes = np.stack(np.meshgrid(xs, ys), axis=-1).astype(float)
-    worth = np.where(unwanted, -_CLUTTER, np.where(blurred, -0.3, 1.0))
+    worth = np.where(unwanted, -_SPOT, np.where(blurred, -0.3, 1.0))
+    worth[without_small(unwanted, 0.04 * unwanted.size)] = -_CLUTTER
     table = np.pad(worth.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))[np.ix_(ys, xs)]
     # What the photo shows is convex, and the resolution is lowest in a corner.
-    resolution = (_resolution(view, nodes) ** 1.5 * view.shows(nodes)).astype(np.float32)
+    resolution = (_resolution(view, nodes) ** 2 * view.shows(nodes)).astype(np.float32)
     (top, bottom), (left, right) = (np.triu_indices(len(ends), 6) for ends in (ys, xs))
     strips, ends = (
         (table[bottom] - table[top]).astype(np.float32),

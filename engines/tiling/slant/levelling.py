@@ -25,6 +25,11 @@ class Levelling:
     turn: float = 0.0  # degrees
     slants: bool = False  # it undoes some perspective too
     has_lattice: bool = False
+    has_courses: bool = False  # it was levelled by its lines, and not by a lattice
+
+    @property
+    def is_exact(self) -> bool:
+        return self.has_lattice and not self.has_courses
 
 
 def level(
@@ -36,7 +41,7 @@ def level(
     is_square = abs(first @ second) < 0.12 * np.hypot(*first) * np.hypot(*second)
     has_grid = is_square and families[1].share > _COURSES / 2
     courses = _upright(first, second if has_grid else None)
-    by_lines = Levelling(courses.levelling, float(courses.turns[0]))
+    by_lines = Levelling(courses.levelling, float(courses.turns[0]), has_courses=True)
 
     planes = features(top, usable) if may_turn else None
     if planes is not None and (lattice := find_lattice(planes, usable, may_slant, bool(plane))):
@@ -56,6 +61,15 @@ def level(
 
     is_turned = may_turn and families[0].share > _PLAIN_COURSES and abs(by_lines.turn) > _DRIFT
     return by_lines if (has_courses if plane else is_turned) else Levelling()
+
+
+def level_part(grey: Pixels) -> Levelling:
+    """For courses that curve or change: those of the part of the top view that is used."""
+    first, _ = Lines(grey).on(np.zeros(2))
+    if first.share < 1.2 * _COURSES:
+        return Levelling()
+    courses = _upright(first.direction, None)
+    return Levelling(courses.levelling, float(courses.turns[0]), has_courses=True)
 
 
 def _upright(first: Reals, second: Reals | None) -> Supercell:

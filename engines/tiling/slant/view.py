@@ -31,6 +31,14 @@ class View:
         width, height = (max(1, round(n)) for n in extent * scale)
         return cls(placed @ homography, (height, width), photo)
 
+    def within(self, rectangle: Points, side: int) -> "View":
+        """An upright rectangle of this view, `side` pixels across."""
+        extent = rectangle[2] - rectangle[0]
+        scale = side / extent.max()
+        (left, top), (width, height) = scale * rectangle[0], (scale * extent).round().clip(1)
+        placed = np.array([[scale, 0, -left], [0, scale, -top], [0, 0, 1]])
+        return View(placed @ self.matrix, (int(height), int(width)), self.photo)
+
     def of(self, pixels: Pixels) -> Pixels:
         """`pixels` (height, width, channels) is the photo at any size."""
         # Reduced first, to about what the view shows at the photo's centre, against aliasing.
@@ -53,6 +61,14 @@ class View:
         """Where the view shows the photo."""
         y, x = np.indices(self.shape) + 0.5
         return self.shows(np.stack([x, y], axis=-1))
+
+    @property
+    def density(self) -> Pixels:
+        """How much of the photo each pixel holds, with 1 for the nearest."""
+        y, x = np.indices(self.shape, np.float32)
+        across, down, constant = np.linalg.inv(self.matrix)[2]
+        distance = np.where(self.seen, across * x + down * y + constant, np.inf)
+        return np.asarray((distance.min() / distance) ** 3, np.float32)
 
     def shows(self, points: Points) -> Region:
         back = np.linalg.inv(self.matrix)
