@@ -77,6 +77,7 @@ class CorrectPanel(_SubPanel):
         photo = settings.image or active.source_image(context)
         has_corners = bool(findings.offered_corners(settings, photo))
         _switch(layout, settings, "find_slant", not any(settings.corners))
+        _switch(layout, settings, "shuffle", settings.find_slant and not any(settings.corners))
         if has_corners:
             paragraph(layout, context, "Corners were found", "CHECKMARK")
         corners_row(layout, settings, "tile", has_corners)

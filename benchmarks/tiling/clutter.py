@@ -24,7 +24,7 @@ def masked(pixels: Pixels, is_snapshot: bool = False) -> Region:
     if len(pixels) > 384:
         pixels = resize(pixels, (384, round(384 * pixels.shape[1] / len(pixels)))).clip(0, 1)
     seen = np.ones(pixels.shape[:2], bool)
-    found = find_clutter(Map(pixels), seen, is_snapshot)
+    found = find_clutter(Map(pixels), seen.astype(np.float32), is_snapshot)
     return ~seen if found is None else found
 
 

@@ -11,17 +11,19 @@ from ..errors import TexloomError
 from ..estimate.pipeline import completed
 from ..imaging import normals
 from ..limits import check_memory, check_size
-from ..maps import Map, Pixels, Result, Shape
+from ..maps import Flags, Map, Pixels, Result, Shape
 from ..progress import Progress, part, silent
 from .advice import advice
 from .borders import calm_shift
 from .correction.clutter import MASK
 from .correction.findings import Findings
 from .mirror import mirror
-from .plan import apply_plan
+from .pattern.fit import Fit
+from .plan import Plan, apply_plan
 from .planning import make_plan
 from .prepare import corrected, fitted
 from .settings import TileSettings
+from .shuffling import shuffled_shape
 
 
 def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = silent) -> Result:
@@ -39,19 +41,25 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
 
     sources, found = corrected(maps, shape, settings, notes, part(progress, 0, 0.05))
     if settings.method == "mirror":
-        made, is_pattern = _mirrored(sources, settings), False
+        made, counts = _mirrored(sources, settings), [0, 0]
     else:
-        made, is_pattern = _patched(sources, settings, found, notes, part(progress, 0.05, 0.9))
+        progress(0.05, "Studying the photo")
+        fit, guide = fitted(sources, settings, found, notes)
+        settings, counts = _shuffling(fit, settings, found, notes), fit.counts
+        plan = _planned(fit, guide, settings, notes, part(progress, 0.1, 0.75))
+        del guide
+        made = _patched(fit, plan, settings, part(progress, 0.75, 0.9))
+        del fit, plan
     if found.is_lone_photo:
         (name,) = made
-        notes += advice(maps[name], sources[name], found, is_pattern)
+        notes += advice(maps[name], sources[name], found, counts, settings.grows)
     made = {n: at_own_resolution(m, maps[n].shape, shape, settings.wraps) for n, m in made.items()}
     for result in made.values():
         if result.role == "normal":
             normals.normalise(result.pixels)
     if settings.estimate:
         made = completed(made, settings, settings.wraps, notes, part(progress, 0.9, 1))
-    facts = found.facts | ({"structure": "pattern"} if is_pattern else {})
+    facts = found.facts | ({"structure": "pattern"} if any(counts) else {})
     return Result(made, notes, facts=facts, files=found.files)
 
 
@@ -65,12 +73,23 @@ def _for_largest(settings: TileSettings, maps: Mapping[str, Map], largest: Shape
     return replace(settings, width=width, height=height)
 
 
-def _patched(
-    sources: Maps, settings: TileSettings, found: Findings, notes: list[str], progress: Progress
-) -> tuple[Maps, bool]:
-    """The maps, and whether a pattern was found in them."""
-    progress(0, "Studying the photo")
-    fit, guide = fitted(sources, settings, found, notes)
+def _shuffling(fit: Fit, settings: TileSettings, found: Findings, notes: list[str]) -> TileSettings:
+    """Ground that was framed here, and not by the user, may be grown anew from its own patches."""
+    is_bare = not any(fit.counts) and not (fit.joints and any(map(len, fit.joints)))
+    is_free = settings.method == "cut" and all(settings.wraps) and not settings.grows
+    if not (settings.shuffle and found.plane and is_bare and is_free):
+        return settings
+    photo = next(source for name, source in fit.maps.items() if name != MASK)
+    if (shape := shuffled_shape(photo)) is None or 2 * max(settings.patch, 2 * settings.overlap) > min(photo.shape):
+        return settings
+    notes.append("Shuffled the ground, so that no one part of it marks each repeat")
+    fit.shape, fit.seams = list(shape), [False, False]
+    return replace(settings, height=shape[0], width=shape[1])
+
+
+def _planned(
+    fit: Fit, guide: Flags, settings: TileSettings, notes: list[str], progress: Progress
+) -> Plan:
     names = ("top to bottom", "left to right")
     if fine := [
         names[a]
@@ -78,20 +97,21 @@ def _patched(
         if settings.wraps[a] and not (fit.seams[a] or fit.counts[a] or settings.grows)
     ]:
         notes.append(f"It tiles {' and '.join(fine)} already, so those edges were left alone")
-    plan = make_plan(fit, guide, settings, part(progress, 0.05, 0.8))
-    del guide
+    return make_plan(fit, guide, settings, progress)
 
+
+def _patched(fit: Fit, plan: Plan, settings: TileSettings, progress: Progress) -> Maps:
     kept = {name: source for name, source in fit.maps.items() if name != MASK}
     shape = (fit.shape[0], fit.shape[1])
     canvases = [_canvas(source, shape, settings.grows) for source in kept.values()]
-    apply_plan(plan, list(kept.values()), canvases, part(progress, 0.8, 1))
+    apply_plan(plan, list(kept.values()), canvases, progress)
     # Where the pixels have moved anyway, the wrap is moved off any joint that it has landed on.
     movable = [w and (settings.grows or bool(fit.counts[a])) for a, w in enumerate(settings.wraps)]
     shift = [calm_shift(canvases, axis) if movable[axis] else 0 for axis in (0, 1)]
     return {
         name: _in_range(source, np.roll(canvas, shift, (0, 1)) if any(shift) else canvas)
         for (name, source), canvas in zip(kept.items(), canvases, strict=True)
-    }, any(fit.counts)
+    }
 
 
 def _mirrored(sources: Maps, settings: TileSettings) -> Maps:

@@ -19,7 +19,8 @@ from .correction.perspective import straighten
 from .pattern.cells import missed_cell, repeats_of
 from .pattern.fit import Fit, crop_to_repeats, describe, in_step, scale_to_repeats, within_spans
 from .pattern.radon import slab_joints, with_joints
-from .pattern.survey import Repeats, seems_slanted, set_upright, survey, with_bond, without_strips
+from .pattern.relaying import find_courses, relaid
+from .pattern.survey import Repeats, along, seems_slanted, set_upright, survey, with_bond, without_strips
 from .settings import TileSettings
 
 
@@ -71,6 +72,8 @@ def fitted(
     cell = None
     if found.may_have_lattice:
         cell = missed_cell(guide, unwanted_pixels(maps), with_bond(guide, repeats))
+    if not cell and (by_hand := _relaid(maps, guide, repeats, settings, found, notes)):
+        return by_hand, guide_of(by_hand.maps)
     if cell:
         repeats, drift = repeats_of(cell), []
     if not (settings.grows or any(seams)) and in_step(guide, repeats, settings.wraps):
@@ -102,6 +105,27 @@ def fitted(
         joints = slab_joints(guide)
         guide, fit.joints = with_joints(guide, joints), None if settings.grows else joints
     return fit, guide
+
+
+def _relaid(
+    maps: Maps,
+    guide: Flags,
+    repeats: Repeats,
+    settings: TileSettings,
+    found: Findings,
+    notes: list[str],
+) -> Fit | None:
+    """For a snapshot of courses whose stones do not repeat."""
+    may = found.is_snapshot and settings.seeks_pattern and settings.lattice
+    if not (may and all(settings.wraps)) or settings.grows:
+        return None
+    for axis, joints in enumerate(slab_joints(guide)):
+        if not repeats[1 - axis] and (courses := find_courses(along(guide, 1 - axis), joints)):
+            fit = _plain(relaid(maps, courses, axis), [False, False], settings)
+            fit.counts[axis], fit.counts[1 - axis] = len(courses.ends), 1
+            notes.append(f"Found {len(courses.ends)} courses, and kept each from joint to joint")
+            return fit
+    return None
 
 
 def _survey(guide: Flags, follow: bool, found: Findings) -> tuple[Repeats, list[Pixels | None]]:

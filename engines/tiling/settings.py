@@ -82,6 +82,12 @@ class TileSettings(MapSettings):
         "Leave out what is not the main surface, such as a verge. A mask of your own comes first",
         absent=False,
     )
+    shuffle: bool = setting(
+        True,
+        "Shuffle",
+        "Where the slant was found and the ground is uneven, mix its parts to hide the repeat",
+        absent=False,
+    )
     even_light: Literal["auto", "on", "off"] = setting(
         "auto",
         "Even Light",

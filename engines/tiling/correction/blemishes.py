@@ -44,8 +44,9 @@ def specks(small: Thumbnail, surface: Region) -> Region:
     tones = np.exp(small.logs / 2.2)
     around = local_mean(tones, surface, 3)
     contrast = 2.2 * np.abs(tones / around - 1).max(axis=2) * surface
-    bar = 1.7 * np.percentile(contrast[surface], 99.7) + 0.05
-    dots = dilate(contrast > max(bar, 0.4), 2)
+    usual = local_mean(contrast[..., None], surface, small.side / 8)[..., 0] + 0.005
+    bar = 1.7 * np.percentile((contrast / usual)[surface], 99.7) * usual + 0.05
+    dots = dilate(contrast > bar.clip(0.4), 2)
     if label(dots).max() > _MANY:
         return np.zeros_like(dots)
     return dots & ~without_small(dots, 80)  # a longer one is a stretch of a joint or a crack

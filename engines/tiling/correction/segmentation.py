@@ -35,11 +35,19 @@ def other_surfaces(looks: Appearance, density: Pixels, bar: float) -> Region:
         split = best_split(Appearance(looks.planes, rest), density)
         if split is None or split.evidence < bar:
             break
-        if (rest & ~split.minor).sum() < 0.2 * looks.seen.sum():
+        major = rest & ~split.minor
+        if major.sum() < 0.2 * looks.seen.sum() or _is_only_far(split.minor, major, looks, density):
             break
         found |= looks.seen & ~rest & dilate(split.minor, 2) | split.minor
         bar += 0.6  # a smaller part splits more easily by chance
     return found
+
+
+def _is_only_far(minor: Region, major: Region, looks: Appearance, density: Pixels) -> bool:
+    """The far part of a top view is softer than the rest, and has the same colour."""
+    colours = [np.median(looks.planes[side, :3], axis=0) for side in (minor, major)]
+    is_far = np.percentile(density[minor], 85) < np.percentile(density[major], 15)
+    return bool(is_far and np.all(np.abs(colours[0] - colours[1]) < _FLOOR[:3]))
 
 
 def best_split(looks: Appearance, density: Pixels) -> Split | None:
