@@ -15,7 +15,9 @@ _LARGE = 0.11  # a feature's size over the tile's
 _SOFT, _UNEVEN = 0.45, 0.2  # fine detail over coarser; see `unevenness`
 
 
-def advice(photo: Map, corrected: Map, found: Findings, counts: Sequence[int], is_grown: bool) -> list[str]:
+def advice(
+    photo: Map, corrected: Map, found: Findings, counts: Sequence[int], is_grown: bool
+) -> list[str]:
     """Nothing for a photo that will do. `counts` are the repeats along each axis, or 0."""
     before, after = small_lightness(photo), small_lightness(corrected)
     fine, coarse = (blur(after, sigma, (False, False)) for sigma in (1, 3))

@@ -15,14 +15,15 @@ from ..maps import Flags, Map, Pixels, Result, Shape
 from ..progress import Progress, part, silent
 from .advice import advice
 from .borders import calm_shift
-from .correction.clutter import MASK
+from .correction.clutter import MASK, with_more_unwanted
 from .correction.findings import Findings
+from .correction.landmarks import on_ground
 from .mirror import mirror
 from .pattern.fit import Fit
 from .plan import Plan, apply_plan
 from .planning import make_plan
 from .prepare import corrected, fitted
-from .settings import TileSettings
+from .settings import MIN_PATCH, TileSettings
 from .shuffling import shuffled_shape
 
 
@@ -80,11 +81,15 @@ def _shuffling(fit: Fit, settings: TileSettings, found: Findings, notes: list[st
     if not (settings.shuffle and found.plane and is_bare and is_free):
         return settings
     photo = next(source for name, source in fit.maps.items() if name != MASK)
-    if (shape := shuffled_shape(photo)) is None or 2 * max(settings.patch, 2 * settings.overlap) > min(photo.shape):
+    if (shape := shuffled_shape(photo)) is None or 2 * max(
+        settings.patch, 2 * settings.overlap
+    ) > min(photo.shape):
         return settings
     notes.append("Shuffled the ground, so that no one part of it marks each repeat")
     fit.shape, fit.seams = list(shape), [False, False]
-    return replace(settings, height=shape[0], width=shape[1])
+    fit.maps = with_more_unwanted(fit.maps, on_ground)
+    patch = settings.patch or max(min(photo.shape) // 5, 2 * settings.overlap, MIN_PATCH)
+    return replace(settings, height=shape[0], width=shape[1], patch=patch)
 
 
 def _planned(

@@ -1,6 +1,7 @@
 """From the photo as it was taken to the photo that patches are cut from."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -8,19 +9,28 @@ from ..alignment import Maps, aligned
 from ..errors import FlatColour
 from ..imaging.guide import make_guide
 from ..imaging.warp import rescale
-from ..maps import Flags, Map, Pixels, Shape
+from ..maps import Flags, Map, Pixels, Reals, Shape
 from ..progress import Progress
 from .borders import has_seam
-from .correction.clutter import MASK, unwanted_pixels, with_mask
+from .correction.clutter import MASK, unwanted_pixels, with_mask, with_more_unwanted
 from .correction.examine import examine
 from .correction.findings import Findings
+from .correction.landmarks import on_lattice
 from .correction.light import evenly_lit
 from .correction.perspective import straighten
 from .pattern.cells import missed_cell, repeats_of
 from .pattern.fit import Fit, crop_to_repeats, describe, in_step, scale_to_repeats, within_spans
 from .pattern.radon import slab_joints, with_joints
 from .pattern.relaying import find_courses, relaid
-from .pattern.survey import Repeats, along, seems_slanted, set_upright, survey, with_bond, without_strips
+from .pattern.survey import (
+    Repeats,
+    along,
+    seems_slanted,
+    set_upright,
+    survey,
+    with_bond,
+    without_strips,
+)
 from .settings import TileSettings
 
 
@@ -104,7 +114,17 @@ def fitted(
     if found.is_snapshot and settings.seeks_pattern:
         joints = slab_joints(guide)
         guide, fit.joints = with_joints(guide, joints), None if settings.grows else joints
+        if found.plane and settings.find_clutter:
+            _mask_faults(fit, joints, notes)
     return fit, guide
+
+
+def _mask_faults(fit: Fit, joints: tuple[Reals, Reals], notes: list[str]) -> None:
+    periods = np.array([period.in_photo if period else np.inf for period in fit.lattice])
+    if np.all(periods < 0.4 * np.array(next(iter(fit.maps.values())).shape)):
+        maps = with_more_unwanted(fit.maps, partial(on_lattice, periods=periods, joints=joints))
+        notes += ["Replaced a few spots that broke the pattern"] * (maps is not fit.maps)
+        fit.maps = maps
 
 
 def _relaid(

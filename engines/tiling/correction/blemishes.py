@@ -6,7 +6,16 @@ in pavers, joints and odd pebbles stay, however much they stand out.
 
 import numpy as np
 
-from ...imaging.morphology import Labels, Region, areas, connected_to, dilate, label, rim, without_small
+from ...imaging.morphology import (
+    Labels,
+    Region,
+    areas,
+    connected_to,
+    dilate,
+    label,
+    rim,
+    without_small,
+)
 from ...maps import Pixels
 from .appearance import Appearance
 from .thumbnail import Thumbnail, local_mean

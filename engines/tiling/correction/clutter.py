@@ -1,5 +1,6 @@
 """What must be kept out of the result: a painted mask, or holes erased in the photo."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...alignment import Maps
 from ...errors import TexloomError
 from ...imaging.filters import any_in_blocks, box_sums
 from ...imaging.masks import painted
+from ...imaging.morphology import Region
 from ...maps import Flags, Map, Pixels, Shape
 from ..canvas import Slot
 from ..layout import Sizes
@@ -63,6 +65,15 @@ def unwanted_pixels(maps: Maps) -> Flags | None:
         flags[:, 1:] |= flags[:, :-1].copy()
         flags[:, :-1] |= flags[:, 1:].copy()
     return flags.view(np.uint8)
+
+
+def with_more_unwanted(maps: Maps, find: Callable[[Map, Region], Region]) -> Maps:
+    """Of one photo. `find` is given it, and where it is not masked yet."""
+    photo = next(source for name, source in maps.items() if name != MASK)
+    masked = maps[MASK].pixels[..., 0] > 0.05 if MASK in maps else np.zeros(photo.shape, bool)
+    if not (more := find(photo, ~masked)).any():
+        return maps
+    return {**maps, MASK: Map((masked | more)[..., None].astype(np.float32), "mask")}
 
 
 def clear_positions(unwanted: Flags, patch: Shape, scale: int) -> Flags:

@@ -44,10 +44,10 @@ def other_surfaces(looks: Appearance, density: Pixels, bar: float) -> Region:
 
 
 def _is_only_far(minor: Region, major: Region, looks: Appearance, density: Pixels) -> bool:
-    """The far part of a top view is softer than the rest, and has the same colour."""
-    colours = [np.median(looks.planes[side, :3], axis=0) for side in (minor, major)]
+    """The far part of a top view has less fine grain, but the same colour and coarse grain."""
+    near, far = (np.median(looks.features()[side], axis=0) for side in (major, minor))
     is_far = np.percentile(density[minor], 85) < np.percentile(density[major], 15)
-    return bool(is_far and np.all(np.abs(colours[0] - colours[1]) < _FLOOR[:3]))
+    return bool(is_far and np.all((np.abs(near - far) < _FLOOR * [1, 1, 1, 99, 3, 2, 2])))
 
 
 def best_split(looks: Appearance, density: Pixels) -> Split | None:
@@ -69,7 +69,9 @@ def _starts(looks: Appearance, pooled: Pixels) -> list[Region]:
     return starts + [place > place[looks.seen].mean() for place in np.indices(looks.seen.shape)]
 
 
-def _refined(region: Region, looks: Appearance, features: Pixels, pooled: Pixels, weight: Pixels) -> Split | None:
+def _refined(
+    region: Region, looks: Appearance, features: Pixels, pooled: Pixels, weight: Pixels
+) -> Split | None:
     """Fisher's discriminant between the sides, and a vote among neighbours, in turn."""
     seen, side = looks.seen, looks.side
     for _ in range(5):

@@ -69,7 +69,9 @@ def _without_shadow(small: Thumbnail, is_snapshot: bool) -> Thumbnail:
 def _clutter(looks: Appearance, density: Pixels, bars: _Bars) -> Region:
     """From the largest kind down, each sought in what the last one left."""
     coarse = looks.reduced(_COARSE_CELLS)
-    others = other_surfaces(coarse, shrunk(density[..., None], coarse.seen.shape)[..., 0], bars.other_surface)
+    others = other_surfaces(
+        coarse, shrunk(density[..., None], coarse.seen.shape)[..., 0], bars.other_surface
+    )
     found = looks.seen & enlarged(others | (dilate(others, 2) & ~coarse.seen), looks.seen.shape)
     found = without_joints(found, looks)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))

@@ -52,7 +52,9 @@ def find_courses(guide: Flags, joints: Reals) -> Courses | None:
     rows.append(joints[-1] / scales[0])
     # Mortar is paler or darker than the stones, and their lit or shaded edges may be the other.
     sign = np.sign(relief[np.rint(rows).astype(int).clip(0, height - 1)].mean())
-    along = blur(np.square(relief) * np.where(sign * relief > 0, 1, np.float32(0.3)), pitch / 20, _OPEN)
+    along = blur(
+        np.square(relief) * np.where(sign * relief > 0, 1, np.float32(0.3)), pitch / 20, _OPEN
+    )
     beds = np.array([_bed(along, row, pitch) for row in rows])
     butts = [_butt_joints(np.square(relief), *pair, pitch) for pair in pairwise(beds)]
     if (found := _ends(butts, width)) is None:
@@ -73,11 +75,15 @@ def relaid(maps: Maps, courses: Courses, axis: int) -> Maps:
         y, x = (across, down) if axis else (down, across)
         course = np.searchsorted(levels, y, "right") - 1
         share = (y - levels[course]) / np.diff(levels)[course]
-        first, last = (ends[course, n, 0] * (1 - share) + ends[course, n, 1] * share for n in (0, 1))
+        first, last = (
+            ends[course, n, 0] * (1 - share) + ends[course, n, 1] * share for n in (0, 1)
+        )
         x = first + (x - courses.starts[course]) % length * (last - first) / length
         point = ((x + 0.5) * beds.shape[1] / width - 0.5).clip(0, beds.shape[1] - 1.001)
         low, rest = point.astype(np.intp), point % 1
-        top, foot = (beds[n, low] * (1 - rest) + beds[n, low + 1] * rest for n in (course, course + 1))
+        top, foot = (
+            beds[n, low] * (1 - rest) + beds[n, low + 1] * rest for n in (course, course + 1)
+        )
         y = top + share * (foot - top)
         return (x, y) if axis else (y, x)
 
