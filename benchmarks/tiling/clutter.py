@@ -17,7 +17,7 @@ from spoiling import (
 
 from texloom.engines.imaging.filters import resize
 from texloom.engines.maps import Map, Pixels
-from texloom.engines.tiling.correction.surface import find_clutter
+from texloom.engines.tiling.clutter.surface import find_clutter
 
 
 def masked(pixels: Pixels, is_snapshot: bool = False) -> Region:

@@ -17,8 +17,8 @@ from spoiling import (
 
 from texloom.engines.imaging.colour import luma, to_linear
 from texloom.engines.maps import Map, Pixels
-from texloom.engines.tiling.correction.flat_field import even_out, measure_light
-from texloom.engines.tiling.correction.light import evenly_lit
+from texloom.engines.tiling.light.evening import evenly_lit
+from texloom.engines.tiling.light.flat_field import even_out, measure_light
 from texloom.engines.tiling.settings import TileSettings
 
 

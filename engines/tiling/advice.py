@@ -7,7 +7,7 @@ import numpy as np
 from ..imaging.blur import blur
 from ..maps import Map
 from .correction.findings import Findings
-from .shuffling import SIDE, feature_share, small_lightness, unevenness
+from .evenness import SIDE, feature_share, small_lightness, unevenness
 
 _STEEP = 62.0  # degrees
 _CLIPPED = 0.04  # of the photo in deep shadow, and as much in glare

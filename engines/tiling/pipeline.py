@@ -15,16 +15,14 @@ from ..maps import Flags, Map, Pixels, Result, Shape
 from ..progress import Progress, part, silent
 from .advice import advice
 from .borders import calm_shift
-from .correction.clutter import MASK, with_more_unwanted
-from .correction.findings import Findings
-from .correction.landmarks import on_ground
+from .correction.mask import MASK
 from .mirror import mirror
 from .pattern.fit import Fit
 from .plan import Plan, apply_plan
 from .planning import make_plan
 from .prepare import corrected, fitted
-from .settings import MIN_PATCH, TileSettings
-from .shuffling import shuffled_shape
+from .settings import TileSettings
+from .shuffling import shuffled
 
 
 def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = silent) -> Result:
@@ -46,7 +44,7 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
     else:
         progress(0.05, "Studying the photo")
         fit, guide = fitted(sources, settings, found, notes)
-        settings, counts = _shuffling(fit, settings, found, notes), fit.counts
+        settings, counts = shuffled(fit, settings, found, notes), fit.counts
         plan = _planned(fit, guide, settings, notes, part(progress, 0.1, 0.75))
         del guide
         made = _patched(fit, plan, settings, part(progress, 0.75, 0.9))
@@ -72,24 +70,6 @@ def _for_largest(settings: TileSettings, maps: Mapping[str, Map], largest: Shape
     )
     check_size("The set's largest map, once grown,", width, height)
     return replace(settings, width=width, height=height)
-
-
-def _shuffling(fit: Fit, settings: TileSettings, found: Findings, notes: list[str]) -> TileSettings:
-    """Ground that was framed here, and not by the user, may be grown anew from its own patches."""
-    is_bare = not any(fit.counts) and not (fit.joints and any(map(len, fit.joints)))
-    is_free = settings.method == "cut" and all(settings.wraps) and not settings.grows
-    if not (settings.shuffle and found.plane and is_bare and is_free):
-        return settings
-    photo = next(source for name, source in fit.maps.items() if name != MASK)
-    if (shape := shuffled_shape(photo)) is None or 2 * max(
-        settings.patch, 2 * settings.overlap
-    ) > min(photo.shape):
-        return settings
-    notes.append("Shuffled the ground, so that no one part of it marks each repeat")
-    fit.shape, fit.seams = list(shape), [False, False]
-    fit.maps = with_more_unwanted(fit.maps, on_ground)
-    patch = settings.patch or max(min(photo.shape) // 5, 2 * settings.overlap, MIN_PATCH)
-    return replace(settings, height=shape[0], width=shape[1], patch=patch)
 
 
 def _planned(

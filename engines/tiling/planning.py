@@ -9,7 +9,7 @@ from ..progress import Progress
 from . import layout
 from .borders import open_gap
 from .canvas import Canvas
-from .correction.clutter import hole_slots, unwanted_pixels
+from .correction.mask import hole_slots, unwanted_pixels
 from .layout import Sizes
 from .matching.exhaustive import ExhaustiveSearch
 from .matching.grain import with_orientation

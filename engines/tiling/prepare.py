@@ -12,12 +12,12 @@ from ..imaging.warp import rescale
 from ..maps import Flags, Map, Pixels, Reals, Shape
 from ..progress import Progress
 from .borders import has_seam
-from .correction.clutter import MASK, unwanted_pixels, with_mask, with_more_unwanted
+from .clutter.landmarks import on_lattice
 from .correction.examine import examine
 from .correction.findings import Findings
-from .correction.landmarks import on_lattice
-from .correction.light import evenly_lit
+from .correction.mask import MASK, unwanted_pixels, with_mask, with_more_unwanted
 from .correction.perspective import straighten
+from .light.evening import evenly_lit
 from .pattern.cells import missed_cell, repeats_of
 from .pattern.fit import Fit, crop_to_repeats, describe, in_step, scale_to_repeats, within_spans
 from .pattern.radon import slab_joints, with_joints

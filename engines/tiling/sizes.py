@@ -4,7 +4,7 @@ import math
 
 from ..errors import TexloomError
 from ..maps import Shape
-from .correction.clutter import largest_clear_patch
+from .correction.mask import largest_clear_patch
 from .layout import Sizes, slot_count
 from .matching.matcher import Constraints
 from .settings import MIN_PATCH, TileSettings

@@ -1,1 +1,1 @@
-"""Correcting a photo before it is tiled: clutter, light and perspective."""
+"""Studying a photo before it is tiled, and applying its mask and its corners."""

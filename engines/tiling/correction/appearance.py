@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...imaging.morphology import Region, erode
-from ...maps import Pixels
+from ...maps import Pixels, Shape
 from .thumbnail import Thumbnail, block_means, local_mean, shrunk
 
 _BANDS = (0.8, 2.0, 5.0)  # pixels of the thumbnail
@@ -19,6 +19,10 @@ class Appearance:
 
     planes: Pixels
     seen: Region
+
+    @property
+    def shape(self) -> Shape:
+        return self.seen.shape[0], self.seen.shape[1]
 
     @property
     def side(self) -> float:

@@ -10,6 +10,7 @@ from ...imaging.colour import as_shown, luma
 from ...imaging.filters import resize
 from ...imaging.homography import UNIT_SQUARE, Points, clockwise, from_unit_square, transformed
 from ...maps import Map, Pixels, Shape
+from ..clutter.surface import find_clutter
 from ..pattern.basis import SIDE
 from ..settings import TileSettings
 from ..slant.cropping import out_of_focus
@@ -19,10 +20,9 @@ from ..slant.lines import Lines
 from ..slant.plane import Plane
 from ..slant.search import AREA, find_plane, reduced
 from ..slant.view import Region, View
-from .clutter import MASK, largest_clear_patch
 from .findings import Findings
+from .mask import MASK, largest_clear_patch
 from .perspective import true_aspect, user_corners
-from .surface import find_clutter
 
 _SMALLEST = 96  # pixels a side; in less there is too little evidence of anything
 _MASK_SIDE = 512

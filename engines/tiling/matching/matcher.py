@@ -9,7 +9,7 @@ from ...compute.random import uniform, uniforms
 from ...imaging.filters import box_sums
 from ...maps import Flags, Reals, Shape
 from ..canvas import Canvas, Slot, Window
-from ..correction.clutter import clear_positions
+from ..correction.mask import clear_positions
 from .lattice import CORNER_ONLY, FREE_LATTICE, Lattice, Phases
 from .search import Positions, Scores, Search, Target, lowest
 from .variety import Variety

@@ -13,7 +13,7 @@ from ...maps import Flags, Pixels
 Curve = NDArray[np.float64]
 
 
-def bands(guide: Flags, count: int) -> Pixels:
+def bands(guide: Flags | Pixels, count: int) -> Pixels:
     """(channels, count, length): the mean of each of `count` bands of rows."""
     edges = np.linspace(0, guide.shape[1], min(count, guide.shape[1]) + 1).astype(int)
     spans = pairwise(edges)

@@ -60,9 +60,9 @@ def find_courses(guide: Flags, joints: Reals) -> Courses | None:
     if (found := _ends(butts, width)) is None:
         return None
     ends, length = found
-    in_photo = ((one + 0.5) * s - 0.5 for one, s in zip((beds, ends), scales, strict=True))
     starts = _staggered(butts, ends, length, pitch) * scales[1]
-    return Courses(*in_photo, starts, round(length * scales[1]))
+    beds, ends = (beds + 0.5) * scales[0] - 0.5, (ends + 0.5) * scales[1] - 0.5
+    return Courses(beds, ends, starts, round(length * scales[1]))
 
 
 def relaid(maps: Maps, courses: Courses, axis: int) -> Maps:

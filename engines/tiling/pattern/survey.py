@@ -78,7 +78,7 @@ def survey(guide: Flags, follow_courses: bool) -> tuple[Repeats, list[Pixels | N
 
 
 def without_strips(guide: Flags, repeats: Repeats) -> Repeats:
-    """Less a repeat that holds for so little of the photo that only a narrow strip would be kept."""
+    """Less a repeat that holds for so little of the photo that it would leave a narrow strip."""
 
     def is_strip(repeat: Repeat, length: int) -> bool:
         ends = repeat.joints or repeat.span

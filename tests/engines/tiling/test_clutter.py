@@ -10,7 +10,7 @@ from scipy import ndimage
 from texloom.engines.imaging import morphology
 from texloom.engines.imaging.colour import to_linear
 from texloom.engines.maps import Map
-from texloom.engines.tiling.correction.surface import find_clutter
+from texloom.engines.tiling.clutter.surface import find_clutter
 
 Y, X = np.mgrid[:256, :256]
 

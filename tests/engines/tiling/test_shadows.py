@@ -8,7 +8,7 @@ from samples import photo
 
 from texloom.engines.imaging.colour import to_encoded, to_linear
 from texloom.engines.maps import Map
-from texloom.engines.tiling.correction.light import evenly_lit
+from texloom.engines.tiling.light.evening import evenly_lit
 from texloom.engines.tiling.settings import TileSettings
 
 Y, X = np.mgrid[:192, :192]

@@ -11,9 +11,9 @@ import numpy as np
 from ...imaging.colour import luma
 from ...imaging.morphology import erode
 from ...maps import Pixels
-from .appearance import detrended
+from ..correction.appearance import detrended
+from ..correction.thumbnail import Thumbnail, block_means, local_mean
 from .relighting import Relighting
-from .thumbnail import Thumbnail, block_means, local_mean
 
 _SIDE = 72  # of the thumbnail that is filtered
 _GAMMA = 2.2  # tones are averaged as the eye does it from afar, so deep gaps count for little

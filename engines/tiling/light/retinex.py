@@ -5,7 +5,7 @@ import numpy as np
 from ...imaging.colour import luma
 from ...imaging.morphology import erode
 from ...maps import Pixels
-from .thumbnail import Thumbnail, local_mean
+from ..correction.thumbnail import Thumbnail, local_mean
 
 
 def without_shading(small: Thumbnail) -> Thumbnail:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...imaging.morphology import Region, areas, dilate, label, rim
 from ...maps import Pixels
-from .appearance import Appearance, centrality
-from .thumbnail import local_mean, soft
+from ..correction.appearance import Appearance, centrality
+from ..correction.thumbnail import local_mean, soft
 
 # The least difference in each feature that could mean another surface.
 _FLOOR = np.array([0.2, 0.05, 0.03, 0.07, 0.08, 0.12, 0.04], np.float32)
@@ -47,7 +47,7 @@ def _is_only_far(minor: Region, major: Region, looks: Appearance, density: Pixel
     """The far part of a top view has less fine grain, but the same colour and coarse grain."""
     near, far = (np.median(looks.features()[side], axis=0) for side in (major, minor))
     is_far = np.percentile(density[minor], 85) < np.percentile(density[major], 15)
-    return bool(is_far and np.all((np.abs(near - far) < _FLOOR * [1, 1, 1, 99, 3, 2, 2])))
+    return bool(is_far and np.all(np.abs(near - far) < _FLOOR * (1, 1, 1, np.inf, 3, 2, 2)))
 
 
 def best_split(looks: Appearance, density: Pixels) -> Split | None:

@@ -17,8 +17,8 @@ from ...imaging.morphology import (
     without_small,
 )
 from ...maps import Pixels
-from .appearance import Appearance
-from .thumbnail import Thumbnail, local_mean
+from ..correction.appearance import Appearance
+from ..correction.thumbnail import Thumbnail, local_mean
 
 _ZONES = 4  # a side
 _MANY = 6

@@ -12,8 +12,8 @@ from ...imaging.morphology import (
     rim,
     without_small,
 )
-from .appearance import Appearance
-from .thumbnail import local_mean
+from ..correction.appearance import Appearance
+from ..correction.thumbnail import local_mean
 
 _WIDTH, _HALO = 4, 22  # cells: of a joint itself, and of the band in which its contrast shows
 

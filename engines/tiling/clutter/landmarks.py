@@ -6,7 +6,8 @@ import numpy as np
 
 from ...imaging.morphology import Region, areas, dilate, erode, label, without_small
 from ...maps import Map, Pixels, Reals
-from .thumbnail import Thumbnail, enlarged, local_mean, soft, thumbnail
+from ..correction.thumbnail import Thumbnail, enlarged, local_mean, soft, thumbnail
+from ..pattern.profiles import smooth
 
 _SIDE = 224
 _ODD = 3.0  # deviations
@@ -15,17 +16,18 @@ _FEW = 8  # more faults than these are the pattern's own
 
 
 def on_ground(photo: Map, clear: Region) -> Region:
-    """The boldest outliers in tone, hue or contrast, at two scales."""
+    """The boldest outliers in tone, hue or contrast, as spots and as lines."""
     small = thumbnail(photo, clear, _SIDE)
     planes = _planes(small)
     detail = np.abs(planes[..., :1] - local_mean(planes[..., :1], small.seen, 2))
     planes = np.dstack([planes, np.sqrt(detail)])
     around, scores = local_mean(planes, small.seen, 16), []
-    for sigma in (1.5, 4):
-        offsets = local_mean(planes, small.seen, sigma) - around
+    pooled = [local_mean(planes, small.seen, sigma) for sigma in (0.7, 1.5, 4)]
+    lines = [_streaks(pooled[0] - pooled[2], axis) for axis in (0, 1)]
+    for offsets in (pooled[1] - around, pooled[2] - around, *lines):
         scale = 1.48 * np.median(np.abs(offsets[small.seen]), axis=0) + 1e-3
         scores.append(np.abs(offsets / scale).max(axis=2) * small.seen)
-    score = np.maximum(*scores)
+    score = np.max(scores, axis=0)
     odd = score > max(_ODD, np.quantile(score, 1 - _ON_GROUND))
     return enlarged(dilate(without_small(odd, 6), 2), photo.shape)
 
@@ -54,6 +56,11 @@ def on_lattice(photo: Map, clear: Region, periods: Reals, joints: Sequence[Reals
     odd = second > max(0.2 * tone.std(), np.quantile(second, 1 - _ON_LATTICE))
     odd = without_small(odd, np.sort(areas(label(odd)))[-_FEW:].min().clip(10))
     return enlarged(dilate(odd, 3), photo.shape)
+
+
+def _streaks(detail: Pixels, axis: int) -> Pixels:
+    """The tone, averaged along an axis."""
+    return smooth(detail[..., 0].swapaxes(axis, 1), 12).swapaxes(axis, 1)[..., None]
 
 
 def _planes(small: Thumbnail) -> Pixels:

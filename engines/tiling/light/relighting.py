@@ -8,7 +8,7 @@ from ...compute.jit import parallel_rows
 from ...imaging.colour import luma, to_encoded, to_linear
 from ...imaging.filters import resize
 from ...maps import Map, Pixels, Shape
-from .thumbnail import BLACK, Thumbnail
+from ..correction.thumbnail import BLACK, Thumbnail
 
 
 @dataclass(frozen=True)

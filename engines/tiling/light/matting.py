@@ -7,10 +7,10 @@ from ...imaging.filters import resize
 from ...imaging.morphology import Region, dilate, opening
 from ...imaging.warp import sample
 from ...maps import Pixels
+from ..correction.thumbnail import Thumbnail, enlarged, local_mean, soft
 from .relighting import Relighting
 from .shadows import SIDE as SEARCH_SIDE
 from .shadows import Shadow, edge_of, shadiness
-from .thumbnail import Thumbnail, enlarged, local_mean, soft
 
 SIDE, FINER_SIDE = 512, 1400  # of the thumbnail
 _PENUMBRAS = (0.6, 1.2, 2.4, 4.8, 9.6, 19.2, 32)  # widths that are tried, in its pixels

@@ -12,9 +12,9 @@ import numpy as np
 from ...imaging.colour import luma
 from ...imaging.morphology import Region, areas, closing, dilate, erode, label, opening, rim
 from ...maps import Pixels
-from .appearance import detrended
+from ..correction.appearance import detrended
+from ..correction.thumbnail import Thumbnail, local_mean, shrunk, soft
 from .retinex import without_shading
-from .thumbnail import Thumbnail, local_mean, shrunk, soft
 
 SIDE = 128  # of the thumbnail
 

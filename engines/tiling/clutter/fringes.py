@@ -4,7 +4,7 @@ import numpy as np
 
 from ...imaging.morphology import Region, connected_to, dilate, opening, rim, without_small
 from ...maps import Pixels
-from .appearance import Appearance, centrality, detrended, pair_differences
+from ..correction.appearance import Appearance, centrality, detrended, pair_differences
 
 # The least difference in each feature that could mean another surface.
 _FLOOR = np.array([0.2, 0.07, 0.04, 0.13, 0.15, 0.22], np.float32)

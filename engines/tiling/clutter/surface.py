@@ -3,17 +3,18 @@
 from dataclasses import dataclass
 
 from ...imaging.colour import luma
+from ...imaging.filters import resize
 from ...imaging.morphology import Region, closing, dilate, without_small
 from ...maps import Map, Pixels
+from ..correction.appearance import Appearance, appearance
+from ..correction.thumbnail import Thumbnail, enlarged, thumbnail
+from ..light.matting import lifted
+from ..light.shadows import find_shadow
 from ..slant.grain import FLAT, flatness
-from .appearance import Appearance, appearance
 from .blemishes import blemishes, specks
 from .fringes import fringes
 from .joints import on_joints, without_joints
-from .matting import lifted
 from .segmentation import other_surfaces
-from .shadows import find_shadow
-from .thumbnail import Thumbnail, enlarged, shrunk, thumbnail
 
 _SIDE, _CELLS, _COARSE_CELLS = 256, 96, 56
 _MARGIN, _LEAST = 2, 24  # cells: around clutter, and a side of the least that can be studied
@@ -42,17 +43,14 @@ def find_clutter(view: Map, density: Pixels, is_snapshot: bool) -> Region | None
     small = thumbnail(view, seen, _SIDE)
     if small.side < 48 or min(small.shape) < 32:
         return None
-    small = _without_shadow(small, is_snapshot)
     looks = appearance(small, _CELLS)
-    if looks.side < _LEAST:
+    if looks.side < _LEAST or not (is_snapshot or _is_proven(small, looks, density)):
         return None
-    # One thing that plainly does not belong proves a snapshot as well as a slant does.
-    # The ground ahead, too rough for its plane to be found, has a flat and uneven grain.
-    is_snapshot = is_snapshot or (
-        looks.has_uneven_grain() and flatness(luma(small.logs), small.seen) > FLAT
-    )
-    if not (is_snapshot or _clutter(looks, density, _UNPROVEN).any()):
-        return None
+    if shadow := find_shadow(small, is_snapshot):
+        small = lifted(small, shadow).preview(small)
+        looks = appearance(small, _CELLS)
+        if not (is_snapshot or _is_proven(small, looks, density)):
+            return None
     found = _clutter(looks, density, _SNAPSHOT)
     found = enlarged(_tidy(found, looks) if found.any() else found, small.shape)
     if (surface := small.seen & ~found).any():
@@ -61,17 +59,17 @@ def find_clutter(view: Map, density: Pixels, is_snapshot: bool) -> Region | None
     return found if found.any() else None
 
 
-def _without_shadow(small: Thumbnail, is_snapshot: bool) -> Thumbnail:
-    shadow = find_shadow(small, is_snapshot)
-    return lifted(small, shadow).preview(small) if shadow else small
+def _is_proven(small: Thumbnail, looks: Appearance, density: Pixels) -> bool:
+    """To be a snapshot: by the flat, uneven grain of rough ground ahead, or by plain clutter."""
+    is_ground = looks.has_uneven_grain() and flatness(luma(small.logs), small.seen) > FLAT
+    return is_ground or bool(_clutter(looks, density, _UNPROVEN).any())
 
 
 def _clutter(looks: Appearance, density: Pixels, bars: _Bars) -> Region:
     """From the largest kind down, each sought in what the last one left."""
     coarse = looks.reduced(_COARSE_CELLS)
-    others = other_surfaces(
-        coarse, shrunk(density[..., None], coarse.seen.shape)[..., 0], bars.other_surface
-    )
+    density = resize(density[..., None], coarse.shape, "BILINEAR")[..., 0]
+    others = other_surfaces(coarse, density, bars.other_surface)
     found = looks.seen & enlarged(others | (dilate(others, 2) & ~coarse.seen), looks.seen.shape)
     found = without_joints(found, looks)
     rest = Appearance(looks.planes, looks.seen & ~dilate(found, 2))

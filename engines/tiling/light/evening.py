@@ -10,13 +10,13 @@ from ...imaging.guide import make_guide
 from ...imaging.morphology import Region
 from ...maps import Flags, Map
 from ..borders import has_seam
+from ..correction.thumbnail import Thumbnail, thumbnail
 from ..settings import TileSettings
 from . import matting
 from .blotches import Unevenness, levelled, unevenness, with_even_contrast
 from .flat_field import Light, even_out, measure_light
 from .relighting import Relighting, relit
 from .shadows import Shadow, find_shadow
-from .thumbnail import Thumbnail, thumbnail
 
 _SIDE = 256  # of the thumbnail
 _SMALLEST = 32  # pixels a side, below which only a ramp and a vignette can be told

@@ -1,0 +1,1 @@
+"""Finding what does not belong in a photo of a surface."""

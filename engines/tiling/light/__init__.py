@@ -1,0 +1,1 @@
+"""Evening out a photo's light: falloff, shadows and blotches."""
