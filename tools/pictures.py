@@ -18,8 +18,6 @@ from texloom.engines.granite.finishes import FINISHES
 from texloom.engines.granite.presets import PRESETS, from_preset
 from texloom.engines.imaging.noise import Torus
 from texloom.engines.maps import Map
-from texloom.engines.tiling.pipeline import tile
-from texloom.engines.tiling.settings import TileSettings
 from texloom.engines.watermark.pipeline import mark
 from texloom.engines.watermark.settings import MarkSettings
 from texloom.engines.wfc.container import BUILT_IN, built_in
@@ -85,22 +83,6 @@ def grow() -> None:
     alone = np.ones_like(grown)
     alone[150:450, 450:750] = sample
     sheet("grow", [("Sample", alone), ("Grow", grown)], 2, (540, 270))
-
-
-def corrections() -> None:
-    brick, leafy = load("brick"), np.repeat(load("gravel"), 3, axis=2)
-    y, x = np.mgrid[:512, :512]
-    mask = (np.hypot(y - 200, (x - 280) / 1.8) < 50)[..., None]
-    leafy = np.where(mask, np.array([0.8, 0.3, 0.1], np.float32), leafy)
-    maps = {"photo": Map(leafy), "mask": Map(mask.astype(np.float32), "mask")}
-    straight = tiled(brick, corners=(78, 0, 440, 0, 511, 511, 0, 511))
-    cells = [
-        ("At an angle", brick),
-        ("Four corners, tiled", nine(straight)[:700, :700]),
-        ("A stain", leafy),
-        ("Masked out", tile(maps, TileSettings()).maps["photo"].pixels),
-    ]
-    sheet("corrections", cells, 4, (270, 270))
 
 
 def repeats() -> None:
@@ -219,7 +201,7 @@ MAKERS: tuple[Callable[[], None], ...] = (
     overview,
     before_after,
     grow,
-    corrections,
+    estimated_pictures.snapshots,
     estimated_pictures.estimates,
     repeats,
     object_pictures.objects,

@@ -1,4 +1,4 @@
-"""How much added clutter is found, and how many clean textures are masked."""
+"""How much added clutter is found, and how much else is masked."""
 
 import numpy as np
 from measures import row
@@ -33,14 +33,6 @@ def is_found(mask: Region, clutter: Region) -> bool:
     return bool(mask[clutter].mean() > 0.95 and mask[~clutter].mean() < 0.2)
 
 
-def clean_textures() -> None:
-    row("Clean colour maps", "Masked, held out", "Masked, all")
-    for title, share in (("whole", 1.0), ("75% crops", 0.75)):
-        names = [name for name in library() if masked(colour_map(name, share)).any()]
-        held_out = f"{sum(map(is_held_out, names))} of {sum(map(is_held_out, library()))}"
-        row(title, held_out, f"{len(names)} {' '.join(names)}")
-
-
 def added_clutter() -> None:
     row("Added", "Sets", "Found", "Found in a snapshot", "Of the rest, masked in a snapshot")
     for kind in CLUTTER:
@@ -69,7 +61,7 @@ def main() -> None:
     if not library():
         print("The reference sets are not beside the checkout.")
         return
-    for table in (clean_textures, added_clutter, no_clutter):
+    for table in (added_clutter, no_clutter):
         table()
         print()
 

@@ -1,4 +1,4 @@
-"""How much is left of added uneven light, and how many clean textures are relit."""
+"""How much is left of added uneven light and of added shadows."""
 
 import numpy as np
 from measures import row
@@ -43,8 +43,8 @@ def remains(clean: Pixels, reference: Pixels) -> float:
     return float((broad(evened(lit)) - broad(reference)).std() / (broad(lit) - broad(clean)).std())
 
 
-def in_auto(pixels: Pixels, shadows: bool = True) -> Pixels:
-    return evenly_lit(Map(pixels), None, TileSettings(shadows=shadows), False, []).pixels
+def in_auto(pixels: Pixels) -> Pixels:
+    return evenly_lit(Map(pixels), None, TileSettings(), False, []).pixels
 
 
 def light_left(result: Pixels, spoiled: Pixels, clean: Pixels) -> tuple[float, float]:
@@ -58,18 +58,6 @@ def light_left(result: Pixels, spoiled: Pixels, clean: Pixels) -> tuple[float, f
     return float(left.std((0, 1)).sum() / added.std((0, 1)).sum()), float(
         line[edge].mean() / step[edge].mean()
     )
-
-
-def clean_textures() -> None:
-    row("Clean colour maps", "Relit, held out", "Relit, all", "With Shadows off, all")
-    for title, share in (("whole", 1.0), ("75% crops", 0.75)):
-        now, before = [], []
-        for name in library():
-            clean = colour_map(name, share)
-            now += [name] * (in_auto(clean) is not clean)
-            before += [name] * (in_auto(clean, shadows=False) is not clean)
-        held_out = f"{sum(map(is_held_out, now))} of {sum(map(is_held_out, library()))}"
-        row(title, held_out, f"{len(now)} {' '.join(now)}", f"{len(before)} {' '.join(before)}")
 
 
 def added_shadows() -> None:
@@ -90,9 +78,8 @@ def added_shadows() -> None:
 def main() -> None:
     ramps()
     if library():
-        for table in (clean_textures, added_shadows):
-            print()
-            table()
+        print()
+        added_shadows()
 
 
 def ramps() -> None:

@@ -7,6 +7,7 @@ from ..imaging.colour import as_shown
 from ..maps import Map, Pixels
 from .reading import Reading
 
+METAL_ROUGHNESS = 0.3  # about the median of the bare metals that the network learnt from
 _SURE = 2.0  # log odds. Stone that shines like steel is far worse than steel that does not
 _RUST = (0.1, 0.2)  # the differences in hue at which it starts to cover the metal, and covers it
 

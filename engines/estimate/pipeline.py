@@ -14,7 +14,7 @@ from ..imaging.guide import feature_size, make_guide, steps_at_wrap
 from ..limits import check_memory
 from ..maps import Map, Pixels, Result
 from ..progress import Progress, part, silent
-from .metal import bare_metal, is_metal
+from .metal import METAL_ROUGHNESS, bare_metal, is_metal
 from .reading import Reading, read
 from .settings import USUAL_ROUGHNESS, MapSettings, ReliefSettings
 from .shading import is_shaded, without_shading
@@ -47,22 +47,27 @@ def completed(
     wraps: Wraps,
     notes: list[str],
     progress: Progress,
+    is_snapshot: bool = False,
 ) -> dict[str, Map]:
-    """The maps, and those they lack. A photo on its own may also lose its shading, or be metal."""
+    """The maps, and those they lack. A photo on its own may also lose its shading, or be metal.
+
+    `is_snapshot` says that it is proven to be no library's colour map, and so has light in it.
+    """
     photo = _photo(maps)
     missing, reading = _estimated(maps, settings, wraps, part(progress, 0, 0.85))
     made = {**maps, **missing}
     if any(source.role not in _BESIDE_A_PHOTO for source in maps.values()):
         return made
-    is_found = settings.metal == "auto" and reading is not None and is_metal(reading)
-    if is_found:
-        notes.append("It looks like bare metal, so it has a metallic map. If not, set Metal to No")
-    if is_found or settings.metal == "yes":
+    if _is_metal(settings, reading):
+        if settings.metal == "auto":
+            notes.append(
+                "It looks like bare metal, so it has a metallic map. If not, set Metal to No"
+            )
         made["metallic"] = Map(bare_metal(photo, wraps)[..., None], "metallic")
     if (
         settings.remove_shading
         and reading is not None
-        and is_shaded(reading, settings.sun != "auto")
+        and is_shaded(reading, is_snapshot or settings.sun != "auto")
     ):
         progress(0.85, "Removing the shading")
         name = next(name for name, source in maps.items() if source is photo)
@@ -99,7 +104,10 @@ def _estimated(
         read(photo, wraps, sun, part(progress, 0, 0.6)) if settings.estimator != "rule" else None
     )
     if settings.roughness < 0:
-        settings = replace(settings, roughness=reading.roughness if reading else USUAL_ROUGHNESS)
+        mean = reading.roughness if reading else USUAL_ROUGHNESS
+        settings = replace(
+            settings, roughness=METAL_ROUGHNESS if _is_metal(settings, reading) else mean
+        )
     real = [m for m in maps.values() if m.role == "height" and m.shape == photo.shape]
     if reading and not real:
         height, steepness = _learnt_height(reading, light, settings)
@@ -124,6 +132,11 @@ def _estimated(
         if role not in have
     }
     return missing, reading
+
+
+def _is_metal(settings: ReliefSettings, reading: Reading | None) -> bool:
+    choice = settings.metal if isinstance(settings, MapSettings) else "no"
+    return choice == "yes" or (choice == "auto" and reading is not None and is_metal(reading))
 
 
 def _learnt_height(

@@ -24,6 +24,8 @@ _BOLDNESS = 1.4
 _DECISIVE = 2.5  # a whole picture tells the sun's side more surely than a training crop does
 _FROM_ABOVE = 0.8  # where it cannot, the light is taken to come from the top, as the eye takes it
 _CLEAR_SUN = 0.45  # the least that a sun counts for if the user has seen it
+# On a kind of surface that it has not seen, only a high gloss is told better than by the median.
+_HEDGE = (0.05, 0.3, 1.0), (0.1, 0.5, 0.69)
 _MIRROR = np.array([1, -1])
 
 
@@ -86,7 +88,7 @@ def read(photo: Map, wraps: Wraps, side: str = "auto", progress: Progress = sile
         height = _merged(finer, height * np.float32(zoom(coarse, fine)), wraps)
         shade = _merged(dimmer, shade, wraps)
     brightness = np.log(to_linear(luma(seen)) + np.float32(BLACK))
-    roughness = min(max(roughness + ROUGHNESS, 0.05), 0.95)
+    roughness = float(np.interp(roughness + ROUGHNESS, *_HEDGE))
     return Reading(height, shade - shade.mean(), brightness, wraps, roughness, lit, metallic)
 
 

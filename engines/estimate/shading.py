@@ -16,9 +16,9 @@ _LIMITS = (-1.6, 0.9)  # a deeper shadow holds only noise
 _BROADEST = 1 / 10  # of the photo's side. Broader light is not the relief's
 
 
-def is_shaded(reading: Reading, is_sunlit: bool) -> bool:
-    """`is_sunlit` is the user's word for it."""
-    return (is_sunlit or reading.lit > _SURE) and float(reading.shade.std()) > _VISIBLE
+def is_shaded(reading: Reading, is_lit: bool) -> bool:
+    """`is_lit` if that is known."""
+    return (is_lit or reading.lit > _SURE) and float(reading.shade.std()) > _VISIBLE
 
 
 def without_shading(photo: Map, reading: Reading) -> Map:

@@ -57,7 +57,8 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
         if result.role == "normal":
             normals.normalise(result.pixels)
     if settings.estimate:
-        made = completed(made, settings, settings.wraps, notes, part(progress, 0.9, 1))
+        last = part(progress, 0.9, 1)
+        made = completed(made, settings, settings.wraps, notes, last, found.is_snapshot)
     facts = found.facts | ({"structure": "pattern"} if any(counts) else {})
     return Result(made, notes, facts=facts, files=found.files)
 

@@ -58,7 +58,8 @@ def specks(small: Thumbnail, surface: Region) -> Region:
     dots = dilate(contrast > bar.clip(0.4), 2)
     if label(dots).max() > _MANY:
         return np.zeros_like(dots)
-    return dots & ~without_small(dots, 80)  # a longer one is a stretch of a joint or a crack
+    long = without_small(dilate(contrast > 0.6 * bar.clip(0.4), 2), 120)
+    return dots & ~long  # that is a stretch of a joint or a crack
 
 
 def _of_like_hue(looks: Appearance, found: Region) -> Region:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...imaging.morphology import Region, areas, dilate, erode, label, without_small
+from ...imaging.morphology import Region, areas, connected_to, dilate, erode, label, without_small
 from ...maps import Map, Pixels, Reals
 from ..correction.thumbnail import Thumbnail, enlarged, local_mean, soft, thumbnail
 from ..pattern.profiles import smooth
@@ -53,8 +53,9 @@ def on_lattice(photo: Map, clear: Region, periods: Reals, joints: Sequence[Reals
     for axis, places in enumerate(joints):
         for place in places * small.shape[axis] / photo.shape[axis]:
             second.swapaxes(0, axis)[max(int(place) - 8, 0) : int(place) + 9] = 0
-    odd = second > max(0.2 * tone.std(), np.quantile(second, 1 - _ON_LATTICE))
-    odd = without_small(odd, np.sort(areas(label(odd)))[-_FEW:].min().clip(10))
+    bar = max(0.2 * tone.std(), np.quantile(second, 1 - _ON_LATTICE))
+    odd = without_small(second > bar, np.sort(areas(label(second > bar)))[-_FEW:].min().clip(10))
+    odd = connected_to(second > 0.4 * bar, odd)
     return enlarged(dilate(odd, 3), photo.shape)
 
 

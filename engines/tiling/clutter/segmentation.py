@@ -47,7 +47,7 @@ def _is_only_far(minor: Region, major: Region, looks: Appearance, density: Pixel
     """The far part of a top view has less fine grain, but the same colour and coarse grain."""
     near, far = (np.median(looks.features()[side], axis=0) for side in (major, minor))
     is_far = np.percentile(density[minor], 85) < np.percentile(density[major], 15)
-    return bool(is_far and np.all(np.abs(near - far) < _FLOOR * (1, 1, 1, np.inf, 3, 2, 2)))
+    return bool(is_far and np.all((np.abs(near - far) / _FLOOR)[[0, 1, 2, 5]] < (1, 1, 1, 2)))
 
 
 def best_split(looks: Appearance, density: Pixels) -> Split | None:

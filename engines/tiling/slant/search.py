@@ -1,6 +1,7 @@
 """The plane under which a photo's texture is most even, and its lines most parallel."""
 
 from collections.abc import Callable
+from copy import copy
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _LEAST, _MOST = 0.12, 3.4  # of the horizon's vector: sizes change by a tenth; i
 # What a plane must gain. The ground ahead, with the far side at the top, is far the most usual.
 _AHEAD, _ELSEWHERE = 0.035, 0.11
 _EACH_END = 0.02  # what the near and the far half must gain each; more for a steep plane
+_HIDING = 2.4  # a steepness from which the horizon is close to the photo
 _LEVEL = 0.06  # a weak prior: people hold a camera level
 _WINDOWS = 9
 _PATCHY = 0.35  # a variance of the log spectra that no even surface leaves
@@ -33,50 +35,65 @@ def find_plane(
     if min(small.shape) < 2 * SIDE:
         return None
     # A fine grain is lost in the small copy.
-    copies = [small, reduced(grey, 9 * AREA)] if grey.size > 3 * AREA else [small]
-    corners = [window_corners(copy.shape, unwanted) for copy in copies]
+    sizes = [small, reduced(grey, 9 * AREA)] if grey.size > 3 * AREA else [small]
+    corners = [window_corners(one.shape, unwanted) for one in sizes]
     if min(map(len, corners)) < _WINDOWS:
         return None
-    scales = list(map(Spectra, copies, corners))
-
-    def variances(horizon: Reals) -> Pixels:
-        return np.concatenate([one.compare(_trial(horizon)).variance for one in scales])
+    scales = list(map(Spectra, sizes, corners))
 
     def parallel(horizon: Reals) -> float:
         return sum(family.share for family in lines.on(horizon))
 
     def cost(horizon: Reals) -> float:
         roll = _LEVEL * float(np.square(horizon).min())
-        return float(np.log(variances(horizon)).mean()) - parallel(horizon) + roll
+        return float(np.log(_variances(scales, horizon)).mean()) - parallel(horizon) + roll
 
     straight, *_ = starts = _starts(lines)
     costs = parallel_map(cost, starts)
     if min(costs[1:]) > costs[0] - _AHEAD / 8:
         return None
     start = starts[int(np.argmin(costs))]
-    for one in scales:  # a verge or a drain should not shape the plane's spectrum
-        variance = one.compare(_trial(start)).variance
-        one.trust = np.minimum(np.median(variance) / variance, 1) ** 2
+    _distrust_outliers(scales, start)
     horizon = _nelder_mead(cost, start, 0.25, 0.03)
     # Lines make a narrow valley, in which a simplex stalls.
     horizon = _nelder_mead(cost, horizon, -0.1, 0.01)
 
     steepness, gain = np.hypot(*horizon), cost(straight) - cost(horizon)
-    if np.median(variances(horizon)) > _PATCHY:
+    if np.median(_variances(scales, horizon)) > _PATCHY:
         gain = parallel(horizon) - parallel(straight)
     needed = _AHEAD if horizon[1] > 0.8 * steepness else _ELSEWHERE
     if gain < needed or not _LEAST < steepness < _MOST:
         return None
-    # Only one half gains by a change of nap, or by one bold line. Two families of lines are proof.
-    gains = np.log(variances(straight) / variances(horizon))
-    nearness = np.concatenate([one.places for one in scales]) @ horizon
-    is_near = nearness > nearness.mean()
-    least = min(gains[is_near].mean(), gains[~is_near].mean())
-    if least < _EACH_END * max(steepness, 1) and not lines.fix(horizon):
+    # Two families of lines are proof enough.
+    if not (lines.fix(horizon) or _holds_throughout(scales, horizon)):
         return None
     found = float(horizon[0]), float(horizon[1])
     known = millimetres / FULL_FRAME
     return Plane(found, known or likeliest_focal_length(found, small, scales, lines))
+
+
+def _variances(scales: list[Spectra], horizon: Reals) -> Pixels:
+    return np.concatenate([one.compare(_trial(horizon)).variance for one in scales])
+
+
+def _distrust_outliers(scales: list[Spectra], horizon: Reals) -> None:
+    """A verge or a drain should not shape the plane's spectrum."""
+    for one in scales:
+        variance = one.compare(_trial(horizon)).variance
+        one.trust = np.minimum(np.median(variance) / variance, 1) ** 2
+
+
+def _holds_throughout(scales: list[Spectra], horizon: Reals) -> bool:
+    """Only the near or the far half gains by a change of nap, or by one bold line."""
+    steepness, slanted = np.hypot(*horizon), _variances(scales, horizon)
+    if steepness > _HIDING:  # outliers near the horizon drop out, so they must for both
+        scales = [copy(one) for one in scales]
+        for _ in range(2):
+            _distrust_outliers(scales, np.zeros(2))
+    gains = np.log(_variances(scales, np.zeros(2)) / slanted)
+    nearness = np.concatenate([one.places for one in scales]) @ horizon
+    halves = gains[nearness > nearness.mean()], gains[nearness <= nearness.mean()]
+    return bool(min(half.mean() for half in halves) > _EACH_END * max(steepness, 1))
 
 
 def _trial(horizon: Reals) -> Plane:

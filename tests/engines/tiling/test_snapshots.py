@@ -6,56 +6,28 @@ import json
 import lattices
 import numpy as np
 import pytest
+from camera import LENS, SHAPE, grains, grid, on_plane, run, snapshot
 from measures import wrap_step
 from PIL import Image
 from samples import photo
-from scipy.ndimage import gaussian_filter, map_coordinates
+from scipy.ndimage import gaussian_filter
 
-from texloom.engines.maps import Map
 from texloom.engines.recipe import Recipe
 from texloom.engines.tiling.pattern.basis import reduced_basis
 from texloom.engines.tiling.pattern.supercell import find_supercell
-from texloom.engines.tiling.pipeline import tile
 from texloom.engines.tiling.settings import TileSettings
+from texloom.engines.tiling.slant.grain import with_round_grain
 from texloom.engines.tiling.slant.lines import Lines
 from texloom.engines.tiling.slant.plane import Plane
 from texloom.engines.tiling.slant.search import find_plane
 
-SHAPE, LENS = (360, 480), 28
-OFF = {"find_slant": False, "find_clutter": False, "lattice": False, "shadows": False}
-
-
-def grid(x, y):
-    """Squares of 50."""
-    return np.where((x % 50 < 5) | (y % 50 < 5), 0.2, 0.6) + 0.1 * grains(x, y)
-
-
-def grains(x, y):
-    noise = gaussian_filter(np.random.default_rng(0).normal(size=(900, 900)), 2, mode="wrap")
-    return 0.5 + 0.12 * map_coordinates(noise / noise.std(), (y, x), order=1, mode="grid-wrap")
-
-
-def on_plane(x, y, slant, tilt=0.0, turn=0.0):
-    """Where a pinhole camera's rays meet a plane, and its normal. At no tilt the top is far."""
-    slant, tilt, focal = np.radians(slant), np.radians(tilt), LENS / 43.27 * np.hypot(*SHAPE)
-    near = np.array([-np.sin(tilt), np.cos(tilt)])
-    normal = np.append(np.sin(slant) * near, np.cos(slant))
-    rays = np.stack([x - SHAPE[1] / 2, y - SHAPE[0] / 2, np.full(np.shape(x), focal)], axis=-1)
-    points = rays * (focal * normal[2] / (rays @ normal))[..., None] - (0, 0, focal)
-    side = np.array([near[1], -near[0], 0])
-    return (points @ side + 1j * (points @ np.cross(normal, side))) * np.exp(1j * turn), normal
-
-
-def snapshot(draw, *camera):
-    y, x = (np.mgrid[: 2 * SHAPE[0], : 2 * SHAPE[1]] + 0.5) / 2
-    place, normal = on_plane(x, y, *camera)
-    fine = draw(place.real, place.imag).reshape(SHAPE[0], 2, SHAPE[1], 2)
-    return fine.mean(axis=(1, 3), dtype=np.float32), normal
-
-
-def run(grey, lens=0.0, **options):
-    source = Map(np.atleast_3d(grey).astype(np.float32), focal_length=lens)
-    return tile({"photo": source}, TileSettings(**options))
+OFF = {
+    "find_slant": False,
+    "find_clutter": False,
+    "lattice": False,
+    "shadows": False,
+    "shuffle": False,
+}
 
 
 @pytest.mark.parametrize("lens", [LENS, 0])
@@ -116,6 +88,23 @@ def test_a_photo_from_straight_above_is_left_as_it_is(name):
     result = run(pixels)
     assert not result.notes and not result.facts and not result.files
     assert np.array_equal(result.maps["photo"].pixels, run(pixels, **OFF).maps["photo"].pixels)
+
+
+def test_one_bold_line_or_a_change_of_nap_is_no_slant():
+    y, x = np.mgrid[:400, :400]
+    road = 0.25 + 0.1 * grains(2 * x, 2 * y)
+    road[:, 28:34] = road[:, 366:372] = 0.9
+    along, across = grains(x, 3 * y), grains(3 * x, y)
+    for grey in (road, road.T, np.where(y < 110, along, (along + across.T[::-1]) / 2)):
+        assert not any("slant" in note for note in run(grey).notes)
+
+
+@pytest.mark.parametrize("squash", [1, 1.6])
+def test_a_flat_grain_is_made_round(squash):
+    y, x = np.mgrid[:240, :320]
+    plane = with_round_grain(None, np.float32(grains(0.7 * x, 0.7 * squash * y)), x >= 0)
+    stretch = 1 / plane.normal[2] if plane else 1
+    assert stretch == pytest.approx(squash, rel=0.1)
 
 
 def test_a_recipe_from_before_the_switches_has_them_off():
