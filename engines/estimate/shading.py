@@ -10,7 +10,7 @@ from ..imaging.colour import luma, to_encoded, to_linear
 from ..maps import Map
 from .reading import Reading
 
-_SURE = 2.0  # the log odds from which a photo counts as lit
+_SURE = 3.2  # log odds that a photo is lit. Scanned colour maps keep some light, and come close
 _VISIBLE = 0.05  # the least standard deviation of the log shading that is worth removing
 _LIMITS = (-1.6, 0.9)  # a deeper shadow holds only noise
 _BROADEST = 1 / 10  # of the photo's side. Broader light is not the relief's

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..compute.random import uniforms
-from ..imaging.guide import BESIDE
-from ..maps import Flags, Pixels
+from ..imaging.guide import BESIDE, make_guide
+from ..maps import Flags, Map, Pixels
 
 _SAME = 1.25  # above 1, because a JPEG that tiles has a block edge there
 
@@ -41,6 +41,11 @@ def has_seam(guide: Flags, axis: int) -> bool:
     # Where neighbours are no more alike than distant lines, a small step proves nothing.
     distant = [np.abs(near[BESIDE] - lines[len(lines) * n // 7]).mean() for n in range(1, 7)]
     return bool(np.median(distant) < 1.5 * np.abs(steps[BESIDE]).mean())
+
+
+def tiles_already(photo: Map) -> bool:
+    guide = make_guide([photo])
+    return not (has_seam(guide, 0) or has_seam(guide, 1))
 
 
 def open_gap(known: Flags, axis: int, width: float, wavelength: int | None, seed: int) -> None:

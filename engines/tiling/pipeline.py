@@ -14,7 +14,7 @@ from ..limits import check_memory, check_size
 from ..maps import Flags, Map, Pixels, Result, Shape
 from ..progress import Progress, part, silent
 from .advice import advice
-from .borders import calm_shift
+from .borders import calm_shift, tiles_already
 from .correction.mask import MASK
 from .mirror import mirror
 from .pattern.fit import Fit
@@ -57,6 +57,9 @@ def tile(maps: Mapping[str, Map], settings: TileSettings, progress: Progress = s
         if result.role == "normal":
             normals.normalise(result.pixels)
     if settings.estimate:
+        first, *others = maps.values()
+        if settings.sun == "auto" and not others and tiles_already(first):
+            settings = replace(settings, remove_shading=False)  # its maker chose its light
         last = part(progress, 0.9, 1)
         made = completed(made, settings, settings.wraps, notes, last, found.is_snapshot)
     facts = found.facts | ({"structure": "pattern"} if any(counts) else {})

@@ -6,10 +6,9 @@ from a grey one at sunset.
 
 import numpy as np
 
-from ...imaging.guide import make_guide
 from ...imaging.morphology import Region
 from ...maps import Flags, Map
-from ..borders import has_seam
+from ..borders import tiles_already
 from ..correction.thumbnail import Thumbnail, thumbnail
 from ..settings import TileSettings
 from . import matting
@@ -49,12 +48,12 @@ def evenly_lit(
     if settings.shadows and min(photo.shape) >= _SMALLEST:
         seen = None if unwanted is None else unwanted == 0
         treatment = _treatment(photo, seen, is_snapshot, is_forced)
-        if treatment.change and (is_snapshot or is_forced or not _tiles_already(photo)):
+        if treatment.change and (is_snapshot or is_forced or not tiles_already(photo)):
             notes += treatment.notes
             return relit(photo, treatment.change, settings.light_strength)
     light = measure_light(photo, unwanted)
     is_doubtful = settings.shadows and light.signal_to_noise < _IN_A_TILE
-    if is_forced or (light.is_uneven and not (is_doubtful and _tiles_already(photo))):
+    if is_forced or (light.is_uneven and not (is_doubtful and tiles_already(photo))):
         notes.append(_falloff_note(light))
         return even_out(photo, light, settings.light_strength)
     return photo
@@ -109,11 +108,6 @@ def _flatten_field(done: _Treatment, broad: Unevenness, is_snapshot: bool, is_fo
     gain = np.repeat(-light.field(small.shape)[..., None], 3, axis=2)
     done.add(Relighting(gain), _falloff_note(light) if is_forced or light.is_likely_uneven else "")
     return True
-
-
-def _tiles_already(photo: Map) -> bool:
-    guide = make_guide([photo])
-    return not (has_seam(guide, 0) or has_seam(guide, 1))
 
 
 def _falloff_note(light: Light) -> str:

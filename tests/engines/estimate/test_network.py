@@ -19,6 +19,8 @@ from texloom.engines.imaging.colour import to_encoded, to_linear
 from texloom.engines.maps import Map
 from texloom.engines.progress import silent
 from texloom.engines.recipe import Recipe
+from texloom.engines.tiling.pipeline import tile
+from texloom.engines.tiling.settings import TileSettings
 
 TORUS = (True, True)
 
@@ -91,6 +93,15 @@ def test_the_colour_stays_if_it_is_unlit_or_in_a_set_or_the_switch_is_off():
     result = estimate(own, MapSettings(metal="yes"))
     assert result.maps.keys() == {*own, "height", "normal", "ao"}
     np.testing.assert_array_equal(result.maps["photo"].pixels, lit)
+
+
+def test_tiling_takes_the_shading_out_of_a_crop_but_not_out_of_what_tiles_already():
+    _, surface = pebbles(2)
+    lit = to_encoded(surface.albedo * (1 - 0.9 * slopes(surface.height, TORUS)[..., 1:]).clip(0.2))
+    for photo, loses in ((lit, False), (lit[:150, :160].copy(), True)):
+        notes = tile({"photo": Map(photo)}, TileSettings(estimate=True)).notes
+        assert any("Remove Shading" in note for note in notes) == loses
+    assert not np.array_equal(made_from(lit)["photo"], lit)
 
 
 def test_a_stored_recipe_gives_the_pixels_of_the_rule():
