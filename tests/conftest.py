@@ -29,6 +29,11 @@ def pytest_sessionstart(session):
         stand_ins.write_all(photos.SHARED)
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not {"TEXLOOM_SLOW", "TEXLOOM_NEWEST"} & set(os.environ):
+        pytest.skip("slow: set TEXLOOM_SLOW to run it")
+
+
 def pytest_terminal_summary(terminalreporter, config):
     if _STAND_INS in config.stash:
         terminalreporter.line("There is no ../shared, so its photos and PNGs had stand-ins.")

@@ -21,7 +21,10 @@ FEATURES = ("tiling", "estimate", "granite", "watermark", "wfc", "nca", "genetic
 
 _OLDEST, *_, _NEWEST = BLENDERS
 # Each Python compiles its own kernels, so the second Blender gets the tests that need few of them.
-_ON_NEWEST = [f"tests/blender/{name}" for name in ("material", "test_their_blender.py")]
+_ON_NEWEST = [
+    *(f"tests/blender/material/test_{name}.py" for name in ("material", "own_exporters", "reach")),
+    "tests/blender/test_their_blender.py",
+]
 _MATERIAL, _PIP = "tests/blender/material", "tests/packaging/test_pip.py"
 # The tests start hundreds of Pythons, and two lanes leave no core for idle threads to spin on.
 _QUICKER = {
@@ -48,7 +51,7 @@ def test(arguments: list[str]) -> int:
     own = _NEWEST if BLENDERS[_NEWEST][0] == THIS else _OLDEST
     at_hand = [name for name in (_OLDEST, _NEWEST) if find_python(BLENDERS[name][0])] or [own]
     oldest, *others = at_hand
-    on_newest = ["tests/blender"] if NEWEST in os.environ else _ON_NEWEST
+    on_newest = ["tests/blender"] if {NEWEST, "TEXLOOM_SLOW"} & set(os.environ) else _ON_NEWEST
     with tempfile.TemporaryDirectory() as folder:
         if arguments:
             checks = [*_static(own, Path(folder)), Check(own, ["pytest", *arguments], variables={})]

@@ -38,7 +38,7 @@ def estimates() -> None:
     for name in _PHOTOS:
         photo = load(f"../{name}")[-320:, :320, :3]
         made = estimate({"photo": Map(photo)}, MapSettings()).maps
-        cells += [("Photo", photo), ("Base colour", made["photo"].pixels)]
+        cells += [("Photo", photo), ("Height", made["height"].pixels)]
         cells += [("Normal", made["normal"].pixels)]
         cells += [("Low sun", under_a_low_sun(photo, "NETWORK"))]
         cells += [("By Darker Is Deeper", under_a_low_sun(photo, "RULE"))]

@@ -42,7 +42,7 @@ def test_a_pillow_image_is_taken_as_its_file_is(name, tmp_path):
     assert np.abs(made[:96, :128] / 255 - clean).mean() < tolerance + 0.002
 
 
-@pytest.mark.parametrize("dtype", [np.uint8, np.float32])
+@pytest.mark.parametrize("dtype", [np.uint8, pytest.param(np.float32, marks=pytest.mark.slow)])
 def test_a_mark_is_read_under_its_password_alone(dtype):
     image = (ground(256) * (255 if dtype is np.uint8 else 1)).astype(dtype)
     marked = texloom.mark(image, "AB-1", password="secret")

@@ -19,7 +19,13 @@ JSON = st.recursive(
 def test_format_1_reads():
     text = '{"format": 1, "engine": "tile", "settings": {"width": 64, "height": 32, "wrap": "x"}}'
     recipe = Recipe.from_text(text)
-    assert recipe == Recipe("tile", TileSettings(width=64, height=32, wrap="x"))
+    later = "lattice find_slant find_clutter shuffle shadows remove_shading"
+    then = dict.fromkeys(later.split(), False) | {
+        "estimator": "rule",
+        "roughness": 0.7,
+        "metal": "no",
+    }
+    assert recipe == Recipe("tile", TileSettings(width=64, height=32, wrap="x", **then))
     assert Recipe.from_text(recipe.to_text()) == recipe
 
 

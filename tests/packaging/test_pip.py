@@ -40,7 +40,7 @@ def floors():
     return [one.replace(">=", "==") for one in listed if ">=" in one]
 
 
-@pytest.mark.parametrize("versions", ["newest", "lowest"])
+@pytest.mark.parametrize("versions", ["newest", pytest.param("lowest", marks=pytest.mark.slow)])
 def test_every_command_works_after_pip_install(versions, tmp_path):
     if versions == "lowest" and sys.version_info >= (3, 12):
         pytest.skip("the lowest numpy has no wheels for this Python")

@@ -108,7 +108,7 @@ class Matcher:
             if is_forced and self._shuns_joints:  # more contrast than its place is a stray joint
                 own = np.minimum(own, np.float32(variance)) * (own <= 3 * variance)
             weights /= own + np.float32(variance + 1)
-            scores = (self._search.ssd_map(target, *block) + known) * weights
+            scores = (self._search.ssd_map(target, *block, allowed.any(axis=1)) + known) * weights
             positions = lowest(scores, self._effort.followed, _SPACING)
         else:
             plain = np.argwhere(weights <= 1.1 * weights.min())

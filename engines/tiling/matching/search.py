@@ -55,11 +55,16 @@ class Search:
             self._pyramid.append(halve(self._pyramid[-1]))
         self.planes = self._pyramid[-1].astype(np.float32)
 
-    def ssd_map(self, target: Target, rows: slice, columns: slice) -> Pixels:
-        """The overlap error at every position in a block of the coarsest scale."""
+    def ssd_map(
+        self, target: Target, rows: slice, columns: slice, wanted: NDArray[np.bool_] | None = None
+    ) -> Pixels:
+        """The overlap error in a block of the coarsest scale; 0 in rows that are not `wanted`."""
         errors = np.zeros((rows.stop - rows.start, columns.stop - columns.start), np.float32)
         pixels, runs = target.pixels[-1], target.runs[-1]
-        _ssd_of_block(self.planes, pixels, runs, rows.start, columns.start, errors)
+        edges = np.diff(np.ones(len(errors)) if wanted is None else wanted, prepend=0, append=0)
+        for first, last in np.flatnonzero(edges).reshape(-1, 2).tolist():
+            top = rows.start + first
+            _ssd_of_block(self.planes, pixels, runs, top, columns.start, errors[first:last])
         return errors
 
     def refine(self, target: Target, level: int, positions: Positions, bounds: Positions) -> Scores:

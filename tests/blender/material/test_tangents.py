@@ -52,7 +52,7 @@ def test_tangents_are_blenders(shape, is_smooth, is_mirrored):
     assert agreement(mesh).mean() > 0.99
 
 
-@pytest.mark.parametrize("model", ["chair", "ship"])
+@pytest.mark.parametrize("model", ["chair", pytest.param("ship", marks=pytest.mark.slow)])
 def test_so_they_are_on_artists_models(model, cube):
     paths = sorted((photos.SHARED / "models" / model).glob("*.gl*"))
     if not paths:

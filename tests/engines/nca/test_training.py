@@ -67,7 +67,7 @@ def trained(maps, iterations, **given):
     return training._network.rule(), np.mean(losses[:4]), np.mean(losses[-10:])
 
 
-@pytest.mark.parametrize("objective", ["wasserstein", "gram"])
+@pytest.mark.parametrize("objective", ["wasserstein", pytest.param("gram", marks=pytest.mark.slow)])
 def test_a_rule_learns_towards_its_photo(objective):
     photo = stones(3, 64, 64)
     rule, first, last = trained({"basecolor": Map(photo)}, 180, objective=objective)

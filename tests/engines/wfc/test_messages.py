@@ -75,7 +75,9 @@ def test_a_chequerboard_cannot_wrap_round_an_odd_size():
         lay_out(rules, WfcSettings(columns=101, rows=100), None, KEY)
 
 
-@pytest.mark.parametrize("name", ["Castle", "Circuit", "Knots"])
+@pytest.mark.parametrize(
+    "name", ["Castle", "Circuit", pytest.param("Knots", marks=pytest.mark.slow)]
+)
 def test_gumins_sets_wrap_in_every_subset(name):
     tiles = gumins(name)
     for subset in ("", *tiles.subsets):
