@@ -126,7 +126,8 @@ def test_a_file_renders_the_same_without_texloom(photo_file, tmp_path):
 
 
 @pytest.mark.long
-def test_two_hundred_jobs_leave_nothing_behind(tmp_path):
+@pytest.mark.parametrize("count", [40, pytest.param(200, marks=pytest.mark.slow)])
+def test_many_jobs_leave_nothing_behind(count, tmp_path):
     def traces(jobs):
         for seed in range(jobs):
             bpy.ops.texloom.regenerate(seed=seed)
@@ -137,10 +138,11 @@ def test_two_hundred_jobs_leave_nothing_behind(tmp_path):
 
     photo = save(tmp_path, "stones", stones(3, 80, 80))  # too small to be searched for a slant
     bpy.ops.texloom.tile(image=str(photo), width=64, height=64, shadows=False)
-    (counts, memory), (later_counts, later_memory) = traces(10), traces(200)
+    (counts, memory), (later_counts, later_memory) = traces(10), traces(count)
     assert later_counts == counts and (later_memory - memory).max() < 10
 
 
+@pytest.mark.long
 def test_results_become_assets_with_previews_and_a_catalogue(photo_file, tmp_path):
     materials = [material.name for material in every_engine(photo_file)]
     with pytest.raises(RuntimeError, match="Save the file"):

@@ -17,6 +17,7 @@ from ..correction.thumbnail import Thumbnail, local_mean, shrunk, soft
 from .retinex import without_shading
 
 SIDE = 128  # of the thumbnail
+_FAINTEST, _FAINTEST_UNPROVEN = 0.08, 0.38  # depths at which a guess is given up
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,14 @@ def find_shadow(photo: Thumbnail, is_snapshot: bool) -> Shadow | None:
 
 def _candidates(photo: Thumbnail, small: Thumbnail, is_snapshot: bool) -> Iterator[Shadow | None]:
     """From the likeliest account on. Each later one sees past something that hides a shadow."""
-    yield darker_part(photo, small, _first_guess(small))
+    least = _FAINTEST if is_snapshot else _FAINTEST_UNPROVEN
+    yield darker_part(photo, small, _first_guess(small), least)
     closed = _without_gaps(small)
-    yield darker_part(photo, closed, _first_guess(closed), is_lone=True)
-    yield darker_part(photo, small, _darkest_piece(closed), is_lone=True)
+    yield darker_part(photo, closed, _first_guess(closed), least, is_lone=True)
+    yield darker_part(photo, small, _darkest_piece(closed), least, is_lone=True)
     if is_snapshot:
         flat = without_shading(small)
-        step = darker_part(photo, flat, _first_guess(flat))
+        step = darker_part(photo, flat, _first_guess(flat), least)
         yield step if step and step.sharpness > 0.7 else None
 
 
@@ -108,17 +110,17 @@ def _is_proven(shadow: Shadow, is_snapshot: bool) -> bool:
 
 
 def darker_part(
-    photo: Thumbnail, small: Thumbnail, region: Region, is_lone: bool = False
+    photo: Thumbnail, small: Thumbnail, region: Region, least: float, is_lone: bool = False
 ) -> Shadow | None:
     """The photo as smooth light with one step in it, refined from a guess at its `region`."""
     pooled = local_mean(small.logs, small.seen, 0.8)
     for _ in range(3):
-        if (fit := _fit_step(pooled, small.seen, region)) is None:
+        if (fit := _fit_step(pooled, small.seen, region)) is None or -luma(fit[1]) < least:
             return None
         region = _tidy(_vote(shadiness(*fit, small.seen, region), small.seen, 1.3), small)
         if is_lone:
             region = _largest(opening(region, 2))
-    if (fit := _fit_step(pooled, small.seen, region)) is None:
+    if (fit := _fit_step(pooled, small.seen, region)) is None or -luma(fit[1]) < least:
         return None
     return _measured(photo, small, region, *fit)
 
@@ -150,8 +152,6 @@ def _fit_step(logs: Pixels, seen: Region, region: Region) -> tuple[Pixels, Pixel
     fit = np.linalg.solve(
         np.einsum("pa,pb->ab", rows, rows) + ridge, np.einsum("pa,pc->ac", rows, values)
     )
-    if luma(fit[-1]) > -0.08:
-        return None
     lit = np.einsum("yxa,ac->yxc", terms[..., :-1], fit[:-1])
     return (logs - lit).astype(np.float32), fit[-1].astype(np.float32)
 

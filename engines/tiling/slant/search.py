@@ -5,7 +5,6 @@ from copy import copy
 
 import numpy as np
 
-from ...compute.jit import parallel_map
 from ...imaging.filters import resize
 from ...maps import Pixels, Reals
 from .lines import Lines
@@ -49,7 +48,7 @@ def find_plane(
         return float(np.log(_variances(scales, horizon)).mean()) - parallel(horizon) + roll
 
     straight, *_ = starts = _starts(lines)
-    costs = parallel_map(cost, starts)
+    costs = list(map(cost, starts))
     if min(costs[1:]) > costs[0] - _AHEAD / 8:
         return None
     start = starts[int(np.argmin(costs))]
