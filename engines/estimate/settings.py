@@ -64,7 +64,7 @@ class MapSettings(ReliefSettings):
         "auto",
         "Sun From",
         "The side of the photo that the light came from. A bump lit from one side looks like a "
-        "dent lit from the other, so the network does much better when it is told",
+        "dent lit from the other, so tell the network if it has them wrong",
         choices=(
             ("auto", "Auto", "Judge by the photo"),
             *(

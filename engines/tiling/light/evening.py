@@ -6,6 +6,7 @@ from a grey one at sunset.
 
 import numpy as np
 
+from ...imaging.colour import luma
 from ...imaging.morphology import Region
 from ...maps import Flags, Map
 from ..borders import tiles_already
@@ -66,15 +67,18 @@ def _treatment(photo: Map, seen: Region | None, is_snapshot: bool, is_forced: bo
         return done
     has_shadow = _lift_shadows(done, photo, seen, fine, is_snapshot or is_forced)
     before = unevenness(done.small)
+    if before.has_cast:  # first, since the falloff is told from the material's patches by their hue
+        gain = levelled(done.small, _LIGHT_ALONE).gain
+        hues = Relighting(gain - luma(gain)[..., None])
+        done.add(hues, "Removed a colour cast that varied across the photo")
     has_falloff = _flatten_field(done, before, is_snapshot, is_forced)
     if is_snapshot:
         done.add(levelled(done.small), "Evened out broad blotches of tone and colour")
         done.add(with_even_contrast(done.small))
     elif before.has_soft_shadow and (not has_falloff or unevenness(done.small).span[0] > 0.3):
         done.add(levelled(done.small), "" if has_shadow else "Lifted a soft shadow")
-    elif has_shadow or has_falloff or before.has_cast:
-        note = "Removed a colour cast that varied across the photo" if before.has_cast else ""
-        done.add(levelled(done.small, _LIGHT_ALONE), note)
+    elif has_shadow or has_falloff:
+        done.add(levelled(done.small, _LIGHT_ALONE))
     return done
 
 

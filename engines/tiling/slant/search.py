@@ -33,8 +33,10 @@ def find_plane(
     """
     if min(small.shape) < 2 * SIDE:
         return None
-    # A fine grain is lost in the small copy.
-    sizes = [small, reduced(grey, 9 * AREA)] if grey.size > 3 * AREA else [small]
+    # A fine grain is lost in the small copy. But a soft photo has only noise there, with no slant.
+    sizes = [small]
+    if grey.size > 3 * AREA and _detail(fine := reduced(grey, 9 * AREA)) > 0.55 * _detail(small):
+        sizes.append(fine)
     corners = [window_corners(one.shape, unwanted) for one in sizes]
     if min(map(len, corners)) < _WINDOWS:
         return None
@@ -69,6 +71,11 @@ def find_plane(
     found = float(horizon[0]), float(horizon[1])
     known = millimetres / FULL_FRAME
     return Plane(found, known or likeliest_focal_length(found, small, scales, lines))
+
+
+def _detail(grey: Pixels) -> float:
+    rows = grey[:: 1 + len(grey) // 100]
+    return float(np.abs(np.diff(rows, 2)).mean())
 
 
 def _variances(scales: list[Spectra], horizon: Reals) -> Pixels:

@@ -19,7 +19,7 @@ from texloom.engines.tiling.settings import TileSettings
 from texloom.engines.tiling.slant.grain import with_round_grain
 from texloom.engines.tiling.slant.lines import Lines
 from texloom.engines.tiling.slant.plane import Plane
-from texloom.engines.tiling.slant.search import find_plane
+from texloom.engines.tiling.slant.search import AREA, find_plane, reduced
 
 OFF = {
     "find_slant": False,
@@ -39,6 +39,15 @@ def test_the_plane_is_found(draw, camera, within, lens):
     grey, normal = snapshot(draw, *camera)
     plane = find_plane(grey, grey, Lines(grey), lens)
     assert np.degrees(np.arccos(min(plane.normal @ normal, 1))) < within
+
+
+def test_the_noise_in_a_large_soft_photo_does_not_hide_its_slant():
+    small, normal = snapshot(grains, 45)
+    grey = np.asarray(Image.fromarray(small).resize((1920, 1440), Image.Resampling.BICUBIC))
+    grey = grey + np.random.default_rng(0).normal(0, 0.002, grey.shape).astype(np.float32)
+    small = reduced(grey, AREA)
+    plane = find_plane(grey, small, Lines(small), LENS)
+    assert np.degrees(np.arccos(min(plane.normal @ normal, 1))) < 5
 
 
 def test_vanishing_lines_give_the_horizon():
