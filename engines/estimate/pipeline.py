@@ -14,12 +14,11 @@ from ..imaging.guide import feature_size, make_guide, steps_at_wrap
 from ..limits import check_memory
 from ..maps import Map, Pixels, Result
 from ..progress import Progress, part, silent
+from .bands import Wraps
 from .metal import METAL_ROUGHNESS, bare_metal, is_metal
 from .reading import Reading, read
 from .settings import USUAL_ROUGHNESS, MapSettings, ReliefSettings
 from .shading import is_shaded, without_shading
-
-Wraps = tuple[bool, bool]
 
 _SLOPE = 0.45  # the root mean square, at a relief of 1
 _CONTRAST = 0.15  # the standard deviation of lightness from which that slope is reached
