@@ -15,7 +15,7 @@ from ..maps import Flags, Map, Pixels, Result, Shape
 from ..progress import Progress, part, silent
 from .advice import advice
 from .borders import calm_shift, tiles_already
-from .correction.mask import MASK
+from .correction.mask import MASK, without_mask
 from .mirror import mirror
 from .pattern.fit import Fit
 from .plan import Plan, apply_plan
@@ -90,7 +90,7 @@ def _planned(
 
 
 def _patched(fit: Fit, plan: Plan, settings: TileSettings, progress: Progress) -> Maps:
-    kept = {name: source for name, source in fit.maps.items() if name != MASK}
+    kept = without_mask(fit.maps)
     shape = (fit.shape[0], fit.shape[1])
     canvases = [_canvas(source, shape, settings.grows) for source in kept.values()]
     apply_plan(plan, list(kept.values()), canvases, progress)

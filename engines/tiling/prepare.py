@@ -15,7 +15,7 @@ from .borders import has_seam
 from .clutter.landmarks import on_lattice
 from .correction.examine import examine
 from .correction.findings import Findings
-from .correction.mask import MASK, unwanted_pixels, with_mask, with_more_unwanted
+from .correction.mask import MASK, unwanted_pixels, with_mask, with_more_unwanted, without_mask
 from .correction.perspective import straighten
 from .light.evening import evenly_lit
 from .pattern.cells import missed_cell, repeats_of
@@ -154,7 +154,7 @@ def _survey(guide: Flags, follow: bool, found: Findings) -> tuple[Repeats, list[
 
 
 def guide_of(maps: Maps) -> Flags:
-    return make_guide([source for name, source in maps.items() if name != MASK])
+    return make_guide(list(without_mask(maps).values()))
 
 
 def _plain(maps: Maps, seams: list[bool], settings: TileSettings) -> Fit:

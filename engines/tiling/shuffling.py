@@ -7,7 +7,7 @@ import numpy as np
 from ..maps import Flags, Shape
 from .clutter.landmarks import on_ground
 from .correction.findings import Findings
-from .correction.mask import MASK, clear_positions, unwanted_pixels, with_more_unwanted
+from .correction.mask import clear_positions, unwanted_pixels, with_more_unwanted, without_mask
 from .evenness import feature_share, small_lightness, unevenness
 from .pattern.fit import Fit
 from .settings import MIN_PATCH, TileSettings
@@ -24,7 +24,7 @@ def shuffled(fit: Fit, settings: TileSettings, found: Findings, notes: list[str]
     is_automatic = settings.shuffle and not (settings.patch or settings.overlap)
     if not (found.plane and is_free and is_automatic and _is_bare(fit)):
         return settings
-    photo = next(source for name, source in fit.maps.items() if name != MASK)
+    photo = next(iter(without_mask(fit.maps).values()))
     small, side = small_lightness(photo), (photo.shape[0] * photo.shape[1]) ** 0.5
     if feature_share(small) > _FINE or (side > _SMALL and unevenness(small) < _UNEVEN):
         return settings

@@ -21,7 +21,7 @@ from ..slant.plane import Plane
 from ..slant.search import AREA, find_plane, reduced
 from ..slant.view import Region, View
 from .findings import Findings
-from .mask import MASK, largest_clear_patch
+from .mask import MASK, largest_clear_patch, without_mask
 from .perspective import true_aspect, user_corners
 
 _SMALLEST = 96  # pixels a side; in less there is too little evidence of anything
@@ -31,7 +31,7 @@ _MUCH = 0.25  # of the photo
 
 def examine(maps: Maps, settings: TileSettings, notes: list[str]) -> Findings:
     """`maps` have one size. A set was made flat and clean, so only its lattice is sought."""
-    pictures = [source for name, source in maps.items() if name != MASK]
+    pictures = list(without_mask(maps).values())
     photo = next((one for one in pictures if one.role == "basecolor"), pictures[0])
     shape = photo.shape
     if min(shape) < _SMALLEST or max(shape) > 8 * min(shape):

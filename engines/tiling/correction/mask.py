@@ -54,6 +54,10 @@ def with_mask(maps: Maps, transparency: Literal["auto", "fill", "keep"], notes: 
     return {**kept, MASK: Map(mask[..., None].astype(np.float32), "mask")}
 
 
+def without_mask(maps: Maps) -> Maps:
+    return {name: source for name, source in maps.items() if name != MASK}
+
+
 def unwanted_pixels(maps: Maps) -> Flags | None:
     """The mask, dilated for a brush's soft edge and a leaf's shadow."""
     if MASK not in maps:
@@ -69,7 +73,7 @@ def unwanted_pixels(maps: Maps) -> Flags | None:
 
 def with_more_unwanted(maps: Maps, find: Callable[[Map, Region], Region]) -> Maps:
     """Of one photo. `find` is given it, and where it is not masked yet."""
-    photo = next(source for name, source in maps.items() if name != MASK)
+    photo = next(iter(without_mask(maps).values()))
     masked = maps[MASK].pixels[..., 0] > 0.05 if MASK in maps else np.zeros(photo.shape, bool)
     if not (more := find(photo, ~masked)).any():
         return maps
