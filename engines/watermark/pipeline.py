@@ -1,6 +1,6 @@
 """Marking a texture, and reading a mark."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from ..compute.jit import parallel_map
@@ -8,7 +8,7 @@ from ..errors import TexloomError
 from ..imaging import homography
 from ..imaging.normals import looks_like_normals
 from ..limits import check_memory
-from ..maps import Map, Result, Shape
+from ..maps import Inputs, Map, Result, Shape, images_in
 from ..message.keys import PUBLIC, Key
 from ..message.text import text_bytes
 from ..progress import Progress, silent
@@ -33,10 +33,18 @@ class _Try:
 
 
 def mark(
-    maps: Mapping[str, Map], settings: MarkSettings, progress: Progress = silent, key: Key = PUBLIC
+    inputs: Inputs,
+    settings: MarkSettings,
+    progress: Progress = silent,
+    key: Key = PUBLIC,
+    stored: Callable[[Map], Map] | None = None,
 ) -> Result:
-    """One map, marked and read back. The facts hold its `psnr`, and the reading's `margin`."""
-    ((name, source),) = maps.items()
+    """One map, marked and read back. The facts hold its `psnr`, and the reading's `margin`.
+
+    A file `uvs` holds the float32 triangles, (n, 3, 2) with V up, that show the map. `stored` gives
+    what a lossy file would hold of a map.
+    """
+    ((name, source),) = images_in(inputs, "uvs").items()
     length = len(text_bytes(settings.message))
     size_for(length)
     _check(source)
@@ -87,7 +95,8 @@ def read(
     found = None
     if min(plane.shape) >= periods.SMALLEST and plane.max() > plane.min():
         found = Search(Scales(plane), Carriers(key)).anywhere(progress, slanted)
-    return Result({}, facts={"message": found and found.message})
+    messages = [found.message] if found else []
+    return Result({}, facts={"message": found and found.message, "messages": messages})
 
 
 def _try(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..errors import TexloomError
 from ..settings import Settings, corners_setting, setting
 
+FORMAT = 2
 SIZES = (8, 12, 16, 24, 32, 48, 64)  # bytes; a message is padded to the next
 
 
@@ -21,6 +22,9 @@ class MarkSettings(Settings):
 @dataclass(frozen=True, kw_only=True)
 class ReadSettings(Settings):
     corners: tuple[float, ...] = corners_setting()
+    thorough: bool = setting(
+        False, "Thorough", "Also try rarer sizes, turns and atlas layouts. It takes longer"
+    )
 
 
 def size_for(length: int) -> int:
