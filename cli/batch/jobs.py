@@ -1,6 +1,7 @@
 """Reading a batch file."""
 
 import re
+import sys
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Any
 
 from ...engines.errors import TexloomError
 from ...engines.io.files import read_text
-from .table import MAX_FILE, Row, read_rows
+from ...engines.io.table import MAX_FILE, Row, read_rows
 
 FORMAT = 1
 MAX_TASKS = 200_000
@@ -73,7 +74,10 @@ def _job(number: int, table: dict[str, Any], path: Path) -> Job:
         raise TexloomError(f"Job {number}: help is no setting. Remove it")
     seeds = _seeds(number, table.pop("seeds", []))
     used = re.findall(r"\{([^{}]+)\}", " ".join(map(str, [*inputs, *table.values()])).lower())
-    table_rows = read_rows(path.parent / rows, encoding, used) if rows else ()
+    notes = list[str]()
+    table_rows = read_rows(path.parent / rows, notes, encoding, used) if rows else ()
+    for note in notes:
+        print(note, file=sys.stderr)
     files = (path.name, rows) if rows else (path.name,)
     words = tuple(command.split())
     return Job(number, words, tuple(inputs), together, seeds, table_rows, table, files)

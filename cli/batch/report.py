@@ -1,6 +1,5 @@
 """How a batch went: a table, and contact sheets."""
 
-import csv
 import io
 import unicodedata
 from collections.abc import Sequence
@@ -11,8 +10,10 @@ from pathlib import Path
 from PIL import Image, ImageDraw, ImageFont
 
 from ...engines.io.naming import one_line
+from ...engines.io.table import table_bytes
 from .work import THUMBNAIL, Outcome
 
+_HEADER = ("number", "job", "task", "status", "seconds", "result", "notes")
 _COLUMNS, _ON_A_SHEET, _CAPTION, _GAP = 8, 96, 20, 6
 
 
@@ -35,16 +36,12 @@ def files_of(lines: Sequence[Line], folder: Path) -> dict[Path, bytes]:
 
 
 def _table(lines: Sequence[Line]) -> bytes:
-    text = io.StringIO()
-    table = csv.writer(text)
-    table.writerow(["number", "job", "task", "status", "seconds", "result", "notes"])
+    rows: list[Sequence[object]] = [_HEADER]
     for number, line in enumerate(lines, 1):
         one = line.outcome
-        words = line.label, one.text or "; ".join(one.outputs), one.notes
-        # A spreadsheet would run a cell that starts like a formula.
-        label, result, notes = ("'" * (w.lstrip()[:1] in tuple("=+-@")) + w for w in words)
-        table.writerow([number, line.job, label, one.status, f"{one.seconds:.1f}", result, notes])
-    return text.getvalue().encode("utf-8-sig", "backslashreplace")
+        result, seconds = one.text or "; ".join(one.outputs), round(one.seconds, 1)
+        rows.append([number, line.job, line.label, one.status, seconds, result, one.notes])
+    return table_bytes(rows)
 
 
 def _sheet(numbered: Sequence[tuple[int, Line]]) -> bytes:

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from ...engines.errors import TexloomError
 from ...engines.io.files import images_in, safe_name
+from ...engines.io.table import Row, check_cell
 from .jobs import MAX_TASKS, Job
-from .table import Row, check_cell
 
 _BLANK = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
 INTO_FOLDERS = (("tile",), ("maps",), ("granite",))

@@ -1,1 +1,1 @@
-"""The commands that mark an image, and read a mark."""
+"""The commands that mark files, read marks, and keep the ledger."""

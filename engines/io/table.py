@@ -1,16 +1,15 @@
-"""A job's table, as a spreadsheet saves it."""
+"""A CSV table, as a spreadsheet saves it."""
 
 import csv
 import io
 import re
-import sys
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import islice
 from pathlib import Path
 
-from ...engines.errors import TexloomError
-from ...engines.io.encodings import decoded
-from ...engines.io.files import read_file
+from ..errors import TexloomError
+from .encodings import decoded
+from .files import read_file
 
 MAX_FILE = 2**24
 
@@ -19,24 +18,30 @@ Row = dict[str, str] | str  # cells by their column in lower case, or why it can
 _MARKS = ",;\t|"
 _MOST_TITLE_LINES = 30
 _NAME_IT = (
-    'Save it as CSV UTF-8, or give the job its encoding, such as encoding = "shift_jis", "gbk", '
+    'Save it as CSV UTF-8, or give its encoding, such as encoding = "shift_jis", "gbk", '
     '"euc-kr", "windows-1251" or "windows-1252"'
 )
 
 
-def read_rows(path: Path, encoding: str = "", used: Collection[str] = ()) -> tuple[Row, ...]:
-    """`used` are the columns that the job names. They tell the header from a title above it."""
-    text, is_guess = decoded(read_file(path, MAX_FILE), str(path), _NAME_IT, encoding)
+def read_rows(
+    path: Path,
+    notes: list[str],
+    encoding: str = "",
+    used: Collection[str] = (),
+    limit: int = MAX_FILE,
+) -> tuple[Row, ...]:
+    """`used` are the columns that the caller wants. They tell the header from a title above it."""
+    text, is_guess = decoded(read_file(path, limit), str(path), _NAME_IT, encoding)
     if is_guess:
         guess = "is not UTF-8, and was read as Western European"
-        print(f"{path} {guess}. If names look wrong, give the job an encoding", file=sys.stderr)
+        notes.append(f"{path} {guess}. If names look wrong, give its encoding")
     text, marks = text.lstrip("\ufeff \t\r\n"), _MARKS
     if stated := re.match(r'"?sep=(.)"?[\r\n]+', text):
         marks, text = stated[1], text[stated.end() :]
     skipped, mark = _header_of(text, marks, used)
     stream = io.StringIO(text, "")
     if title := "".join(islice(stream, skipped)).strip(_MARKS + " \r\n"):
-        print(f"{path} has a title, which was passed over: {title[:50]!r}", file=sys.stderr)
+        notes.append(f"{path} has a title, which was passed over: {title[:50]!r}")
     reader = csv.reader(stream, delimiter=mark, skipinitialspace=True, strict=True)
     try:
         lines = [cells for line in reader if any(cells := [cell.strip() for cell in line])]
@@ -65,6 +70,27 @@ def check_cell(column: str, cell: str) -> None:
         raise TexloomError(f'Its cell under "{column}" is empty. Fill it in')
     if re.fullmatch(r"\d[.,]\d+E\+\d\d", cell):
         raise TexloomError(f"A spreadsheet has rounded {cell}. Format that column as text")
+
+
+def as_text(cell: str) -> str:
+    """With apostrophes that keep a spreadsheet from running it, and a reader from trimming it."""
+    if cell.endswith("'") or cell[-1:].isspace():
+        return f"'{cell}'"
+    return f"'{cell}" if cell.startswith(tuple("=+-@'")) or cell[:1].isspace() else cell
+
+
+def from_text(cell: str) -> str:
+    """Undoes `as_text`."""
+    return cell[1:].removesuffix("'") if cell.startswith("'") else cell
+
+
+def table_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """Every text stays text. Excel needs the byte-order mark."""
+    text = io.StringIO()
+    cells = ([as_text(one) if isinstance(one, str) else one for one in row] for row in rows)
+    # Where ";" is the separator, a bare cell could start a formula after one.
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(cells)
+    return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
 def _header_of(text: str, marks: str, used: Collection[str]) -> tuple[int, str]:
