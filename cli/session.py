@@ -29,7 +29,11 @@ def shown_progress() -> Iterator[Progress]:
         with on_first_compile(lambda: _show(f"{FIRST_RUN}\n")):
             yield _progress
     finally:
-        _show("")
+        clear_progress()
+
+
+def clear_progress() -> None:
+    _show("")
 
 
 class _Interruptible(Watcher):

@@ -6,16 +6,19 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import OpenImageIO as oiio
 
 from ...engines.errors import TexloomError, Unreadable
 from ...engines.imaging import colorspaces
+from ...engines.io.containers.kinds import CONTAINERS
+from ...engines.io.containers.walking import kind_at
 from ...engines.io.decode import Source, corrected, decode
-from ...engines.io.files import reachable
+from ...engines.io.files import is_folder, reachable
 from ...engines.io.headers import RAW, Header, header_at
+from ...engines.io.textures.frames import first_only, several
 from ...engines.limits import check_memory, check_size
 from ...engines.maps import Depth, Map
 from ...engines.roles import BASE_COLOR
@@ -25,27 +28,38 @@ _DEPTHS: dict[str, Depth] = {"uint8": "8", "uint16": "16", "half": "half"}
 _OUR_OWN = ("JPEG", "HEIC", "AVIF", RAW)
 
 
-def read_image(path: Path, role: str = BASE_COLOR) -> Map:
+def is_image(path: Path) -> bool:
+    """Whether a path that the user names is to be read as one. OpenImageIO knows rare kinds."""
+    if is_folder(path):
+        return False
+    with suppress(TexloomError):  # reading it says why
+        return kind_at(path) not in CONTAINERS
+    return True
+
+
+def read_image(path: Path, role: str = BASE_COLOR, quietly: bool = False) -> Map:
     """The file's own values, channels and depth, turned upright, and with colour in sRGB."""
     header, source, notes = _header(path), Source(reachable(path), role, str(path)), list[str]()
-    with _libraries_hushed():
-        stored = None if header.format in _OUR_OWN and not header.variant else _stored(source)
+    stored = None if header.format in _OUR_OWN and not header.variant else stored_in(source)
+    with _libraries_hushed(), source.path.open("rb") as file:
         if stored is None and header.format == "PNG":  # Pillow would forgive, and lose depth
             raise header.refusal(source.title)
         made = decode(source, notes) if stored is None else corrected(stored, source)[0]
-    for note in notes:
+        if what := several(file):
+            notes.append(first_only(source.title, what))
+    for note in () if quietly else notes:
         print(note, file=sys.stderr)
     return made
 
 
-def _stored(source: Source) -> Map | None:
+def stored_in(source: Source) -> Map | None:
     """None if OpenImageIO cannot read it."""
     # Without this, a damaged file would come back with its missing part grey.
     oiio.attribute("imageinput:strict", 1)
     oiio.attribute("dds:bc5normal", 1)  # with Z, as Blender reads it
     config = oiio.ImageSpec()
     config["oiio:UnassociatedAlpha"] = 1
-    with _plainly_named(source.path) as name:
+    with _libraries_hushed(), _plainly_named(source.path) as name:
         reader = oiio.ImageInput.open(name, config)
         if reader is None:
             _last_error(oiio.geterror)

@@ -48,6 +48,10 @@ def check_ending(path: Path) -> None:
         raise TexloomError(f"{path} names no format. End it in one of: {' '.join(_FORMATS)}")
 
 
+def is_lossy(path: Path) -> bool:
+    return _FORMATS[path.suffix.lower()].lossy
+
+
 def check_output(path: Path, inputs: Iterable[Path]) -> None:
     """Before the work, rather than after it."""
     check_ending(path)

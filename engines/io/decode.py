@@ -24,9 +24,9 @@ from . import exif, jpeg
 from .headers import ORIENTATION, RAW, Header, header_at
 
 # Never PostScript, for which Pillow would start another program.
-_PILLOW = ("JPEG", "PNG", "TIFF", "WEBP", "AVIF", "GIF", "BMP", "DDS", "JPEG2000", "QOI", "ICO")
-_UNREADABLE = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, IndexError, struct.error)
-_BROKEN_EXIF = (*_UNREADABLE, TypeError, KeyError, ArithmeticError)
+PILLOW = ("JPEG", "PNG", "TIFF", "WEBP", "AVIF", "GIF", "BMP", "DDS", "JPEG2000", "QOI", "ICO")
+UNREADABLE = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, IndexError, struct.error)
+_BROKEN_EXIF = (*UNREADABLE, TypeError, KeyError, ArithmeticError)
 _BYTES_PER_PIXEL = 40
 _TIFF_PARTS = ((273, 324), (279, 325))  # the tags of the offsets and of the byte counts
 
@@ -49,14 +49,14 @@ class Source:
 def decode(source: Source, notes: list[str]) -> Map:
     """Through Pillow, libheif or LibRaw. Of several pictures in a file, the main one."""
     header = header_at(source.path)
-    _check_limits(source, header.width, header.height)
+    check_limits(source, header.width, header.height)
     try:
-        with _no_pillow_limit():
+        with no_pillow_limit():
             if header.format == RAW:
                 made = _developed(source, notes)
             else:
                 made = _heic(source) if header.format == "HEIC" else _by_pillow(source, header)
-    except _UNREADABLE:
+    except UNREADABLE:
         raise header.refusal(source.title) from None
     return _with_lens(made, source, header)
 
@@ -67,8 +67,8 @@ def corrected(stored: Map, source: Source) -> tuple[Map, bool]:
     made, orientation = stored, header.orientation
     if header.is_premultiplied and source.is_colour and stored.has_alpha and not stored.is_float:
         made = _unpremultiplied(stored)
-    with _no_pillow_limit(), ExitStack() as files, suppress(*_UNREADABLE):
-        image = Image.open(files.enter_context(source.path.open("rb")), formats=_PILLOW)
+    with no_pillow_limit(), ExitStack() as files, suppress(*UNREADABLE):
+        image = Image.open(files.enter_context(source.path.open("rb")), formats=PILLOW)
         if header.format != "TIFF":
             orientation = _orientation(image)
         if image.mode == "CMYK" and not stored.is_float:
@@ -93,15 +93,15 @@ def check_whole(source: Source) -> None:
         raise TexloomError(f"{source.title} is cut short. Save or copy it again")
     if header.format == "JPEG" and not header.variant:
         try:
-            with _no_pillow_limit():
+            with no_pillow_limit():
                 jpeg.open_whole(source.path.read_bytes(), is_draft=True)
-        except _UNREADABLE:
+        except UNREADABLE:
             raise header.refusal(source.title) from None
 
 
 def _tiff_length(path: Path) -> int:
     """Where its last strip or tile ends."""
-    with path.open("rb") as file, _no_pillow_limit(), suppress(*_UNREADABLE, TypeError):
+    with path.open("rb") as file, no_pillow_limit(), suppress(*UNREADABLE, TypeError):
         head = file.read(16)
         tags = TiffImagePlugin.ImageFileDirectory_v2(head if head[2] == 43 else head[:8])
         file.seek(tags.next)
@@ -134,12 +134,12 @@ def _by_pillow(source: Source, header: Header) -> Map:
         if header.format == "JPEG":
             image = jpeg.open_whole(file.read())
         else:
-            image = Image.open(file, formats=_PILLOW)
-        _check_limits(source, *image.size)
+            image = Image.open(file, formats=PILLOW)
+        check_limits(source, *image.size)
         orientation = _orientation(image)
         profile = None if image.mode == "CMYK" else image.info.get("icc_profile")
         image = in_plain_mode(image)
-        made = _as_map(np.asarray(image), source)
+        made = as_map(np.asarray(image), source)
         file.seek(0)
         points = header.format == "AVIF" and re.search(b"colrnclx(.{4})", file.read(1 << 16), re.S)
     if source.is_colour and points and not profile:  # Pillow does not pass them on
@@ -155,8 +155,8 @@ def _heic(source: Source) -> Map:
     """libheif turns it by the container's own rotation, which EXIF only repeats."""
     with source.path.open("rb") as file:
         picture = _open_heif(file)
-    _check_limits(source, *picture.size)
-    made = _as_map(np.asarray(picture)[:, : picture.size[0]], source)
+    check_limits(source, *picture.size)
+    made = as_map(np.asarray(picture)[:, : picture.size[0]], source)
     made = _unpremultiplied(made) if picture.premultiplied_alpha else made
     if not source.is_colour:
         return made
@@ -182,7 +182,7 @@ def _developed(source: Source, notes: list[str]) -> Map:
 
     try:
         with source.path.open("rb") as file, rawpy.imread(file) as raw:
-            _check_limits(source, raw.sizes.width, raw.sizes.height)
+            check_limits(source, raw.sizes.width, raw.sizes.height)
             # Nothing is judged by the picture: that would turn asphalt white, and bricks grey.
             levels = raw.postprocess(
                 use_camera_wb=all(raw.camera_whitebalance[:3]),
@@ -194,10 +194,10 @@ def _developed(source: Source, notes: list[str]) -> Map:
     except rawpy.LibRawError as error:
         raise OSError from error
     notes.append(f"{source.title} is camera raw, and was developed as the camera exposed it")
-    return _as_map(levels, source)
+    return as_map(levels, source)
 
 
-def _as_map(levels: NDArray[np.generic], source: Source) -> Map:
+def as_map(levels: NDArray[np.generic], source: Source) -> Map:
     depth: Depth = "float" if levels.dtype.kind == "f" else "8" if levels.itemsize == 1 else "16"
     pixels = np.atleast_3d(levels).astype(np.float32)
     if depth != "float":
@@ -216,14 +216,14 @@ def _oriented(made: Map, orientation: int) -> Map:
 
 
 def _orientation(image: Image.Image) -> int:
-    with suppress(*_UNREADABLE):  # broken EXIF is no broken picture
+    with suppress(*UNREADABLE):  # broken EXIF is no broken picture
         # PNG's own method would decode the whole picture, to look behind it.
         return Image.Image.getexif(image).get(ORIENTATION, 1)
     return 1
 
 
 def _with_lens(made: Map, source: Source, header: Header) -> Map:
-    with _no_pillow_limit(), suppress(*_BROKEN_EXIF), source.path.open("rb") as file:
+    with no_pillow_limit(), suppress(*_BROKEN_EXIF), source.path.open("rb") as file:
         return replace(made, focal_length=exif.focal_length(_exif_in(file, header), made.shape))
     return made
 
@@ -239,17 +239,17 @@ def _exif_in(file: BinaryIO, header: Header) -> Image.Exif:
         tags.load(chunk)
     else:
         file.seek(0)
-        return Image.Image.getexif(Image.open(file, formats=_PILLOW))
+        return Image.Image.getexif(Image.open(file, formats=PILLOW))
     return tags
 
 
-def _check_limits(source: Source, width: int, height: int) -> None:
+def check_limits(source: Source, width: int, height: int) -> None:
     check_size(source.title, width, height)
     check_memory((height, width), _BYTES_PER_PIXEL)
 
 
 @contextmanager
-def _no_pillow_limit() -> Iterator[None]:
+def no_pillow_limit() -> Iterator[None]:
     """Our own limit of size is above Pillow's guard against decompression bombs."""
     limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
     try:

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import sys
+import unicodedata
 import uuid
 from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
@@ -27,6 +28,11 @@ def safe_name(text: str) -> str:
     name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(" .") or "texture"
     # Windows keeps these for devices, with any ending.
     return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", name) else name
+
+
+def folded(name: str) -> str:
+    """The same for names that some disk takes for one."""
+    return unicodedata.normalize("NFD", name).casefold()
 
 
 def reachable(path: Path, room: int = 0) -> Path:
@@ -77,6 +83,18 @@ def images_in(folder: Path) -> list[Path]:
     if not found:
         raise TexloomError(f"There are no images in {folder}. Pick another folder")
     return sorted(found, key=lambda path: path.parts)  # Windows would ignore the case
+
+
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(reachable(path))  # noqa: PTH112 (never raises)
+
+
+def is_within(path: Path, folder: Path) -> bool:
+    """Or is it, under whatever names. Neither need exist."""
+    whole = Path(os.path.realpath(path))
+    if whole.is_relative_to(os.path.realpath(folder)):
+        return True
+    return any(is_same(reachable(one), reachable(folder)) for one in (whole, *whole.parents))
 
 
 def is_same(first: Path, second: Path) -> bool:

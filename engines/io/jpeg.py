@@ -19,12 +19,12 @@ _PADDING = b"\xff\0" * 8
 
 def open_whole(data: bytes, is_draft: bool = False) -> Image.Image:
     """Decoded, at an eighth of its size for a draft. Raises OSError if pixels are missing."""
-    segments = list(_segments(data))
-    scans = [body for marker, _, body in segments if marker == _START_OF_SCAN]
-    frames = [(m, body) for m, _, body in segments if m < 0xD0 and m not in (0xC4, 0xC8, 0xCC)]
+    found = list(segments(data))
+    scans = [body for marker, _, body in found if marker == _START_OF_SCAN]
+    frames = [(m, body) for m, _, body in found if m < 0xD0 and m not in (0xC4, 0xC8, 0xCC)]
     if not (scans and frames and len(frames[0][1]) > 5 and all(len(s) > 3 for s in scans)):
         raise OSError("no pixels")
-    (coding, frame), (last, end, _) = frames[0], segments[-1]
+    (coding, frame), (last, end, _) = frames[0], found[-1]
     has_end, is_progressive = last == _END_OF_IMAGE, coding in _PROGRESSIVE
     if coding < 0xC2 and scans[0][0] == frame[5]:
         # One Huffman-coded scan. With no end marker, the decoder stops where the data does.
@@ -38,7 +38,7 @@ def open_whole(data: bytes, is_draft: bool = False) -> Image.Image:
     return image
 
 
-def _segments(data: bytes) -> Iterator[tuple[int, int, bytes]]:
+def segments(data: bytes) -> Iterator[tuple[int, int, bytes]]:
     """The marker, place and body of each, up to the first picture's end."""
     at = 2
     while found := _MARKER.search(data, at):

@@ -14,6 +14,7 @@ from ..maps import Map
 _Band = tuple[bytes, int, int]  # deflated rows, their Adler-32 and their length
 InBands = Callable[[Callable[[slice], _Band], int, int], list[_Band]]  # given height and width
 
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _ROWS = 256
 
 
@@ -49,8 +50,9 @@ def encode_png(source: Map, in_bands: InBands = _in_turn) -> bytes:
     colour_type = (0, 4, 2, 6)[channels - 1]
     header = struct.pack(">IIBBBBB", width, height, bits, colour_type, 0, 0, 0)
     chunks = [(b"IHDR", header), *((b"IDAT", piece) for piece in stream), (b"IEND", b"")]
-    parts = [b"\x89PNG\r\n\x1a\n"]
-    for kind, data in chunks:
-        crc = zlib.crc32(data, zlib.crc32(kind))
-        parts += [struct.pack(">I", len(data)), kind, data, struct.pack(">I", crc)]
-    return b"".join(parts)
+    return SIGNATURE + b"".join(chunk(*one) for one in chunks)
+
+
+def chunk(kind: bytes, data: bytes) -> bytes:
+    crc = zlib.crc32(data, zlib.crc32(kind))
+    return b"".join([struct.pack(">I", len(data)), kind, data, struct.pack(">I", crc)])

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Newer, TexloomError
+from ..io.png import chunk
 from .room import Rates
 
 FORMAT = 1
@@ -43,10 +44,7 @@ def join(colour: bytes, rest: bytes) -> bytes:
 
 
 def _packed(chunks: Iterable[tuple[bytes, bytes]]) -> bytes:
-    return b"".join(
-        struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-        for kind, data in chunks
-    )
+    return b"".join(chunk(*one) for one in chunks)
 
 
 def damaged(name: str) -> TexloomError:

@@ -2,7 +2,6 @@
 
 import os
 import sqlite3
-import struct
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
@@ -18,6 +17,7 @@ __all__ = [
     "buyers_in",
     "check",
     "describe",
+    "is_ledger",
     "record",
     "recorded",
     "sales_in",
@@ -59,6 +59,11 @@ def sales_with(path: Path, message: str) -> list[Sale]:
     """All are one buyer's."""
     with _opened(path) as ledger:
         return _select(ledger, message) if _has_schema(ledger, path) else []
+
+
+def is_ledger(head: bytes) -> bool:
+    """By a file's first bytes."""
+    return head.startswith(b"SQLite format 3\0") and int.from_bytes(head[68:72]) == _APPLICATION
 
 
 def check(path: Path, sales: Sequence[Sale]) -> None:
@@ -202,8 +207,7 @@ def _check_header(file: Path, path: Path, creates: bool) -> None:
     except (OSError, ValueError) as error:
         raise Unreadable(f"the ledger {path}", error) from None
     if head:
-        version, application = struct.unpack_from(">i4xi", head.ljust(72), 60)
-        _check_version(path, application if head.startswith(b"SQLite format 3\0") else 0, version)
+        _check_version(path, is_ledger(head), int.from_bytes(head[60:64]))
 
 
 def _has_schema(ledger: sqlite3.Connection, path: Path) -> bool:
@@ -212,12 +216,12 @@ def _has_schema(ledger: sqlite3.Connection, path: Path) -> bool:
         for name in ("application_id", "user_version")
     )
     if application:
-        _check_version(path, application, version)
+        _check_version(path, application == _APPLICATION, version)
     return bool(application)
 
 
-def _check_version(path: Path, application: int, version: int) -> None:
-    if application != _APPLICATION:
+def _check_version(path: Path, is_ours: bool, version: int) -> None:
+    if not is_ours:
         raise TexloomError(
             f"{path} is not a Texloom ledger. Name another file, or make one of a CSV table with "
             "`texloom ledger LEDGER --import TABLE`"

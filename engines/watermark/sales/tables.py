@@ -1,14 +1,13 @@
 """Sales as CSV: a table of buyers, and a ledger's own export."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ...errors import TexloomError
-from ...io.files import safe_name
+from ...io.files import folded, safe_name
 from ...io.table import check_cell, from_text, read_rows, table_bytes
 from .sale import Sale, check_sale, check_same_buyer
 
@@ -50,18 +49,14 @@ def folder_names(sales: Sequence[Sale]) -> list[str]:
         return safe_name(" ".join(filter(None, parts))[:_MAX_NAME])
 
     plain = [name(sale.buyer or sale.order or sale.message) for sale in sales]
-    counts, names = Counter(map(_folded, plain)), dict[str, str]()
+    counts, names = Counter(map(folded, plain)), dict[str, str]()
     for sale, first in zip(sales, plain, strict=True):
-        own = first if counts[_folded(first)] == 1 else name(sale.buyer, sale.order or sale.message)
+        own = first if counts[folded(first)] == 1 else name(sale.buyer, sale.order or sale.message)
         chosen, number = own, 1
-        while _folded(chosen) in names:
+        while folded(chosen) in names:
             chosen = f"{own} ({(number := number + 1)})"
-        names[_folded(chosen)] = chosen
+        names[folded(chosen)] = chosen
     return list(names.values())
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFD", name).casefold()
 
 
 def _sales(
