@@ -40,6 +40,19 @@ def cropped(picture: Picture, rng: np.random.Generator) -> Picture:
     return picture.crop((left, top, left + width, top + height))
 
 
+def turned(picture: Picture, rng: np.random.Generator) -> Picture:
+    """By any angle, with its corners cut off or not."""
+    return picture.rotate(rng.uniform(0, 360), Image.Resampling.BICUBIC, bool(rng.integers(2)))
+
+
+def atlas(pictures: list[Picture], columns: int, cell: int, gutter: int = 0) -> Picture:
+    sheet = Image.new("RGB", (columns * cell, -(-len(pictures) // columns) * cell))
+    for number, picture in enumerate(pictures):
+        corner = (number % columns * cell + gutter, number // columns * cell + gutter)
+        sheet.paste(picture.resize((cell - 2 * gutter,) * 2, Image.Resampling.LANCZOS), corner)
+    return sheet
+
+
 def hue_shifted(picture: Picture, rng: np.random.Generator) -> Picture:
     hue, *rest = picture.convert("HSV").split()
     by = int(rng.integers(20, 236))
@@ -89,6 +102,10 @@ HARDER: dict[str, Attack] = {
     "Crop to a sixteenth": lambda p, _: p.crop((300, 300, 556, 556)),
     "An eighth of the size": lambda p, rng: resized(p, 0.125, rng),
     "Turned by 5°": lambda p, _: p.rotate(5, Image.Resampling.BICUBIC),
+    "Turned by any angle": turned,
+    "Turned, any size from 0.5, JPEG 85": lambda p, rng: saved(
+        resized(turned(p, rng), 2 ** rng.uniform(-1, 0.5), rng), "JPEG", quality=85
+    ),
 }
 
 

@@ -9,7 +9,7 @@ from measures import row
 from texloom.engines.watermark import canvas
 from texloom.engines.watermark.carriers import Carriers
 from texloom.engines.watermark.folding import Scales
-from texloom.engines.watermark.search import Search
+from texloom.engines.watermark.reading.search import Search
 
 
 def main() -> None:
@@ -22,7 +22,7 @@ def main() -> None:
             key = marks.KEY.branch(f"{name} {number}") if number % 2 else marks.KEY
             search = Search(Scales(canvas.plane_of(marks.as_map(copy))), Carriers(key))
             found += search.anywhere() is not None
-            tries.append(search.tries)
+            tries.append(search.tally.tries)
     row("Pictures", "False reads", "Most tries at the tag")
     row(len(tries), found, max(tries))
 

@@ -1,12 +1,16 @@
 """Between a map's channels and the one plane that carries the mark."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..compute.jit import kernel, parallel_rows
 from ..imaging import normals
 from ..imaging.colour import to_encoded, to_linear
-from ..maps import Map, Pixels
+from ..maps import Map, Pixels, Shape
 from ..roles import NORMAL_ROLES
+
+Layer = tuple[Pixels, Shape]  # a pattern, and how often it repeats down and across
 
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)  # JPEG's, which it keeps best
 
@@ -27,9 +31,7 @@ def plane_of(source: Map) -> Pixels:
     return plane
 
 
-def overlaid(
-    source: Map, tile: Pixels, counts: tuple[int, int], allowed: Pixels
-) -> tuple[Map, float]:
+def overlaid(source: Map, layers: Sequence[Layer], allowed: Pixels) -> tuple[Map, float]:
     """The marked map, with the values that its file will hold, and its PSNR."""
     out, span = source.pixels.copy(), _range(source)[1]
     marked = source.with_pixels(out)
@@ -37,8 +39,9 @@ def overlaid(
 
     def fill(rows: slice) -> float:
         values = marked.values[rows]
-        change = np.empty((*values.shape[:2], 1), np.float32)
-        _draw(tile, *counts, allowed, rows.start, source.shape[0], change[..., 0])
+        change = np.zeros((*values.shape[:2], 1), np.float32)
+        for pattern, counts in layers:
+            _draw(pattern, *counts, allowed, rows.start, source.shape[0], change[..., 0])
         if is_normal:
             normals.normalise(out[rows])
         before = values.copy()
@@ -79,24 +82,28 @@ def _stored(values: Pixels, source: Map) -> Pixels:
 
 @kernel
 def _draw(
-    tile: Pixels, down: int, across: int, allowed: Pixels, top: int, height: int, out: Pixels
+    pattern: Pixels, down: int, across: int, allowed: Pixels, top: int, height: int, out: Pixels
 ) -> None:
-    """Fill `out` with the rows from `top` on of the mark for a map that is `height` rows tall.
+    """Add to `out` the rows from `top` on of a layer, for a map that is `height` rows tall.
 
-    `tile`, whose side is a power of two, repeats `down` by `across` times and is sampled
-    bilinearly. It is scaled by the nearest value of the perceptual mask `allowed`.
+    `pattern` repeats `down` by `across` times and is sampled bilinearly. It is scaled by the
+    nearest value of the perceptual mask `allowed`.
     """
-    side, width = len(tile), out.shape[1]
+    (rows, columns), width = pattern.shape, out.shape[1]
+    places, shares = np.empty((width, 3), np.int64), np.empty(width, np.float32)
+    for column in range(width):
+        u = (column + 0.5) / width
+        x = (u * across + 1) * columns - 0.5
+        places[column, 0], places[column, 1] = int(x) % columns, (int(x) + 1) % columns
+        places[column, 2], shares[column] = int(u * allowed.shape[1]), x - int(x)
     for row in range(len(out)):
         v = (top + row + 0.5) / height
-        y = v * down * side - 0.5 + side
-        upper, lower, below = tile[int(y) % side], tile[(int(y) + 1) % side], y - int(y)
+        y = (v * down + 1) * rows - 0.5
+        upper, lower, below = pattern[int(y) % rows], pattern[(int(y) + 1) % rows], y - int(y)
         limits = allowed[int(v * len(allowed))]
         for column in range(width):
-            u = (column + 0.5) / width
-            x = u * across * side - 0.5 + side
-            left, right = int(x) & (side - 1), (int(x) + 1) & (side - 1)
+            left, right = places[column, 0], places[column, 1]
             first = upper[left] + below * (lower[left] - upper[left])
             second = upper[right] + below * (lower[right] - upper[right])
-            value = first + (x - int(x)) * (second - first)
-            out[row, column] = value * limits[int(u * len(limits))]
+            value = first + shares[column] * (second - first)
+            out[row, column] += value * limits[places[column, 2]]

@@ -1,4 +1,4 @@
-"""Format 1, a spread-spectrum watermark: its carrier waves, and what each one says.
+"""The tile of formats 1 and 2, a spread-spectrum watermark: its waves, and what each one says.
 
 The pattern repeats. One tile of it is a sum of waves with whole numbers of cycles. A sixth of the
 waves are pilots, which synchronise the reader. The cosine and the sine of every other wave each

@@ -24,8 +24,8 @@ def waves_for(
     host, before = scales.plain(period), folding.fold(scales.whitened(period))
     weights = folding.waves_of(folding.weights_for(before))
     own = folding.waves_of(before) * weights
-    shift = _best_shift(own, carriers)
-    amplitudes = _amplitudes(carriers) * held_by((min(period), min(period)))
+    shift = phase_ramp(*divmod(int(shift_scores(scales, period, carriers).argmax()), TILE))
+    amplitudes = amplitudes_for(period, carriers)
 
     def waves(coarse: Reals, fine: Reals) -> Waves:
         parts = np.where(COARSE, carriers.spread(size, coarse), carriers.spread(size, fine))
@@ -50,21 +50,25 @@ def waves_for(
     return waves(informed(COARSE), informed(~COARSE))
 
 
-def _amplitudes(carriers: Carriers) -> Reals:
+def amplitudes_for(period: folding.Period, carriers: Carriers) -> Reals:
     """Rising within each band, as the texture's own waves fall."""
     amplitudes = CYCLES ** np.where(COARSE, 1.25, 0.5)
     for band, share in ((COARSE, _COARSE_SHARE), (~COARSE, 1 - _COARSE_SHARE)):
         amplitudes[band] *= np.sqrt(share / np.square(amplitudes[band]).sum())
     amplitudes[carriers.pilots] *= _PILOT
-    return amplitudes
+    return amplitudes * held_by((min(period), min(period)))
 
 
-def _best_shift(host: Waves, carriers: Carriers) -> Waves:
-    """Lay the tile where the texture happens to agree with the pilots."""
+def shift_scores(scales: folding.Scales, period: folding.Period, carriers: Carriers) -> Reals:
+    """How well the texture happens to agree with the pilots, at each shift of the tile.
+
+    The tile is laid at the best. Tracing counts on that for faint copies of what has been sold.
+    """
+    spectrum = folding.fold(scales.whitened(period))
+    host = folding.waves_of(spectrum * folding.weights_for(spectrum))
     agreement = np.zeros_like(host)
     agreement[carriers.pilots] = host[carriers.pilots] * carriers.pilot_waves.conj()
-    scores = tile_of(agreement * np.where(COARSE, 1, 0.3))
-    return phase_ramp(*map(float, np.unravel_index(np.argmax(scores), scores.shape)))
+    return tile_of(agreement * np.where(COARSE, 1, 0.3))
 
 
 def _informed_gains(agreement: Reals) -> Reals:

@@ -18,7 +18,7 @@ Homography = NDArray[np.float64]  # takes x, y, 1 in a plane to x, y, w in sampl
 _Number = TypeVar("_Number", bound=np.generic)
 
 MOST_TILES = 100
-_BIAS = 8 * TILE  # whole tiles that keep coordinates positive, so that `int` rounds down
+_BIAS = 256 * TILE  # whole tiles that keep coordinates positive, so that `int` rounds down
 _EDGES = (False, False)
 _RADII = np.hypot(*np.meshgrid(*[np.fft.fftfreq(TILE, 1 / TILE)] * 2))
 _RING_SIZES = np.bincount(RINGS)

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from itertools import chain, product
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..maps import Pixels, Reals, Shape
+from ..maps import Shape
 from . import folding
-from .carriers import HIGHEST, LOWEST, TILE
+from .carriers import TILE
 from .folding import Period
 
 USUAL = 256  # pixels
@@ -17,7 +16,6 @@ SMALLEST = 40  # below this, too few waves are left
 _MOST_TILES = 8  # a side. A larger texture gets larger tiles, and so survives more shrinking
 _LONGEST = 48  # tiles along a strip, so that a reader folds them all
 _IN_STEP = 1.6
-_FINER = 8  # lags a sample
 
 
 def counts_for(shape: tuple[float, float]) -> Shape:
@@ -35,7 +33,7 @@ def choices(shape: tuple[float, float]) -> list[Shape]:
     return [(down, across), *(n for n in fitting if n[0] * n[1] <= folding.MOST_TILES)]
 
 
-def period_of(shape: tuple[int, ...], counts: Shape) -> Period:
+def period_of(shape: tuple[float, ...], counts: Shape) -> Period:
     return shape[0] / counts[0], shape[1] / counts[1]
 
 
@@ -49,6 +47,14 @@ def resized(shape: Shape) -> list[Period]:
     each = [choices((shape[0] * factor, shape[1] * factor)) for factor in factors]
     counts = [*(one[0] for one in each), *chain(*each), *product((4, 8, 2, 1), repeat=2)]
     periods = [period_of(shape, (down, across)) for down, across in dict.fromkeys(counts)]
+    return [period for period in periods if min(period) >= SMALLEST]
+
+
+def in_atlas(shape: tuple[float, float]) -> list[Period]:
+    """Of a whole texture in a cell of this shape: as it was, or square and of a usual size."""
+    scaled = [counts_for((shape[0] * factor, shape[1] * factor)) for factor in (1, 2, 4)]
+    counts = [*choices(shape), *scaled, *((n, n) for n in (1, 2, 3, 4, 5, 8))]
+    periods = [period_of(shape, one) for one in dict.fromkeys(counts)]
     return [period for period in periods if min(period) >= SMALLEST]
 
 
@@ -69,45 +75,6 @@ def swept(shape: Shape) -> Iterator[Period]:
     for tiles in np.arange(0.6, 4, max(step, 0.012)):
         if side / tiles >= SMALLEST:
             yield side / tiles, side / tiles
-
-
-def autocorrelation_peaks(whitened: Pixels, nominal: float) -> list[Period]:
-    """Periods near `nominal` at which a plane of that scale resembles itself."""
-    shape = [64 * math.ceil((length + 1.7 * TILE) / 64) for length in whitened.shape]
-    power = np.abs(np.fft.fft2(whitened, shape)) ** 2
-    cycles = np.hypot(*np.meshgrid(*(np.fft.fftfreq(n, 1 / TILE) for n in shape), indexing="ij"))
-    near = np.fft.ifftshift(_broad(np.fft.fftshift(power)))
-    # Clipped, so that the texture's own repeats do not drown the mark's.
-    white = np.minimum(power / (near + 1e-30), 8) * ((cycles > 1.5 * LOWEST) & (cycles < HIGHEST))
-    lags = np.arange(int(0.62 * TILE * _FINER), int(1.6 * TILE * _FINER))
-    down, across = (
-        _autocorrelation(white.sum(axis=1 - a), whitened.shape[a], lags) for a in (0, 1)
-    )
-    pairs = [(n, n) for n in _peaks(down + across, 3)]
-    pairs += product(_peaks(down, 2), _peaks(across, 2))
-    scale = nominal / TILE / _FINER
-    return [(lags[a] * scale, lags[b] * scale) for a, b in pairs]
-
-
-def _broad(power: Reals) -> Reals:
-    """The mean in blocks of 16."""
-    means = power.reshape(len(power) // 16, 16, -1, 16).mean(axis=(1, 3))
-    return means.repeat(16, axis=0).repeat(16, axis=1)
-
-
-def _autocorrelation(power: Reals, length: int, lags: NDArray[np.intp]) -> Reals:
-    """The autocorrelation along one axis, summed over each lag's multiples."""
-    curve = np.fft.irfft(power[: len(power) // 2], len(power) * _FINER)
-    total = np.zeros(len(lags))
-    for times in (1, 2, 3):
-        at = lags * times
-        total += np.take(curve, at, mode="wrap") * (at < min(length * _FINER, len(curve) / 2))
-    return total
-
-
-def _peaks(values: Reals, count: int) -> list[int]:
-    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
-    return list(tops[np.argsort(-values[tops])[:count]])
 
 
 def in_order(scales: folding.Scales) -> list[Shape]:

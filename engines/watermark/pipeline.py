@@ -1,35 +1,31 @@
 """Marking a texture, and reading a mark."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
 
 from ..compute.jit import parallel_map
 from ..errors import TexloomError
 from ..imaging import homography
 from ..imaging.normals import looks_like_normals
 from ..limits import check_memory
-from ..maps import Inputs, Map, Result, Shape, images_in
+from ..maps import Inputs, Map, Pixels, Result, images_in
 from ..message.keys import PUBLIC, Key
 from ..message.text import text_bytes
 from ..progress import Progress, silent
-from . import canvas, embedding, periods, shaping, traces
-from .carriers import TILE, Carriers, tile_of
-from .folding import Scales, at_tile_scale
-from .search import Search
+from . import canvas, periods, shaping
+from .carriers import Carriers
+from .coverage import coverage_of
+from .folding import Scales
+from .marking import THIN_MARGIN, Attempt, Marker, Stored
+from .reading import atlases, repeats
+from .reading.search import Search
 from .settings import SIZES, MarkSettings, ReadSettings, size_for
 
 MIN_SIDE = 64
-_LEAST_PSNR = 40.05
 _FLAT_PSNR = 52  # a texture that allows no more than this is flat
-_THIN_MARGIN = 2.0
-_DRAWN = 4 * TILE  # samples a side, so many that straight lines between them will do
-
-
-@dataclass(frozen=True)
-class _Try:
-    marked: Map
-    psnr: float
-    margin: float  # 0 if it does not read back
+_LEAST_COVERED, _ALL_COVERED = 0.08, 0.9  # shares of a texture
 
 
 def mark(
@@ -37,7 +33,7 @@ def mark(
     settings: MarkSettings,
     progress: Progress = silent,
     key: Key = PUBLIC,
-    stored: Callable[[Map], Map] | None = None,
+    stored: Stored | None = None,
 ) -> Result:
     """One map, marked and read back. The facts hold its `psnr`, and the reading's `margin`.
 
@@ -48,7 +44,7 @@ def mark(
     length = len(text_bytes(settings.message))
     size_for(length)
     _check(source)
-    source, carriers = source.finite(), Carriers(key)
+    source = source.finite()
     if looks_like_normals(source.values):
         source = replace(source, role="normal")
     plane = canvas.plane_of(source)
@@ -58,69 +54,74 @@ def mark(
     progress(0.1, "Looking for a mark")
     scales = Scales(plane)
     parallel_map(scales.whitened, periods.unchanged(scales.shape)[::-1])  # the slowest first
-    if found := Search(scales, carriers).as_marked():
+    if found := Search(scales, Carriers(key)).as_marked():
         return _marked_already(name, source, found.message, settings.message)
     notes = _other_marks(source, scales, key)
 
-    tries: list[_Try] = []
-    for counts in periods.in_order(scales):
-        progress(0.3 + 0.2 * len(tries), "Marking")
-        tries.append(_try(source, scales, counts, carriers, settings))
-        if tries[-1].margin >= _THIN_MARGIN:
-            break
-    best = max(tries, key=lambda one: one.margin)
-    remedy = ("Shorten the message, raise" if length > SIZES[0] else "Raise") + " the strength"
-    if not best.margin:
-        is_flat = best.psnr > _FLAT_PSNR
-        cause = "flat" if is_flat else "small for its detail"
-        raise TexloomError(
-            f"{source.title} is too {cause} to hold {length} bytes. {remedy}, or mark a "
-            f"{'busier' if is_flat else 'larger'} image"
+    progress(0.3, "Marking")
+    marker, coverage = Marker(source, scales, key, settings, stored), _coverage_in(inputs)
+    share = 1 if coverage is None else float(coverage.mean())
+    best = marker.best(coverage if _LEAST_COVERED < share < _ALL_COVERED else None)
+    if best.coverage is not None and not best.survives:
+        progress(0.6, "Marking")
+        best = max(best, marker.best(None), key=lambda one: one.merit)
+    notes += _warnings(source.title, best, length)
+    if best.coverage is None and share < 0.5:
+        notes.append(
+            f"The UVs use {share:.0%} of {source.title}, so all of it was marked. A rebake or a "
+            "screenshot will show little of that mark"
         )
-    if best.margin < _THIN_MARGIN:
-        notes.append(f"The mark in {source.title} may not survive cropping or shrinking. {remedy}")
-    return Result({name: best.marked}, notes, facts={"psnr": best.psnr, "margin": best.margin})
+    facts = {"psnr": best.psnr, "margin": best.margin, "survives": best.survives}
+    return Result({name: best.marked}, notes, facts=facts)
 
 
 def read(
     maps: Mapping[str, Map], settings: ReadSettings, progress: Progress = silent, key: Key = PUBLIC
 ) -> Result:
-    """The facts hold one map's `message`, which is None if no mark is found."""
+    """The facts hold one map's `messages`, and the first as `message`, or None."""
     (source,) = maps.values()
     check_memory(source.shape, 12)
     plane, slanted = canvas.plane_of(source.finite()), any(settings.corners)
     if slanted:
         corners = homography.clockwise(settings.corners)
         plane = homography.squared(plane[..., None], corners, 2048)[..., 0]
-    found = None
+    messages = []
     if min(plane.shape) >= periods.SMALLEST and plane.max() > plane.min():
-        found = Search(Scales(plane), Carriers(key)).anywhere(progress, slanted)
-    messages = [found.message] if found else []
-    return Result({}, facts={"message": found and found.message, "messages": messages})
+        search = Search(Scales(plane), Carriers(key), settings.thorough or slanted)
+        found = search.anywhere(progress, slanted)
+        messages = atlases.messages_in(search, found, progress)
+    return Result({}, facts={"message": next(iter(messages), None), "messages": messages})
 
 
-def _try(
-    source: Map, scales: Scales, counts: Shape, carriers: Carriers, settings: MarkSettings
-) -> _Try:
-    """Mark with so many tiles down and across, and read back."""
-    period, plane = periods.period_of(scales.shape, counts), scales.plane
-    work = plane if min(period) <= 3 * TILE else at_tile_scale(plane, period, 2 * TILE)
-    allowed = shaping.allowance(work, (counts[0] * TILE, counts[1] * TILE), settings.strength)
-    tile = tile_of(embedding.waves_for(scales, allowed, period, carriers, settings.message), _DRAWN)
-    marked, psnr = canvas.overlaid(source, tile, counts, allowed)
-    while psnr < _LEAST_PSNR and settings.strength <= 1 and allowed.any():
-        allowed *= 10 ** ((psnr - _LEAST_PSNR - 0.1) / 20)
-        marked, psnr = canvas.overlaid(source, tile, counts, allowed)
-    found = Search(Scales(canvas.plane_of(marked)), carriers).as_marked([period])
-    return _Try(marked, psnr, found.margin if found and found.message == settings.message else 0)
+def _coverage_in(inputs: Inputs) -> Pixels | None:
+    data = inputs["uvs"].as_bytes() if "uvs" in inputs else b""
+    return coverage_of(np.frombuffer(data, np.float32).reshape(-1, 3, 2)) if data else None
+
+
+def _warnings(title: str, best: Attempt, length: int) -> list[str]:
+    """Or the refusal, if it does not read back."""
+    remedy = ("Shorten the message, raise" if length > SIZES[0] else "Raise") + " the strength"
+    if not best.margin:
+        is_flat = best.psnr > _FLAT_PSNR
+        cause = "flat" if is_flat else "small for its detail"
+        raise TexloomError(
+            f"{title} is too {cause} to hold {length} bytes. {remedy}, or mark a "
+            f"{'busier' if is_flat else 'larger'} image"
+        )
+    if not best.survives:
+        return [f"The mark in {title} may not survive half size and JPEG 75. {remedy}"]
+    if best.margin < THIN_MARGIN:
+        return [f"The mark in {title} may not survive cropping. {remedy}"]
+    raised = f"The mark in {title} was made stronger, to survive half size and JPEG 75"
+    return [f"{raised}: PSNR {best.psnr:.0f} dB"] if best.was_raised else []
 
 
 def _check(source: Map) -> None:
     height, width = source.shape
     if min(height, width) < MIN_SIDE:
         raise TexloomError(
-            f"{source.title} is too small to hold a mark: {width}×{height}. Mark an image of "
-            f"{MIN_SIDE} pixels a side at the least, and better 512"
+            f"{source.title} is too small to hold a mark: {width}×{height}. A tiny palette cannot "
+            f"carry one. Mark an image of {MIN_SIDE} pixels a side at the least, and better 512"
         )
     check_memory(source.shape, 16 + 4 * source.pixels.shape[2])
 
@@ -137,6 +138,6 @@ def _other_marks(source: Map, scales: Scales, key: Key) -> list[str]:
     usual = periods.unchanged(scales.shape)[:1]
     if key != PUBLIC and (found := Search(scales, Carriers(PUBLIC)).as_marked(usual)):
         return [f'{source.title} is already marked with "{found.message}", with no password']
-    if traces.seems_marked(scales):
+    if repeats.seems_marked(scales):
         return [f"{source.title} seems to be already marked, under another password"]
     return []

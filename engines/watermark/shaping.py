@@ -6,7 +6,10 @@ import numpy as np
 
 from ..imaging.blur import blur
 from ..imaging.filters import resize
-from ..maps import Pixels
+from ..maps import Pixels, Shape
+from .carriers import TILE
+from .folding import at_tile_scale
+from .periods import period_of
 
 LEVEL = 1 / 255
 _PSNR, _SSIM = 40.4, 0.987  # aimed at, with room for what the forecasts miss
@@ -16,8 +19,13 @@ _QUIET = 0.3 * LEVEL
 _SSIM_FLOOR = 0.03**2  # that measure's own constant
 
 
-def allowance(plane: Pixels, shape: tuple[int, int], strength: float) -> Pixels:
-    """The mark's root mean square at each place of `shape`, for a plane from 0 to 1."""
+def allowance(plane: Pixels, counts: Shape, coverage: Pixels | None = None) -> Pixels:
+    """The mark's root mean square at each sample of its tiles, for a plane from 0 to 1.
+
+    With a `coverage`, of any size, only what it covers is marked and measured.
+    """
+    shape, period = (counts[0] * TILE, counts[1] * TILE), period_of(plane.shape, counts)
+    plane = plane if min(period) <= 3 * TILE else at_tile_scale(plane, period, 2 * TILE)
     smooth = blur(plane, 1.5)
     mean, square = (
         resize(part[..., None], shape, "BOX")[..., 0]
@@ -34,9 +42,13 @@ def allowance(plane: Pixels, shape: tuple[int, int], strength: float) -> Pixels:
     headroom = np.abs(np.minimum(mean, np.abs(1 - mean)))
     allowed = np.minimum(_IN_THE_SMOOTH + hidden, 0.25 * headroom + 0.3 * contrast)
 
-    few = slice(None, None, 1 + min(shape) // 200)
-    cap, gain = _limits(allowed[few, few], blur(square, 1)[few, few])
-    return (np.minimum(allowed, cap) * (gain * strength)).astype(np.float32)
+    shown = np.ones(shape, np.float32)
+    if coverage is not None:
+        shown = resize(coverage[..., None], shape, "BILINEAR")[..., 0]
+    few = (slice(None, None, 1 + min(shape) // 200),) * 2
+    counted = shown[few] > 0.5 * shown[few].max()
+    cap, gain = _limits(allowed[few][counted], blur(square, 1)[few][counted])
+    return (np.minimum(allowed, cap) * gain * shown).astype(np.float32)
 
 
 def _limits(allowed: Pixels, variance: Pixels) -> tuple[float, float]:

@@ -15,9 +15,10 @@ from texloom.engines.imaging import homography
 from texloom.engines.imaging.warp import warp
 from texloom.engines.maps import Map
 from texloom.engines.message.keys import PUBLIC, Key
-from texloom.engines.watermark import canvas, pipeline, search
+from texloom.engines.watermark import canvas, pipeline
 from texloom.engines.watermark.carriers import TAG_BYTES, Carriers
 from texloom.engines.watermark.folding import Scales
+from texloom.engines.watermark.reading import search
 from texloom.engines.watermark.settings import MarkSettings, ReadSettings
 
 TEXT, KEY = "AB-20417", Key.from_password("open sesame")
@@ -60,7 +61,7 @@ def test_smooth_areas_change_by_a_level_and_black_stays_black():
     source = ground()
     source[:128], source[128:256] = 0, np.linspace(0.4, 0.5, 512)[:, None]
     source = quantised(source, "8")
-    change = 255 * (mark(source)[0].pixels - source)
+    change = 255 * (mark(source, strength=0.999)[0].pixels - source)  # below 1, it never rises
     assert not change[16:112].any()
     assert np.abs(change[144:240, 16:-16]).max() < 2.1 and change[144:240].std() < 0.65
     assert change[272:-16].std() > 1
@@ -154,7 +155,7 @@ def test_marking_twice_is_noticed():
 def test_nothing_is_read_without_the_mark_or_the_password():
     marked = mark(ground(256))[0]
     looked = search.Search(Scales(canvas.plane_of(marked)), Carriers(PUBLIC))
-    assert looked.anywhere() is None and looked.tries <= search.MAX_TRIES
+    assert looked.anywhere() is None and looked.tally.tries <= search.MAX_TRIES
     assert search.MAX_TRIES / 256**TAG_BYTES < 1e-6
     assert read(Map(ground(256))) is None
     assert read(Map(np.zeros((1, 1, 3), "f4"))) is None

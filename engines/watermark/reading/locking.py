@@ -1,13 +1,14 @@
 """Synchronisation: a folded tile's turn and shift, by cross-correlation with the pilots."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..maps import Reals
-from . import folding
-from .carriers import ACROSS, COARSE, DOWN, TILE, Carriers, Waves, held_by, phase_ramp
+from ...maps import Reals
+from .. import folding
+from ..carriers import ACROSS, COARSE, DOWN, TILE, Carriers, Waves, held_by, phase_ramp
 
 _GRID = 160  # shifts tried a side
 ALL_TURNS = tuple(range(8))
@@ -25,8 +26,14 @@ class Folded:
     """One folding of a picture."""
 
     def __init__(self, spectrum: Waves, period: folding.Period, carriers: Carriers) -> None:
-        self._spectrum, self._carriers = spectrum * folding.weights_for(spectrum), carriers
-        self._period = period
+        self._weights = folding.weights_for(spectrum)
+        self._spectrum, self._period, self._carriers = spectrum * self._weights, period, carriers
+
+    def part(self, spectrum: Waves) -> "Folded":
+        """Of a part of the same picture, weighed as the whole is."""
+        part = copy.copy(self)
+        part._spectrum = spectrum * self._weights
+        return part
 
     def lock(self, fine: float, turns: tuple[int, ...] = ALL_TURNS) -> Lock:
         """`fine` is the weight of the fine waves."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..maps import Reals
-from . import folding, periods
-from .carriers import HIGHEST, SPLIT, TILE
+from ...maps import Reals
+from .. import folding, periods
+from ..carriers import HIGHEST, SPLIT, TILE
 
 _CYCLES = np.hypot(*np.meshgrid(np.arange(1, TILE // 2), np.arange(1 - TILE // 2, TILE // 2)))
 

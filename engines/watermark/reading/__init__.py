@@ -1,0 +1,1 @@
+"""Blind reading: finding a mark with nothing but the picture and the key."""
