@@ -1,5 +1,6 @@
 """From Blender's pixel buffer to a map. It is done here so that the window does not wait for it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ..engines.imaging.packing import channels_of
 from ..engines.io.decode import Source, check_whole, corrected, decode
+from ..engines.io.textures.frames import first_only, several
 from ..engines.maps import Depth, File, Map, Pixels
 from .protocol import Input
 
@@ -23,6 +25,9 @@ def read_input(item: Input, notes: list[str]) -> tuple[Map | File, bool]:
         return _from_buffer(item, role, channels), False
     title = f'"{item.title.strip(chr(34))}"'
     source = Source(Path(item.original), role, title, item.turns, item.converts)
+    with suppress(OSError), source.path.open("rb") as file:
+        if what := several(file):
+            notes.append(first_only(title, what))
     if not item.file:
         return channels_of(replace(decode(source, notes), title=item.title), channels), True
     check_whole(source)

@@ -14,7 +14,12 @@ from ...engines.io.table import MAX_FILE, Row, read_rows
 
 FORMAT = 1
 MAX_TASKS = 200_000
-TEXTS = ("message", "password")  # the settings in which a backslash is no folder's
+TEXTS = (
+    "message",
+    "password",
+    "buyer",
+    "order",
+)  # the settings in which a backslash is no folder's
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ def _job(number: int, table: dict[str, Any], path: Path) -> Job:
     command, inputs = table.pop("command", None), table.pop("input", table.pop("inputs", []))
     inputs = inputs if isinstance(inputs, list) else [inputs]
     together, rows = table.pop("together", False), table.pop("csv", "")
-    encoding = table.pop("encoding", "")
+    encoding = table.get("encoding", "") if "buyers" in table else table.pop("encoding", "")
     for name, is_right, example in (
         ("command", isinstance(command, str) and re.fullmatch(r"\w+( \w+)?", command), '"tile"'),
         ("input", all(isinstance(one, str) and one for one in inputs), '"photos"'),

@@ -8,8 +8,10 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
+from ...engines.io.files import is_folder
 from ...engines.message.keys import key_for
 from ..wfc import tile_folders
+from . import models
 from .jobs import Job
 from .tasks import Task
 from .work import FAILED, Outcome
@@ -33,11 +35,15 @@ class Journal:
 
     def key_of(self, task: Task) -> str:
         """It changes with any setting, and with any file that the task reads."""
-        values = [word.partition("=")[2] for word in task.words if not word.startswith("--output=")]
+        written = ("--output=", *["--ledger="] * (task.words[:1] == ("mark",)))
+        values = [word.partition("=")[2] for word in task.words if not word.startswith(written)]
         paths = [self._base / name for name in (*task.inputs, *values) if name]
         if task.words[:1] == ("wfc",):
             folders = [one for path in paths for one in tile_folders(path) if os.path.isdir(one)]  # noqa: PTH112
             paths += sorted(tile for folder in folders for tile in folder.iterdir())
+        for path in paths[: len(task.inputs)] if task.words[:1] in models.COMMANDS else ():
+            folder = path if is_folder(path) else path.parent
+            paths += [folder / name for name in models.files_with(path)]
         stamps = [_stamp(path) for path in paths]
         named = [task.words, stamps, _fingerprint(task.password) if task.password else ""]
         return hashlib.sha256(json.dumps(named).encode()).hexdigest()[:32]

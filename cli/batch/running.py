@@ -1,6 +1,7 @@
 """A batch from its file to its report. Jobs run in order, so one may use what another made."""
 
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ from .report import Line
 from .work import FAILED, NO_MESSAGE, Outcome
 
 _KEYED = (("mark",), ("read",), ("wfc", "make"), ("wfc", "read"))
+_HIDES = re.compile("--message|^mark ")
 _MOST_WORKERS = 61  # Windows can wait for no more
 
 
@@ -53,7 +55,7 @@ def _run_job(
     listed = tasks.tasks_of(job, base, journal.made_by(job))
     if job.command in _KEYED and "password" not in job.settings:  # a cluster lacks our variables
         listed = [replace(one, password=os.environ.get("TEXLOOM_PASSWORD", "")) for one in listed]
-    if any(one.password == "" and "--message" in " ".join(one.words) for one in listed):
+    if any(one.password == "" and _HIDES.search(" ".join(one.words)) for one in listed):
         print(f"Job {job.number} has no password, so anyone can read its messages", file=sys.stderr)
     keys = {one: journal.key_of(one) for one in listed}
     old = {one: found for one in listed if not again and (found := journal.earlier(keys[one]))}

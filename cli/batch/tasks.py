@@ -12,6 +12,7 @@ from pathlib import Path
 from ...engines.errors import TexloomError
 from ...engines.io.files import images_in, safe_name
 from ...engines.io.table import Row, check_cell
+from . import models
 from .jobs import MAX_TASKS, Job
 
 _BLANK = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
@@ -69,8 +70,10 @@ def _expanded(job: Job, text: str, base: Path) -> Iterator[tuple[str, str]]:
     is_folder = os.path.isdir(named)  # noqa: PTH112 (never raises)
     if is_folder and job.command in _NOT_IMAGES:
         text, is_folder = f"{text}/**/*{_NOT_IMAGES[job.command]}", False
-    if is_folder and job.command not in _OF_FOLDERS:
-        root, files = Path(text), [path.relative_to(named) for path in images_in(named)]
+    takes_models = job.command in models.COMMANDS
+    if is_folder and job.command not in _OF_FOLDERS and not (takes_models and job.together):
+        inner = models.files_in(named, "read" in job.command) if takes_models else images_in(named)
+        root, files = Path(text), [path.relative_to(named) for path in inner]
     elif re.search(r"[*?]", text) and ")" not in text[-1:]:
         root = Path(re.split(r"[^/]*[*?]", text)[0])
         pattern = Path(text).relative_to(root).as_posix().replace("[", "[[]")
@@ -153,6 +156,16 @@ def _filled(template: str, blanks: Mapping[str, str]) -> str:
     return _BLANK.sub(fill, template)
 
 
+def _beside(task: Task, base: Path) -> list[str]:
+    """The files that go beside a marked model."""
+    if task.words[:1] != ("mark",) or not task.inputs:
+        return []
+    source, target = base / task.inputs[0], base / task.target
+    if source.suffix.lower() != target.suffix.lower() or os.path.isdir(source):  # noqa: PTH112
+        return []
+    return [os.path.abspath(target.parent / name).lower() for name in models.files_with(source)]  # noqa: PTH100
+
+
 def _guarded(tasks: list[Task], base: Path) -> list[Task]:
     """No task may replace what another writes or reads. Some disks ignore case."""
     by_start, taken, guarded = defaultdict(list), dict[str, str](), {}
@@ -170,7 +183,12 @@ def _guarded(tasks: list[Task], base: Path) -> list[Task]:
                 task, fault=f"Its output is also that of {taken[target]}. {hint}"
             )
             continue
-        taken[target] = task.label
+        beside = _beside(task, base)
+        if shared := next((name for name in beside if name in taken), ""):
+            fault = f"Its {Path(shared).name} would replace that of {taken[shared]}"
+            guarded[task] = replace(task, fault=f"{fault}. Give each its own folder")
+            continue
+        taken |= dict.fromkeys([target, *beside], task.label)
         if {"--estimate", "--maps"} & {*task.words} or task.words[:2] == ("nca", "grow"):
             is_file = task.words[:1] not in INTO_FOLDERS
             start = os.path.splitext(target)[0] if is_file else target  # noqa: PTH122

@@ -57,9 +57,10 @@ def _outcome(task: Task) -> Outcome:
         printed.getvalue().decode(errors="surrogateescape")[:-1],
         time.monotonic() - began,
     )
+    said = ". ".join(notes.getvalue().splitlines())
     if task.reads or status:
-        return Outcome(NO_MESSAGE if status else DONE, text, seconds=seconds)
-    return Outcome(DONE, "", text.split("\n"), ". ".join(notes.getvalue().splitlines()), seconds)
+        return Outcome(NO_MESSAGE if status else DONE, text, notes=said, seconds=seconds)
+    return Outcome(DONE, "", text.split("\n"), said, seconds)
 
 
 def _thumbnail(outputs: list[str]) -> bytes:

@@ -13,7 +13,7 @@ import OpenImageIO as oiio
 
 from ...engines.errors import TexloomError, Unreadable
 from ...engines.imaging import colorspaces
-from ...engines.io.containers.kinds import CONTAINERS
+from ...engines.io.containers import kinds
 from ...engines.io.containers.walking import kind_at
 from ...engines.io.decode import Source, corrected, decode
 from ...engines.io.files import is_folder, reachable
@@ -26,6 +26,7 @@ from ...engines.roles import BASE_COLOR
 _DEPTHS: dict[str, Depth] = {"uint8": "8", "uint16": "16", "half": "half"}
 # OpenImageIO takes a raw file's preview, and a harmless warning in a JPEG for damage.
 _OUR_OWN = ("JPEG", "HEIC", "AVIF", RAW)
+_NO_IMAGES = ("", "ZIP", "Substance or 7-Zip", "Blender", "Unreal asset")
 
 
 def is_image(path: Path) -> bool:
@@ -33,7 +34,8 @@ def is_image(path: Path) -> bool:
     if is_folder(path):
         return False
     with suppress(TexloomError):  # reading it says why
-        return kind_at(path) not in CONTAINERS
+        if (kind := kind_at(path)) not in (kinds.IMAGE, kinds.TEXT, kinds.UNKNOWN):
+            return kind not in kinds.CONTAINERS and _header(path).format not in _NO_IMAGES
     return True
 
 

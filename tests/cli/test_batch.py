@@ -11,6 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 from command import assert_refused, texloom
+from model_files import document, gltf, picture, write
 from PIL import Image
 from samples import save, stones
 
@@ -19,6 +20,7 @@ from texloom.cli.batch.checking import check
 from texloom.cli.batch.jobs import read_jobs
 from texloom.cli.batch.journal import Journal
 from texloom.engines.errors import TexloomError
+from texloom.engines.watermark.sales import ledger
 
 SEEDS = """
 [[job]]
@@ -279,3 +281,38 @@ def test_a_western_table_is_read_with_a_note_and_a_wrong_encoding_is_named(tmp_p
     for encoding, cause in ("utf-8", "is not in utf-8"), ("klingon", "no enc"), ("hex", "no enc"):
         with pytest.raises(TexloomError, match=cause):
             messages(tmp_path, f'encoding = "{encoding}"')
+
+
+SALES = """
+command = "mark"
+csv = "b.csv"
+buyer = "{name}"
+order = "{order}"
+ledger = "sales.db"
+"""
+
+
+def test_no_buyers_model_gets_anothers_textures(tmp_path):
+    files = {"b.csv": "name,order\nAnn,1\nBo,2\n", "in/a.gltf": gltf(*document("a.png"))}
+    write(tmp_path, files | {"in/a.png": b""})
+    ann, bo = planned(tmp_path, SALES + 'input = "in/a.gltf"\noutput = "sold/{name}.gltf"')
+    assert "a.png would replace" in ann.fault + bo.fault
+    whole = planned(tmp_path, SALES + 'input = "in"\ntogether = true\noutput = "sold/{name}"')
+    assert [(task.inputs, task.fault) for task in whole] == [(("in",), "")] * 2
+    journal = Journal(tmp_path / "report", tmp_path)
+    before = [journal.key_of(task) for task in (bo, whole[0])]
+    write(tmp_path, {"sales.db": b"x"})
+    assert before == [journal.key_of(task) for task in (bo, whole[0])]
+    write(tmp_path, {"in/a.png": b"new"})
+    assert not {*before} & {journal.key_of(task) for task in (bo, whole[0])}
+
+
+@pytest.mark.slow
+def test_parallel_tasks_share_a_ledger(tmp_path):
+    files = {"in/a.png": picture(), "in/b.png": picture(turns=1)}
+    write(tmp_path, files | {"b.csv": "name,order\nAnn,1\nBo,2\n"})
+    jobs = jobs_file(tmp_path, SALES + 'input = "in"\noutput = "sold/{name}/{stem}.png"')
+    assert "4 done" in texloom("batch", jobs, "--workers", "2").stderr
+    sales = {sale.buyer: sorted(sale.files) for sale in ledger.sales_in(tmp_path / "sales.db")}
+    assert sales == {"Ann": ["a.png", "b.png"], "Bo": ["a.png", "b.png"]}
+    assert "4 of them in an earlier run" in texloom("batch", jobs).stderr

@@ -1,10 +1,16 @@
+import hashlib
+import io
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
 from command import assert_refused, read_files, texloom
+from model_files import document, glb, picture, write
 from PIL import Image
 from samples import ground, save
+
+from texloom.engines.watermark.sales import ledger
 
 
 def test_mark_then_read(tmp_path):
@@ -51,3 +57,42 @@ def test_refusals(tmp_path, output, more, word):
     done = texloom("mark", source, "-o", tmp_path / output, "--message", "x", *more)
     assert_refused(done, word)
     assert list(tmp_path.iterdir()) == [source] and "hunter2" not in done.stderr
+
+
+def test_each_buyer_gets_a_folder_and_a_find_shows_the_sale(tmp_path):
+    write(
+        tmp_path, {"a.glb": glb(*document(picture())), "b.csv": "buyer,order\nAnn,A-1\n=Bo,B-2\n"}
+    )
+    more = "--ledger", "sales.db", "--password", "hunter2"
+    done = texloom("mark", "a.glb", "-o", "sold", "--buyers", "b.csv", *more, cwd=tmp_path)
+    assert done.stdout.split() == [str(Path("sold", name, "a.glb")) for name in ("Ann", "=Bo")]
+    done = texloom("read", "sold/Ann", *more, cwd=tmp_path)
+    assert done.stdout.startswith(
+        f"{Path('sold/Ann/a.glb')}/Wood\tA-1\tSale 1 to Ann, order A-1, 2"
+    )
+    digest = hashlib.sha256((tmp_path / "sold/Ann/a.glb").read_bytes()).hexdigest()
+    assert ledger.sales_in(tmp_path / "sales.db")[0].files == {"a.glb": digest}
+    assert b"hunter2" not in (tmp_path / "sales.db").read_bytes()
+
+    taken = "--message", "A-1", "--buyer", "Cy"
+    assert_refused(texloom("mark", "a.glb", "-o", "c.glb", *taken, *more, cwd=tmp_path), "is taken")
+    assert_refused(texloom("mark", ".", "-o", "../c", "--order", "C", *more, cwd=tmp_path), "sales")
+    texloom("ledger", "sales.db", "--export", "all.csv", cwd=tmp_path)
+    texloom("ledger", "copy.db", "--import", "all.csv", cwd=tmp_path)
+    assert ledger.sales_in(tmp_path / "copy.db") == ledger.sales_in(tmp_path / "sales.db")
+    listing = texloom("ledger", "copy.db", cwd=tmp_path).stdout.splitlines()
+    assert listing[1].endswith("\t=Bo\tB-2\tB-2\t1") and not (tmp_path / "c.glb").exists()
+
+
+def test_a_delivery_that_cannot_be_written_leaves_no_record(tmp_path):
+    write(tmp_path, {"a.jpg": picture("JPEG"), "file": b""})
+    done = texloom("mark", "a.jpg", "-o", "file/a.jpg", "--order=1", "--ledger=a.db", cwd=tmp_path)
+    assert_refused(done, "Cannot write")
+    assert ledger.sales_in(tmp_path / "a.db") == []
+
+
+def test_an_animation_is_refused_for_marking_and_noted_elsewhere(tmp_path):
+    first, second = (Image.open(io.BytesIO(picture(turns=n, side=32))) for n in (0, 1))
+    first.save(path := tmp_path / "a.gif", save_all=True, append_images=[second])
+    assert_refused(texloom("mark", path, "-o", tmp_path / "b.png", "--message=x"), "an animation")
+    assert "only its first picture" in texloom("read", path).stderr
