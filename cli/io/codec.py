@@ -9,7 +9,7 @@ from ...engines.io.textures.reading import header_in, pixels_of
 from ...engines.io.textures.writing import Codec, Writer, writers_for
 from ...engines.maps import Map
 from . import saving
-from .images import stored_in
+from .images import libraries_hushed, stored_in
 
 # Pillow reads a deep TIFF as 8 bits, if at all.
 _WIDER = {"TIFF": ".tif", "Radiance HDR": ".hdr"}
@@ -19,7 +19,8 @@ def _pixels(data: bytes, title: str, role: str) -> Map:
     kind = header_in(data, title).format
     made = _by_openimageio(data, _WIDER[kind], title, role) if kind in _WIDER else None
     try:
-        return made or pixels_of(data, title, role)
+        with libraries_hushed():
+            return made or pixels_of(data, title, role)
     except TexloomError:
         if kind != "DDS" or not (made := _by_openimageio(data, ".dds", title, role)):
             raise

@@ -43,7 +43,7 @@ def read_image(path: Path, role: str = BASE_COLOR, quietly: bool = False) -> Map
     """The file's own values, channels and depth, turned upright, and with colour in sRGB."""
     header, source, notes = _header(path), Source(reachable(path), role, str(path)), list[str]()
     stored = None if header.format in _OUR_OWN and not header.variant else stored_in(source)
-    with _libraries_hushed(), source.path.open("rb") as file:
+    with libraries_hushed(), source.path.open("rb") as file:
         if stored is None and header.format == "PNG":  # Pillow would forgive, and lose depth
             raise header.refusal(source.title)
         made = decode(source, notes) if stored is None else corrected(stored, source)[0]
@@ -61,7 +61,7 @@ def stored_in(source: Source) -> Map | None:
     oiio.attribute("dds:bc5normal", 1)  # with Z, as Blender reads it
     config = oiio.ImageSpec()
     config["oiio:UnassociatedAlpha"] = 1
-    with _libraries_hushed(), _plainly_named(source.path) as name:
+    with libraries_hushed(), _plainly_named(source.path) as name:
         reader = oiio.ImageInput.open(name, config)
         if reader is None:
             _last_error(oiio.geterror)
@@ -90,7 +90,7 @@ def _colorspace(spec: oiio.ImageSpec, path: Path) -> str:
 
 
 @contextmanager
-def _libraries_hushed() -> Iterator[None]:
+def libraries_hushed() -> Iterator[None]:
     """libpng and libtiff write their complaints straight to the terminal."""
     saved = os.dup(2)
     with Path(os.devnull).open("wb") as nowhere:

@@ -78,7 +78,7 @@ def _image(
 
 def _can_keep_format(data: bytes, source: Path, target: Path) -> bool:
     """With its tables, its profile and its metadata. A CMYK JPEG, say, is converted instead."""
-    with suppress(TexloomError):
-        endings = _KEPT.get(header_in(data, source.name).format, ())
-        return target.suffix.lower() in endings and bool(WIDE.writers(data, source.name))
+    if target.suffix.lower() in _KEPT.get(header_in(data, source.name).format, ()):
+        with suppress(TexloomError):
+            return bool(WIDE.writers(data, source.name))
     return False

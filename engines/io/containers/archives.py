@@ -28,6 +28,7 @@ _ALWAYS_ALLOWED, _MAX_RATIO = 2**28, 200
 _UTF8, _ENCRYPTED = 0x800, 0x1
 _ZIP64, _USD_PADDING = 0x0001, 0x1986  # extra fields
 _LOCAL_HEADER, _ALIGNMENT = 30, 64
+_BAD_ZIP = (zipfile.BadZipFile, NotImplementedError, OSError)
 STRAY = "it is a link, or its path leads outside the archive"
 
 Entry = TypeVar("Entry")
@@ -83,7 +84,7 @@ class Archive(Tree, Generic[Entry]):
 
 class Zip(Archive[zipfile.ZipInfo]):
     def __init__(self, file: IO[bytes], title: str, allowance: Allowance) -> None:
-        with parsing(title, "zip", zipfile.BadZipFile, NotImplementedError, OSError):
+        with parsing(title, "zip", *_BAD_ZIP):
             self._zip = zipfile.ZipFile(file)
         entries = self._zip.infolist()
         allowance.take(title, sum(one.file_size for one in entries), len(entries))
@@ -102,14 +103,17 @@ class Zip(Archive[zipfile.ZipInfo]):
         # Python puts no bound on what the other methods unpack to.
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise TexloomError(f"{title} is not deflated. Unpack the zip, and name the folder")
-        errors = zipfile.BadZipFile, NotImplementedError, OSError
-        with parsing(title, "zipped", *errors), self._zip.open(entry) as file:
+        with parsing(title, "zipped", *_BAD_ZIP), self._zip.open(entry) as file:
             return file.read(most)
 
     def rewritten(self, changed: Mapping[str, bytes]) -> bytes:
         names, out = {entry: name for name, entry in self._entries.items()}, io.BytesIO()
         is_aligned = self._title.lower().endswith(".usdz")
-        with zipfile.ZipFile(out, "w") as archive, warnings.catch_warnings(action="ignore"):
+        with (
+            parsing(self._title, "zip", *_BAD_ZIP),
+            warnings.catch_warnings(action="ignore"),  # of a name that it has twice
+            zipfile.ZipFile(out, "w") as archive,
+        ):
             archive.comment = self._zip.comment
             for old in self._zip.infolist():
                 name, new = names.get(old), _SameName(old)
@@ -196,7 +200,8 @@ class Tar(Archive[tarfile.TarInfo]):
 
     def rewritten(self, changed: Mapping[str, bytes]) -> bytes:
         new, out = {self._entries[name]: data for name, data in changed.items()}, io.BytesIO()
-        with tarfile.TarFile(fileobj=out, mode="w", format=tarfile.GNU_FORMAT) as archive:
+        archive = tarfile.TarFile(fileobj=out, mode="w", format=tarfile.GNU_FORMAT)
+        with parsing(self._title, "tar", tarfile.TarError), archive:
             for old in self._all:
                 data, entry = new.get(old) or self._content(old, old.size), copy.copy(old)
                 entry.size = len(data)

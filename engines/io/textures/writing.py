@@ -1,8 +1,9 @@
 """The ways to write new pixels as a file of the same kind as an old one."""
 
 import io
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -37,19 +38,30 @@ class Codec:
 
 
 def writers_for(data: bytes, title: str) -> list[Writer]:
-    """For a file that `pixels_of` reads."""
     header = header_in(data, title)
+
+    @contextmanager
+    def refusing() -> Iterator[None]:
+        """Metadata that the pixels do not need may be damaged."""
+        try:
+            yield
+        except MALFORMED:
+            raise header.refusal(title) from None
+
+    with refusing():
+        found = _writers(data, title, header)
+    return [replace(one, write=refusing()(one.write)) for one in found]
+
+
+def _writers(data: bytes, title: str, header: Header) -> list[Writer]:
     kind = header.format
     if kind == "PNG":
         return _png_writers(data, title)
     if kind == "OpenEXR":
         return [Writer(partial(_exr, data))]
     if kind in ("JPEG", "WebP", "TGA", "BMP", "TIFF"):
-        try:
-            with no_pillow_limit():
-                old = opened(data, header)
-        except MALFORMED:
-            raise header.refusal(title) from None
+        with no_pillow_limit():
+            old = opened(data, header)
         bits = max(getattr(old, "tag_v2", {}).get(_BITS_PER_SAMPLE, [8]))
         if old.mode not in _PLAIN or bits != 8 or header.orientation != 1 or header.variant:
             kind = f"such a {kind} file as"

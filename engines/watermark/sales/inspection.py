@@ -1,5 +1,6 @@
 """Opening what is about to be handed out, as a thief would."""
 
+import base64
 from collections.abc import Mapping
 
 from ...errors import TexloomError
@@ -28,10 +29,16 @@ def inspect(
     marked = {digest(data): textures[old] for old, data in new.items()}
     originals = {textures[old].look: textures[old] for old in new if old not in marked}
     unread = dict(marked)
+    # As they are, and as a web page or a data URI would hold them.
+    forms = [
+        (form, textures[old])
+        for old in new.keys() - marked.keys()
+        for form in (textures[old].data, base64.b64encode(textures[old].data)[:-4])
+    ]
 
     def search(data: bytes, title: str) -> None:
-        for original in (textures[old] for old in new if old not in marked):
-            if original.data in data:
+        for form, original in forms:
+            if form in data:
                 raise _leak(title, original)
 
     for one in walk:
@@ -56,7 +63,7 @@ def inspect(
         elif isinstance(one, Other) and one.size <= MAX_FILE:
             search(one.read(), one.title)
     for texture in unread.values():
-        raise TexloomError(f"{texture.titles[0]} changed while it was being marked. Try again")
+        raise TexloomError(f"The marked copy would not find {texture.titles[0]}. Give it the model's own name")
 
 
 def _leak(title: str, original: Texture) -> TexloomError:

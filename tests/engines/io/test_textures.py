@@ -83,10 +83,11 @@ def test_a_png_keeps_its_chunks_its_palette_and_what_is_transparent():
         assert ((b - a)[..., :3] / 255 * WAVE).mean() > 0.7 * np.square(WAVE).mean()
 
 
-def test_the_png_suite_reads_as_pillow_has_it_and_comes_back():
+@pytest.mark.parametrize("step", [9, pytest.param(1, marks=pytest.mark.slow)])
+def test_the_png_suite_reads_as_pillow_has_it_and_comes_back(step):
     paths = sorted(photos.SHARED.glob("formats/pngsuite/*.png"))
     assert len(paths) > 10
-    for path in paths:
+    for path in paths[::step]:
         old = pixels_of(data := path.read_bytes(), path.name)
         if (image := Image.open(io.BytesIO(data))).mode != "I;16":
             assert np.abs(old.values - np.asarray(image.convert("RGBA"))[..., :3] / 255).max() < 0.005

@@ -76,6 +76,7 @@ def test_twins_are_marked_wherever_they_hide(tmp_path):
     [
         ("a.dds", lambda: picture("DDS")),
         ("a.blend", lambda: b"BLENDER" + picture() + b"ENDB"),
+        ("a.html", lambda: made.data_uri(picture())),
         ("a.glb", lambda: glb((one := document("a.png"))[0], one[1] + picture())),
     ],
 )
