@@ -63,7 +63,9 @@ def inspect(
         elif isinstance(one, Other) and one.size <= MAX_FILE:
             search(one.read(), one.title)
     for texture in unread.values():
-        raise TexloomError(f"The marked copy would not find {texture.titles[0]}. Give it the model's own name")
+        raise TexloomError(
+            f"The marked copy would not find {texture.titles[0]}. Give it the model's own name"
+        )
 
 
 def _leak(title: str, original: Texture) -> TexloomError:

@@ -90,7 +90,9 @@ def test_the_png_suite_reads_as_pillow_has_it_and_comes_back(step):
     for path in paths[::step]:
         old = pixels_of(data := path.read_bytes(), path.name)
         if (image := Image.open(io.BytesIO(data))).mode != "I;16":
-            assert np.abs(old.values - np.asarray(image.convert("RGBA"))[..., :3] / 255).max() < 0.005
+            assert (
+                np.abs(old.values - np.asarray(image.convert("RGBA"))[..., :3] / 255).max() < 0.005
+            )
         for writer in writers_for(data, "") if data[24] >= 8 else ():
             assert np.array_equal(pixels_of(writer.write(old), "").pixels, old.pixels), path.name
 

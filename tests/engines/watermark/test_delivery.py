@@ -76,8 +76,12 @@ def test_twins_are_marked_wherever_they_hide(tmp_path):
     [
         ("a.dds", lambda: picture("DDS")),
         ("a.blend", lambda: b"BLENDER" + picture() + b"ENDB"),
-        ("a.html", lambda: made.data_uri(picture())),
-        ("a.glb", lambda: glb((one := document("a.png"))[0], one[1] + picture())),
+        pytest.param("a.html", lambda: made.data_uri(picture()), marks=pytest.mark.slow),
+        pytest.param(
+            "a.glb",
+            lambda: glb((one := document("a.png"))[0], one[1] + picture()),
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_an_original_that_cannot_be_marked_stops_the_delivery(tmp_path, name, data):
@@ -131,6 +135,7 @@ def test_refusals(tmp_path, source, target, word):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_data_maps_are_marked_on_request_and_a_palette_stays_one(tmp_path):
     Image.open(io.BytesIO(picture())).quantize(256).save(file := io.BytesIO(), "PNG")
     source = write(tmp_path / "in", {"wood_rough.png": file.getvalue()})
