@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     settings, notes = MarkSettings(**flags.given(arguments, MarkSettings)), list[str]()
     sales = _from_table(arguments, notes) if arguments.buyers else _from_flags(arguments)
-    _check_private(arguments)
+    _check_private(arguments, [arguments.image, *sales])
     if arguments.ledger:
         ledger.check(arguments.ledger, list(sales.values()))
     elif arguments.buyer or arguments.buyers:
@@ -91,10 +91,9 @@ def _from_table(arguments: argparse.Namespace, notes: list[str]) -> dict[Path, S
     return {arguments.output / name / own: sale for name, sale in zip(folders, sales, strict=True)}
 
 
-def _check_private(arguments: argparse.Namespace) -> None:
+def _check_private(arguments: argparse.Namespace, holders: list[Path]) -> None:
     """The ledger and the table list the other buyers, and their messages."""
-    holders = [arguments.image, *[arguments.output] * (not arguments.buyers)]
     for path in filter(None, (arguments.ledger, arguments.buyers)):
         for holder in holders:
             if is_within(path, holder):
-                raise TexloomError(f"{path} would be part of {holder}. Keep it somewhere else")
+                raise TexloomError(f"{path} would be lost or sent with {holder}. Keep it elsewhere")

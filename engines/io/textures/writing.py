@@ -64,16 +64,14 @@ def _writers(data: bytes, title: str, header: Header) -> list[Writer]:
             old = opened(data, header)
         bits = max(getattr(old, "tag_v2", {}).get(_BITS_PER_SAMPLE, [8]))
         if old.mode not in _PLAIN or bits != 8 or header.orientation != 1 or header.variant:
-            kind = f"such a {kind} file as"
+            kind = f"{header.variant or old.mode} {kind}" if bits == 8 else f"{bits}-bit {kind}"
         elif kind == "JPEG":
             return [Writer(partial(_jpeg, data), True)]
         elif kind == "WebP" and b"VP8L" not in _webp_chunks(data):
             return [Writer(partial(_lossy_webp, old, len(data)), True)]
         else:
             return [Writer(partial(_lossless, old, header))]
-    else:
-        kind = f"the {kind or 'unknown'} format of"
-    raise TexloomError(f"Texloom cannot write {kind} {title}. Save it as PNG or JPEG")
+    raise TexloomError(f"Texloom cannot write the {kind} file {title}. Save it as PNG")
 
 
 OWN = Codec(pixels_of, writers_for)
