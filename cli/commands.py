@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from ..engines.errors import TexloomError
 from . import estimate, genetic, granite, nca, tiling, wfc
-from .watermark import ledger, mark, read
+from .watermark import ledger, mark, read, trace
 
 COMMANDS = {
     "tile": tiling,
@@ -17,6 +17,7 @@ COMMANDS = {
     "granite": granite,
     "mark": mark,
     "read": read,
+    "trace": trace,
     "ledger": ledger,
     "wfc": wfc,
     "nca": nca,

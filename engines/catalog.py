@@ -14,7 +14,7 @@ from .nca.settings import GrowSettings, TrainSettings
 from .progress import NOBODY, Watcher
 from .settings import Settings
 from .tiling.settings import TileSettings
-from .watermark.settings import MarkSettings, ReadSettings
+from .watermark.settings import MarkSettings, ReadSettings, TraceSettings
 from .wfc.settings import BuildSettings, WfcReadSettings, WfcSettings
 
 
@@ -44,6 +44,7 @@ ENGINES = {
     "mark_file": Engine(MarkSettings, "watermark.sales.images:mark_file", keyed=True),
     "mark_files": Engine(MarkSettings, "watermark.sales.delivery:mark_files", keyed=True),
     "scan": Engine(ReadSettings, "watermark.sales.scan:scan", keyed=True),
+    "trace": Engine(TraceSettings, "watermark.tracing.pipeline:trace", keyed=True),
     "wfc": Engine(WfcSettings, "wfc.pipeline:make", keyed=True),
     "wfc_read": Engine(WfcReadSettings, "wfc.pipeline:read", keyed=True),
     "wfc_build": Engine(BuildSettings, "wfc.tilesets.building:build"),

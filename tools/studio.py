@@ -51,11 +51,11 @@ def camera(eye: tuple[float, ...], target: tuple[float, ...], lens: float = 50) 
     return scene.camera
 
 
-def render(path: Path, size: tuple[int, int], samples: int = 16) -> None:
+def render(path: Path, size: tuple[int, int], samples: int = 16, look: str = "Standard") -> None:
     scene = bpy.context.scene
     scene.render.engine = "CYCLES"
     scene.cycles.samples, scene.cycles.use_denoising, scene.cycles.max_bounces = samples, False, 3
-    scene.view_settings.view_transform = "Standard"
+    scene.view_settings.view_transform = look
     scene.render.resolution_x, scene.render.resolution_y = size
     scene.render.filepath = str(path)
     bpy.ops.render.render(write_still=True)

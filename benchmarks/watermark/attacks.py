@@ -166,3 +166,42 @@ OF_PHOTO_TILES: dict[str, Attack] = {
         resized(cropped(p, rng), 0.25, rng), "JPEG", quality=30
     ),
 }
+
+
+def repainted(picture: Picture, rng: np.random.Generator) -> Picture:
+    """Half of it, with other parts of itself, and some flat blots."""
+    values, (height, width) = np.array(picture), picture.size[::-1]
+    left = int(rng.integers(width // 2))
+    values[:, left : left + width // 2] = np.roll(values[::-1], height // 3, 0)[:, : width // 2]
+    return painted(Image.fromarray(values), rng, 5)
+
+
+def edited(picture: Picture, rng: np.random.Generator) -> Picture:
+    graded = ImageEnhance.Contrast(gamma(hue_shifted(picture, rng), rng)).enhance(1.2)
+    sharp = resized(graded, 0.6, rng).filter(ImageFilter.UnsharpMask(2, 120, 0))
+    return saved(noisy(sharp, rng), "JPEG", quality=60)
+
+
+def without_repeat(picture: Picture, tiles: int = 4) -> Picture:
+    """The mean of its tiles' detail is taken from each, and with it all that repeats."""
+    values = np.asarray(picture, float)
+    detail = values - np.asarray(picture.filter(ImageFilter.GaussianBlur(24)))
+    mean = detail.reshape(tiles, len(values) // tiles, tiles, -1, 3).mean(axis=(0, 2))
+    left = values - np.tile(mean, (tiles, tiles, 1))
+    return Image.fromarray(left.round().clip(0, 255).astype(np.uint8))
+
+
+TRACED: dict[str, Attack] = {
+    "Graded, shrunk, sharpened, noise, JPEG 60": edited,
+    "Half repainted, JPEG 75": lambda p, rng: saved(repainted(p, rng), "JPEG", quality=75),
+    "An eighth of the size": HARDER["An eighth of the size"],
+    "An eighth, JPEG 85": lambda p, rng: saved(resized(p, 0.125, rng), "JPEG", quality=85),
+    "Shifted, mirrored, quarter size, JPEG 50": lambda p, rng: saved(
+        resized(shifted(p, rng), 0.25, rng).transpose(Image.Transpose.TRANSPOSE), "JPEG", quality=50
+    ),
+    "Turned, cropped, half size, JPEG 75": lambda p, rng: saved(
+        resized(cropped(turned(p, rng), rng), 0.5, rng), "JPEG", quality=75
+    ),
+    "Crop to a sixteenth": HARDER["Crop to a sixteenth"],
+    "The repeat subtracted, JPEG 75": lambda p, _: saved(without_repeat(p), "JPEG", quality=75),
+}

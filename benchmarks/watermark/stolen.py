@@ -9,19 +9,23 @@ import studio
 from bpy_extras.object_utils import world_to_camera_view
 
 
-def plane_with(file: Path) -> Any:
-    """Alone in a new scene, and selected."""
-    studio.empty_scene()
-    bpy.ops.mesh.primitive_plane_add(size=2)
-    plane, material = bpy.context.object, bpy.data.materials.new("Plane")
+def material_with(file: Path) -> Any:
+    material = bpy.data.materials.new(file.stem)
     if material.node_tree is None:
         material.use_nodes = True
     tree = material.node_tree
     node = tree.nodes.new("ShaderNodeTexImage")
     node.image = bpy.data.images.load(str(file))
     tree.links.new(node.outputs[0], tree.nodes["Principled BSDF"].inputs["Base Color"])
-    plane.data.materials.append(material)
-    return plane
+    return material
+
+
+def plane_with(file: Path) -> Any:
+    """Alone in a new scene, and selected."""
+    studio.empty_scene()
+    bpy.ops.mesh.primitive_plane_add(size=2)
+    bpy.context.object.data.materials.append(material_with(file))
+    return bpy.context.object
 
 
 def rendered(plane: Any, folder: Path, elevation: float, samples: int) -> tuple[Path, list[float]]:

@@ -1,5 +1,7 @@
 """Error correction: a tail-biting convolutional code of rate 1/3, with soft Viterbi decoding."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,13 +26,18 @@ _BRANCHES = np.array(
 
 def encode(data: bytes) -> NDArray[np.uint8]:
     """`RATE` bits for each bit of `data`."""
-    bits = np.unpackbits(np.frombuffer(data, np.uint8))
-    coded = np.zeros((len(bits), RATE), np.uint8)
+    return encode_each([data])[0]
+
+
+def encode_each(each: Sequence[bytes]) -> NDArray[np.uint8]:
+    """A row for each. They have one length."""
+    bits = np.unpackbits(np.frombuffer(b"".join(each), np.uint8)).reshape(len(each), -1)
+    coded = np.zeros((*bits.shape, RATE), np.uint8)
     for column, taps in enumerate(_GENERATORS):
         for delay in range(_MEMORY + 1):
             if taps >> delay & 1:
-                coded[:, column] ^= np.roll(bits, delay)
-    return coded.ravel()
+                coded[..., column] ^= np.roll(bits, delay, axis=1)
+    return coded.reshape(len(each), -1)
 
 
 def decode(llrs: Reals) -> bytes:

@@ -12,7 +12,7 @@ from ..roles import NORMAL_ROLES
 
 Layer = tuple[Pixels, Shape]  # a pattern, and how often it repeats down and across
 
-_LUMA = np.array([0.299, 0.587, 0.114], np.float32)  # JPEG's, which it keeps best
+LUMA = np.array([0.299, 0.587, 0.114], np.float32)  # JPEG's, which it keeps best
 
 
 def plane_of(source: Map) -> Pixels:
@@ -24,7 +24,7 @@ def plane_of(source: Map) -> Pixels:
         if source.is_float:
             values = (values - low) / span if source.is_data else to_encoded(values.clip(0, 1e4))
         plane[rows] = (
-            values[..., 0] if values.shape[2] == 1 else np.einsum("yxc,c->yx", values, _LUMA)
+            values[..., 0] if values.shape[2] == 1 else np.einsum("yxc,c->yx", values, LUMA)
         )
 
     parallel_rows(fill, *source.shape)

@@ -52,12 +52,14 @@ class Carriers:
     def pilot_waves(self) -> Waves:
         return self._signs[self.pilots] @ np.array([1, 1j])
 
+    def frame_of(self, message: str) -> bytes:
+        text = text_bytes(message)
+        return frames.seal(self._key, frames.padded(text, size_for(len(text))), TAG_BYTES)
+
     def symbols_of(self, message: str) -> tuple[int, Reals]:
         """The padded size, and the coded message as 1 and -1."""
-        text = text_bytes(message)
-        size = size_for(len(text))
-        frame = frames.seal(self._key, frames.padded(text, size), TAG_BYTES)
-        return size, 1.0 - 2 * trellis.encode(frame)
+        frame = self.frame_of(message)
+        return len(frame) - TAG_BYTES, 1.0 - 2 * trellis.encode(frame)
 
     def message_in(self, llrs: Reals) -> str | None:
         content = frames.unseal(self._key, trellis.decode(llrs), TAG_BYTES)

@@ -29,7 +29,7 @@ _LEAST_COVERED, _ALL_COVERED = 0.08, 0.9  # shares of a texture
 
 
 def mark(
-    inputs: Inputs,
+    maps: Inputs,
     settings: MarkSettings,
     progress: Progress = silent,
     key: Key = PUBLIC,
@@ -40,7 +40,7 @@ def mark(
     A file `uvs` holds the float32 triangles, (n, 3, 2) with V up, that show the map. `stored` gives
     what a lossy file would hold of a map.
     """
-    ((name, source),) = images_in(inputs, "uvs").items()
+    ((name, source),) = images_in(maps, "uvs").items()
     length = len(text_bytes(settings.message))
     size_for(length)
     _check(source)
@@ -59,7 +59,7 @@ def mark(
     notes = _other_marks(source, scales, key)
 
     progress(0.3, "Marking")
-    marker, coverage = Marker(source, scales, key, settings, stored), _coverage_in(inputs)
+    marker, coverage = Marker(source, scales, key, settings, stored), _coverage_in(maps)
     share = 1 if coverage is None else float(coverage.mean())
     best = marker.best(coverage if _LEAST_COVERED < share < _ALL_COVERED else None)
     if best.coverage is not None and not best.survives:

@@ -27,6 +27,11 @@ class ReadSettings(Settings):
     )
 
 
+@dataclass(frozen=True, kw_only=True)
+class TraceSettings(Settings):
+    corners: tuple[float, ...] = corners_setting()
+
+
 def size_for(length: int) -> int:
     if not length:
         raise TexloomError("The message is empty. Type what to hide, such as an order number")
