@@ -4,7 +4,7 @@ Importing it imports neither `bpy` nor numpy. `texloom.tile` and the rest load o
 """
 
 import atexit
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import gp_evolve, gp_render, granite, maps, mark, nca_grow, read, tile, wfc, wfc_read
@@ -52,6 +52,13 @@ def unregister() -> None:
     ui.unregister()
     operators.unregister()
     properties.unregister()
+
+
+def glTF2_pre_export_callback(options: dict[str, Any]) -> None:
+    """Blender's glTF exporter looks for this name in every add-on."""
+    from .operators.watermark.own_exporters import before_gltf
+
+    before_gltf(options)
 
 
 def __getattr__(name: str) -> object:

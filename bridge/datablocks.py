@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Generic, TypeGuard, TypeVar
+from typing import Any, Generic, TypeGuard, TypeVar
 
 import bpy
 from bpy.types import ID, Node
@@ -34,6 +34,22 @@ class Handle(Generic[Block]):
 def has_property(owner: ID | Node, key: str) -> bool:
     """Whether it has that custom property."""
     return key in owner  # type: ignore[operator]  # the stubs lack __contains__
+
+
+def stores_of(block: ID) -> list[Any]:
+    """Its custom properties, and where Blender 5 keeps those of add-ons.
+
+    A file from an older release has all of its own in both.
+    """
+    hidden: Any = getattr(block, "bl_system_properties_get", dict)()
+    return [block, hidden] if hidden else [block]
+
+
+def strip(block: ID, start: str) -> None:
+    """Remove the properties whose names start so."""
+    for store in stores_of(block):
+        for key in [key for key in store.keys() if key.startswith(start)]:  # noqa: SIM118
+            del store[key]
 
 
 def is_editable(block: Block | None) -> TypeGuard[Block]:

@@ -13,7 +13,7 @@ from ..bridge.baking import cycles, dressing, looks, pieces
 from ..bridge.baking.pieces import Piece
 from ..bridge.datablocks import Handle
 from ..bridge.images import originals
-from ..bridge.scene import following
+from ..bridge.scene import following, usage
 from ..bridge.scene.selection import object_mode
 from ..bridge.storage import marks, results
 from ..bridge.storage import placement as placing
@@ -122,7 +122,7 @@ class Bake:
         for number, (material, look) in enumerate(zip(self.live_materials(), own, strict=True)):
             if look and look in listed:
                 images |= {f"{number} {r}": one for r, one in results.images_of(material).items()}
-        if any(map(marks.is_marked, images.values())):
+        if any(map(marks.is_marked, (*images.values(), *usage.roles_in(self.live_materials())))):
             self.notes.append("The baked maps have no watermark. Mark them")
         files = {name: data for name, one in images.items() if (data := _plain_png(one))}
         images = {name: one for name, one in images.items() if name not in files}

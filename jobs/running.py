@@ -1,7 +1,7 @@
 """Starting a job, making its engine calls, and bringing their results into Blender."""
 
 from collections.abc import Callable, Generator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from bpy.types import Image
@@ -16,17 +16,13 @@ from ..worker.protocol import Output
 from . import session
 from .call import Call
 from .job import Job
-from .task import Answer, Chain, Made, Outcome, Request, Round, Stopped, Task
+from .task import Answer, Chain, Encoded, Made, Request, Stopped, Task
 
 
-def start(task: Task | Round | Chain) -> "Job":
+def start(task: Task | Chain) -> "Job":
     if session.state.job:
         raise TexloomError("Another Texloom job is running. Wait for it, or cancel it")
-    job: Job
-    if isinstance(task, Chain):
-        job = _Chained(task)
-    else:
-        job = _Single(task) if isinstance(task, Task) else _Series(task)
+    job = _Chained(task) if isinstance(task, Chain) else _Single(task)
     session.state.job = job
     return job
 
@@ -72,49 +68,6 @@ class _Single(Job):
         return image
 
 
-class _Series(Job):
-    def __init__(self, task: Round) -> None:
-        super().__init__(session.job_ended)
-        self._task, self._steps = task, self._visit_all()
-        self._outcomes: list[Outcome] = []
-        self._call: Call | None = None
-
-    def _step(self) -> bool:
-        return not next(self._steps, False)
-
-    def _deliver(self) -> list[str]:
-        return self._task.deliver(self._outcomes)
-
-    def _close(self, kill: bool) -> None:
-        if self._call:
-            self._call.close(kill)
-        self._steps.close()
-
-    def _visit_all(self) -> Generator[bool, None, None]:
-        for picture in self._task.pictures:
-            try:
-                with picture.opened() as image:
-                    sources, title = {picture.role: image}, f'"{picture.title}"'
-                    self._call = Call(self._task.recipe, sources, {}, self._task.password, title)
-                    del image, sources  # it would dangle after an undo
-                    while not self._call.step():
-                        self._show(self._call)
-                        yield True
-                self._outcomes.append(_outcome(self._call, picture.role))
-                self._call.close(kill=False)
-            except Stopped:
-                raise
-            except TexloomError as error:
-                self._outcomes.append(Outcome(error=str(error)))
-            yield True
-
-    def _show(self, call: Call) -> None:
-        done, count = len(self._outcomes), len(self._task.pictures)
-        self.fraction = (done + call.run.fraction) / count
-        self.headline = f"Image {done + 1} of {count}" if count > 1 else call.run.headline
-        self.compiling |= call.run.compiling
-
-
 class _Chained(Job):
     def __init__(self, task: Chain) -> None:
         super().__init__(session.job_ended)
@@ -136,12 +89,12 @@ class _Chained(Job):
             self._steps.close()
 
     def _follow(self, task: Chain) -> Generator[bool, None, None]:
-        steps = task.steps(self._cleanup)
+        steps = self._cleanup.enter_context(closing(task.steps(self._cleanup)))
         try:
             wanted = next(steps)
             while True:
                 if isinstance(wanted, Request):
-                    answer = yield from self._answer(wanted)
+                    answer = yield from self._answer(wanted, task.password)
                 else:
                     self.headline, answer = wanted, Answer()
                 yield True
@@ -149,23 +102,29 @@ class _Chained(Job):
         except StopIteration as end:
             self._delivery = end.value
 
-    def _answer(self, request: Request) -> Generator[bool, None, Answer]:
-        call = self._call = Call(request.recipe, request.sources, request.arrays, "")
-        began, run = self.fraction, call.run
-        while not call.step():
-            self.fraction = began + (request.reaches - began) * run.fraction
-            self.headline, self.compiling = run.headline, self.compiling or run.compiling
-            yield True
+    def _answer(self, request: Request, password: str) -> Generator[bool, None, Answer]:
+        call = Call(request.recipe, request.sources, request.arrays, password, request.title)
+        self._call, began, run = call, self.fraction, call.run
+        reaches = max(began, request.reaches)
+        try:
+            while not call.step():
+                self.fraction = began + (reaches - began) * run.fraction
+                self.headline = request.headline or run.headline
+                self.compiling |= run.compiling
+                yield True
+        except TexloomError as error:
+            if isinstance(error, Stopped) or not request.may_fail:
+                raise
+            self._call, self.fraction = None, reaches
+            return Answer(error=str(error))
         files = {name: Path(path).read_bytes() for name, path in run.files.items()}
+        answer = Answer(files, run.facts, [*call.notes, *run.notes], _first_map(call))
         call.close(kill=False)
-        self._call = None
-        return Answer(files, run.facts, [*call.notes, *run.notes])
+        self._call, self.fraction = None, reaches
+        return answer
 
 
-def _outcome(call: Call, role: str) -> Outcome:
-    run = call.run
-    if not run.outputs:
-        return Outcome("", run.notes, run.facts)
-    made = run.outputs[role]
-    data = Path(made.file).read_bytes()
-    return Outcome("", run.notes, run.facts, data, made.suffix, call.colorspaces[role])
+def _first_map(call: Call) -> Encoded | None:
+    for name, made in (call.run.outputs or {}).items():
+        return Encoded(Path(made.file).read_bytes(), made.suffix, call.colorspaces.get(name, ""))
+    return None

@@ -1,7 +1,7 @@
 """What an operator asks for, and how the answer is to be delivered."""
 
 from collections.abc import Callable, Generator, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -56,35 +56,6 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Picture:
-    """One of the many that a `Round` visits."""
-
-    title: str
-    role: str
-    opened: Callable[[], AbstractContextManager[Image]]  # for as long as it is read
-
-
-@dataclass(frozen=True)
-class Outcome:
-    error: str = ""
-    notes: Sequence[str] = ()
-    facts: Mapping[str, Any] = field(default_factory=dict)
-    data: bytes = b""  # the file that was made, if any
-    suffix: str = ""
-    colorspace: str = ""
-
-
-@dataclass(frozen=True)
-class Round:
-    """The same call on each picture. One that fails does not stop the rest."""
-
-    recipe: Recipe
-    pictures: Sequence[Picture]
-    deliver: Callable[[list[Outcome]], list[str]]
-    password: str = field(default="", repr=False)
-
-
-@dataclass(frozen=True)
 class Request:
     """One engine call of a `Chain`."""
 
@@ -92,6 +63,18 @@ class Request:
     sources: Mapping[str, Image]
     arrays: Arrays
     reaches: float  # the share of the whole job that is done after it
+    headline: str = ""  # in place of the engine's own
+    title: str = ""  # what messages call the images, in place of their names
+    may_fail: bool = False  # a failure is then an answer, and the job goes on
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """A map as a file."""
+
+    data: bytes
+    suffix: str
+    colorspace: str
 
 
 @dataclass(frozen=True)
@@ -99,6 +82,8 @@ class Answer:
     files: Mapping[str, bytes] = field(default_factory=dict)
     facts: Mapping[str, Any] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    made: Encoded | None = None  # the engine's first map
+    error: str = ""
 
 
 _Value = TypeVar("_Value")
@@ -115,3 +100,4 @@ class Chain:
     """
 
     steps: Callable[[ExitStack], Steps[Callable[[], list[str]]]]
+    password: str = field(default="", repr=False)

@@ -28,6 +28,7 @@ from .nca.paint import TEXLOOM_OT_comb, TEXLOOM_OT_paint_graft, TEXLOOM_OT_paint
 from .nca.rules import TEXLOOM_OT_nca_export, TEXLOOM_OT_nca_import, TEXLOOM_OT_nca_train
 from .tiling.paint_mask import TEXLOOM_OT_paint_mask
 from .tiling.tile import TEXLOOM_OT_tile
+from .watermark.deliver import TEXLOOM_OT_deliver
 from .watermark.mark import TEXLOOM_OT_mark
 from .watermark.marked_copies import (
     TEXLOOM_OT_drop_originals,
@@ -55,6 +56,7 @@ _CLASSES = (
     TEXLOOM_OT_export_maps,
     TEXLOOM_OT_export_model,
     TEXLOOM_OT_mark_asset,
+    TEXLOOM_OT_deliver,
     TEXLOOM_OT_mark,
     TEXLOOM_OT_unmark,
     TEXLOOM_OT_save_marked,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import bpy
 from bpy.types import ID, Context
 
+from ..bridge.storage.marks import MARK
 from . import props
 from .findings import TexloomFindings
 from .genetic import TexloomByEye, TexloomEvolver, TexloomGame, TexloomProgram
@@ -12,7 +13,7 @@ from .granite import TexloomGranite
 from .material import TexloomLayout, TexloomMaterial
 from .nca import TexloomGrower, TexloomTrainer
 from .tiling import TexloomTile
-from .watermark import TexloomMark, TexloomReader
+from .watermark import TexloomMark, TexloomReader, TexloomUnexported, ledger_property
 from .wfc import TexloomTileBuilder, TexloomTiles
 from .window import TexloomFind, TexloomWindow
 
@@ -33,6 +34,7 @@ class TexloomScene(bpy.types.PropertyGroup):
         by_eye: TexloomByEye
         game: TexloomGame
         last_result: str
+        ledger: str
 
     __annotations__ = {
         "tile": props.PointerProperty(type=TexloomTile),
@@ -49,6 +51,7 @@ class TexloomScene(bpy.types.PropertyGroup):
         "by_eye": props.PointerProperty(type=TexloomByEye),
         "game": props.PointerProperty(type=TexloomGame),
         "last_result": props.StringProperty(description="The material that was made last"),
+        "ledger": ledger_property(),
     }
 
 
@@ -59,6 +62,7 @@ _CLASSES = (
     TexloomLayout,
     TexloomMark,
     TexloomReader,
+    TexloomUnexported,
     TexloomTiles,
     TexloomTileBuilder,
     TexloomGrower,
@@ -92,9 +96,13 @@ def register() -> None:
         bpy.utils.register_class(group)
     for owner, root in _ROOTS.items():
         owner.texloom = props.PointerProperty(type=root)  # type: ignore[attr-defined]
+    setattr(
+        bpy.types.Image, MARK, props.PointerProperty(type=TexloomUnexported, options={"HIDDEN"})
+    )
 
 
 def unregister() -> None:
+    delattr(bpy.types.Image, MARK)
     for owner in reversed(_ROOTS):
         del owner.texloom  # type: ignore[attr-defined]
     for group in reversed(_CLASSES):

@@ -6,7 +6,10 @@ from .props import Group
 
 
 class TexloomFind(Group):
-    __annotations__ = {"message": props.StringProperty(name="Message", description="What was read")}
+    __annotations__ = {
+        "message": props.StringProperty(name="Message", description="What was read"),
+        "sale": props.StringProperty(name="Sale", description="What the ledger has for it"),
+    }
 
 
 class TexloomWindow(Group):

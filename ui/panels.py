@@ -15,7 +15,7 @@ from .nca import (
     TrainPanel,
 )
 from .tiling import CorrectPanel, MapsPanel, PatchesPanel, TilePanel
-from .watermark import MarkPanel, ReadPanel
+from .watermark import DeliverPanel, MarkPanel, ReadPanel
 from .wfc import TileBuildPanel, TileReadPanel, TilesPanel
 
 _EDITORS = {"VIEW_3D": "view", "IMAGE_EDITOR": "image", "NODE_EDITOR": "shader"}
@@ -43,6 +43,7 @@ _PANELS = (
     MeasuresPanel,
     ByEyePanel,
     GamePanel,
+    DeliverPanel,
     MarkPanel,
     ReadPanel,
     ResultPanel,

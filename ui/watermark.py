@@ -18,29 +18,49 @@ from .layout import (
     password_row,
 )
 
+_PLACES = {"FOLDER": ("directory", "Pick a folder"), "MODEL": ("filepath", "Pick a file")}
 
-class MarkPanel(SidebarPanel):
-    """Hide a message in textures that you have"""
+
+class DeliverPanel(SidebarPanel):
+    """Export a model with a message hidden in its textures"""
 
     bl_label = "Watermark"
     key = "mark"
 
     def fill(self, layout: UILayout, context: Context) -> None:
         panel = scene_props(context).mark
-        length = len(panel.message.encode(errors="replace"))
-        layout.prop(panel, "message")
-        paragraph(layout, context, _room(length), "ERROR" if length > SIZES[-1] else "NONE")
+        layout.row().prop(panel, "sold_to", expand=True)
+        if panel.sold_to == "TABLE":
+            layout.prop(panel, "buyers")
+            why_not = "" if panel.buyers else "Pick a table of buyers"
+        else:
+            why_not = _message_row(layout, context, panel.message or panel.order)
+            layout.prop(panel, "buyer")
+            layout.prop(panel, "order")
         password_row(layout, context)
+        layout.prop(scene_props(context), "ledger")
+        layout.prop(panel, "strength")
+        layout.prop(panel, "data_maps")
+        if not why_not and not any(context.view_layer.objects.selected):
+            why_not = "Select the objects to deliver"
+        job_button(layout, context, "texloom.deliver", "Deliver", why_not)
+
+
+class MarkPanel(SidebarPanel):
+    """Switch this file's materials to marked copies, for an export of your own"""
+
+    bl_label = "Mark in This File"
+    key = "mark_textures"
+    parent = "mark"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel = scene_props(context).mark
+        if panel.sold_to == "TABLE":  # for which the panel above has none
+            _message_row(layout, context, panel.message)
         layout.prop(panel, "scope")
         if panel.scope == "IMAGE":
             image_row(layout, panel)
-        else:
-            layout.prop(panel, "data_maps")
-        layout.prop(panel, "strength")
-        why_not = (
-            "Shorten the message" if length > SIZES[-1] else "" if length else "Type a message"
-        )
-        job_button(layout, context, "texloom.mark", "Mark Textures", why_not)
+        job_button(layout, context, "texloom.mark", "Mark Textures", _fault(panel.message))
         if marks.copies():
             column = layout.column(align=True)
             column.operator("texloom.unmark", icon="LOOP_BACK")
@@ -50,6 +70,19 @@ class MarkPanel(SidebarPanel):
         job_status(
             layout, context, "texloom.unmark", "texloom.save_marked", "texloom.drop_originals"
         )
+
+
+def _message_row(layout: UILayout, context: Context, message: str) -> str:
+    """Returns what is wrong with it."""
+    length = len(message.encode(errors="replace"))
+    layout.prop(scene_props(context).mark, "message")
+    paragraph(layout, context, _room(length), "ERROR" if length > SIZES[-1] else "NONE")
+    return _fault(message)
+
+
+def _fault(message: str) -> str:
+    length = len(message.encode(errors="replace"))
+    return "Shorten the message" if length > SIZES[-1] else "" if length else "Type a message"
 
 
 def _room(length: int) -> str:
@@ -72,10 +105,14 @@ class ReadPanel(SidebarPanel):
         if panel.scope == "IMAGE":
             image_row(layout, panel)
             corners_row(layout, panel, "reader")
-        elif panel.scope == "FOLDER":
-            layout.prop(panel, "directory")
+        why_not = ""
+        if panel.scope in _PLACES:
+            name, ask = _PLACES[panel.scope]
+            layout.prop(panel, name)
+            why_not = "" if getattr(panel, name) else ask
         layout.prop(window, "password")
-        why_not = "Pick a folder" if panel.scope == "FOLDER" and not panel.directory else ""
+        layout.prop(scene_props(context), "ledger")
+        layout.prop(panel, "thorough")
         job_button(layout, context, "texloom.read_mark", "Read Mark", why_not)
         finds_list(layout, context, "texloom.read_mark")
 
@@ -93,3 +130,5 @@ class TEXLOOM_UL_finds(bpy.types.UIList):
     ) -> None:
         layout.label(text=item.name, translate=False)
         layout.prop(item, "message", text="", emboss=False)
+        if item.sale:
+            layout.prop(item, "sale", text="", emboss=False)

@@ -41,6 +41,7 @@ class Materials:
         self._said: list[str] = []
         self.names: dict[Material, str] = {}  # that the new materials are to have
         self.beside: list[Path] = []  # the files that go beside the model
+        self.repacked: list[str] = []  # the materials whose colour map is none of their images
 
     @property
     def notes(self) -> list[str]:
@@ -88,6 +89,8 @@ class Materials:
             while path in self._files.values():
                 path = path.with_stem(f"{path.stem}_")
             path.write_bytes(data)
+            if texture.kind in (BASE_COLOR, "emission") and not textures.is_own(texture):
+                self.repacked.append(surface.name)
             self._files[texture, surface.tile] = path
         return self._files[texture, surface.tile]
 

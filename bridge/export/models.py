@@ -48,10 +48,10 @@ def write(
     path: Path,
     preset: Preset,
     notes: list[str],
-) -> list[Path]:
-    """Into the empty folder of `path`, with one for its images beside it. Gives the files to ship.
+) -> list[str]:
+    """Fills the empty folder of `path` with the files to ship, and uses one beside it for images.
 
-    The copies are spent afterwards.
+    Gives the materials whose colour map had to be repacked. The copies are spent afterwards.
     """
     kind, images = formats.format_of(path), path.parent.with_name("images")
     images.mkdir()
@@ -70,7 +70,9 @@ def write(
             formats.write(kind, scene, path)
         if refused:
             notes.append(f"These got a number, as another has their name: {listed(refused)}")
-    return list(dict.fromkeys([path, *sorted(path.parent.iterdir()), *materials.beside]))
+    for file in dict.fromkeys(materials.beside):
+        file.replace(path.with_name(file.name))
+    return materials.repacked
 
 
 def _lost_motion(kind: Format, objs: Sequence[Object]) -> list[str]:

@@ -9,6 +9,14 @@ _NO_MODELS = ("CAMERA", "LIGHT", "LIGHT_PROBE", "SPEAKER", "LATTICE")
 
 
 def exported(context: Context, notes: list[str]) -> list[Object]:
+    """Those of `with_belongings` that a model can hold."""
+    chosen = with_belongings(context, notes)
+    if others := [obj.name for obj in chosen if obj.type in _NO_MODELS]:
+        notes.append(f"Left out, as not a model: {listed(others)}")
+    return [obj for obj in chosen if obj.type not in _NO_MODELS]
+
+
+def with_belongings(context: Context, notes: list[str]) -> list[Object]:
     """The selection, the visible children of its empties and armatures, and its meshes' rigs."""
     chosen = dict.fromkeys(obj for obj in context.view_layer.objects.selected if obj)
     if not chosen:
@@ -21,11 +29,9 @@ def exported(context: Context, notes: list[str]) -> list[Object]:
             else:
                 hidden.append(child)
     chosen |= dict.fromkeys(rig for obj in chosen for rig in rigs_of(obj))
-    others = [obj for obj in chosen if obj.type in _NO_MODELS]
-    for objs, why in ((hidden, "hidden"), (others, "not a model")):
-        if objs:
-            notes.append(f"Left out, as {why}: {listed([obj.name for obj in objs])}")
-    return [obj for obj in chosen if obj not in others]
+    if hidden:
+        notes.append(f"Left out, as hidden: {listed([obj.name for obj in hidden])}")
+    return list(chosen)
 
 
 def rigs_of(obj: Object) -> list[Object]:

@@ -49,9 +49,7 @@ def build(
 ) -> tuple[Scene, dict[ID, str]]:
     """The scene, in metres, and the names that its datablocks are to have."""
     home, scene = cast(Scene, context.scene), bpy.data.scenes.new("Texloom Export")
-    for name in _TIMING:
-        setattr(scene, name, getattr(home, name))
-    scene.render.fps, scene.render.fps_base = home.render.fps, home.render.fps_base
+    copy_timing(home, scene)
     scale = scene_unit()
     if is_fbx:  # the one format whose exporter goes by the scene's unit
         scene.unit_settings.scale_length, scale = scale, 1.0
@@ -75,6 +73,12 @@ def build(
         if obj.type == "MESH" and obj not in parents and not (moves(obj) or rigs_of(obj)):
             _unshear(obj)
     return scene, names
+
+
+def copy_timing(home: Scene, scene: Scene) -> None:
+    for name in _TIMING:
+        setattr(scene, name, getattr(home, name))
+    scene.render.fps, scene.render.fps_base = home.render.fps, home.render.fps_base
 
 
 @contextmanager

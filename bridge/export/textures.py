@@ -22,7 +22,6 @@ from ..shader.principled import INPUTS
 
 Encoding = Literal["srgb", "linear", "other"]
 
-_JPEG = b"\xff\xd8"
 _DEPTHS: dict[int, Depth] = {8: "8", 16: "16", 32: "float"}
 
 
@@ -84,6 +83,11 @@ def encoded(texture: Texture, tile: int = 0, for_model: bool = False) -> tuple[b
     return (_exr(made), ".exr") if made.is_float else (encode_png(made), ".png")
 
 
+def is_own(texture: Texture) -> bool:
+    """Whether it goes out with just the pixels of one image."""
+    return texture.whole is not None and is_as_expected(cast(Image, texture.whole), texture.kind)
+
+
 def _file(image: Image, tile: int) -> tuple[bytes, str]:
     """Empty if no file holds what the image shows."""
     check_present(image)
@@ -93,7 +97,7 @@ def _file(image: Image, tile: int) -> tuple[bytes, str]:
         data, suffix = udim.data_of(image, tile), ""
     else:
         data, suffix = image_io.encoded(image)
-    return data, ".jpg" if data.startswith(_JPEG) else image_io.suffix_of(data) or suffix
+    return data, image_io.suffix_of(data) or suffix
 
 
 @contextmanager

@@ -1,9 +1,11 @@
 """Finding, opening and packing images."""
 
+import re
 from collections.abc import Container, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import bpy
 from bpy.types import Area, Image
@@ -13,6 +15,10 @@ from ...engines.errors import TexloomError
 from ...engines.imaging import colorspaces
 from ...engines.io.files import reachable, safe_name
 from ..datablocks import Handle, is_unused
+
+_CUT = 58  # bytes. A name holds 63, with its number, and is cut between letters
+_MAGIC = {b"\x89PNG": ".png", b"v/1\x01": ".exr", b"\xff\xd8": ".jpg"}
+_FORMATS: dict[str, Any] = {".exr": "OPEN_EXR", ".jpg": "JPEG"}
 
 
 def find_or_open(name: str) -> Image:
@@ -34,6 +40,13 @@ def file_of(image: Image) -> Path | None:
     return reachable(Path(bpy.path.abspath(image.filepath_raw, library=image.library)))
 
 
+def full_name(image: Image) -> str:
+    """Its file's name, where Blender has cut that short to name the image."""
+    path, start = file_of(image), re.sub(r"\.\d{3}$", "", image.name)
+    is_cut = path and len(image.name.encode()) >= _CUT and path.name.startswith(start)
+    return path.name if path and is_cut else image.name
+
+
 def channel_count(image: Image) -> int:
     """Its file's. Blender's buffer mostly has four."""
     return image.depth // (32 if image.is_float else 8)
@@ -53,6 +66,11 @@ def srgb_name() -> str:
         return image.colorspace_settings.name
 
 
+def linear_name() -> str:
+    with temporary(bpy.data.images.new("Texloom", 1, 1, float_buffer=True)) as image:
+        return image.colorspace_settings.name
+
+
 def interop_id(colorspace: str) -> str:
     """The Color Interop ID for one of Blender's names. Empty stands for the working space."""
     with temporary(bpy.data.images.new("Texloom", 1, 1, float_buffer=True)) as image:
@@ -68,12 +86,17 @@ def pack(name: str, data: bytes, suffix: str, is_data: bool, colorspace: str = "
     image = bpy.data.images.new(name, 1, 1, float_buffer=suffix == ".exr", is_data=is_data)
     # Changing the source makes Blender guess the colour space anew.
     chosen = colorspace or image.colorspace_settings.name
-    image.pack(data=data, data_len=len(data))
-    image.source = "FILE"
-    image.colorspace_settings.name = chosen
-    image.file_format = "OPEN_EXR" if suffix == ".exr" else "PNG"
+    fill(image, data, suffix, chosen)
     image.alpha_mode = "PREMUL" if suffix == ".exr" else "STRAIGHT"
     return image
+
+
+def fill(image: Image, data: bytes, suffix: str, colorspace: str) -> None:
+    """With an encoded file, in place of what it held."""
+    image.pack(data=data, data_len=len(data))
+    image.source = "FILE"
+    image.colorspace_settings.name = colorspace
+    image.file_format = _FORMATS.get(suffix, "PNG")
 
 
 def name_file(image: Image, suffix: str) -> None:
@@ -99,7 +122,7 @@ def encoded(image: Image) -> tuple[bytes, str]:
 
 
 def suffix_of(data: bytes) -> str:
-    return {b"\x89PNG": ".png", b"v/1\x01": ".exr"}.get(data[:4], "")
+    return next((suffix for magic, suffix in _MAGIC.items() if data.startswith(magic)), "")
 
 
 def show(image: Image, area_address: int) -> None:

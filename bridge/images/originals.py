@@ -9,7 +9,7 @@ from bpy.types import Image
 
 from ...engines.io.headers import RAW, RAW_SUFFIXES, Header, header_at, header_of
 from ..scene import usage
-from ..storage import results
+from ..storage import marks, results
 from . import udim
 from .image_io import file_of
 
@@ -29,7 +29,8 @@ def is_photo(image: Image) -> bool:
     if image.source != "FILE" or results.is_result(image) or udim.is_tile(image):
         return False
     trees = (owner.node_tree for owner in (*bpy.data.materials, *bpy.data.worlds))
-    return not any(node.image == image for tree in trees for node in usage.image_nodes(tree))
+    shown = (node.image for tree in trees for node in usage.image_nodes(tree))
+    return not any(image in (one, marks.original_of(one)) for one in shown)
 
 
 def is_misread(image: Image) -> bool:

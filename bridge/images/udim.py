@@ -30,9 +30,21 @@ def numbers(image: Image) -> list[int]:
 
 
 def files_of(image: Image) -> dict[int, bytes]:
-    """What is packed, by tile."""
-    is_tiled = image.source == "TILED"
-    return {file.tile_number * is_tiled: file.packed_file.data for file in image.packed_files}
+    """What is packed or on disk, by tile."""
+    return {number: data for number in numbers(image) if (data := data_of(image, number))}
+
+
+def saved_data(image: Image, number: int) -> bytes:
+    """A tile's file, if it holds what the image shows."""
+    is_saved = image.source in ("FILE", "TILED") and not image.is_dirty
+    return data_of(image, number) if is_saved else b""
+
+
+def set_path(image: Image, pattern: str) -> None:
+    """Of a packed image. Unpacking goes by each packed file's own path."""
+    image.filepath_raw = pattern
+    for file in image.packed_files:
+        file.filepath = pattern.replace("<UDIM>", str(file.tile_number))
 
 
 @contextmanager
@@ -59,23 +71,31 @@ def tile_of(image: Image, number: int) -> Iterator[Image]:
 
 
 def pack(name: str, tiles: Mapping[int, bytes], suffix: str) -> Image:
+    image = bpy.data.images.new(name, 1, 1, tiled=True)
+    fill(image, tiles, suffix)
+    return image
+
+
+def fill(image: Image, tiles: Mapping[int, bytes], suffix: str) -> None:
+    """With packed files, in place of what it held."""
+    if image.packed_files:
+        image.unpack(method="REMOVE")
     with tempfile.TemporaryDirectory() as folder:
         for number, data in tiles.items():
             Path(folder, f"tile.{number}{suffix}").write_bytes(data)
-        image = bpy.data.images.new(name, 1, 1, tiled=True)
         image.filepath = str(Path(folder, f"tile.<UDIM>{suffix}"))
         image.reload()
         image.pack()
-    return image
 
 
 def data_of(image: Image, number: int) -> bytes:
     """A tile's file, which is empty if it is missing."""
     for file in image.packed_files:
-        if file.tile_number == number:
+        if file.tile_number == number or not number:
             return file.packed_file.data
     try:
-        return _path_of(image, number).read_bytes()
+        path = _path_of(image, number)
+        return path.read_bytes() if path.is_file() else b""
     except OSError:
         return b""
 

@@ -8,29 +8,17 @@ from bpy.types import (
     Material,
     Node,
     NodeTree,
-    Object,
 )
 
 from ...engines.io.naming import lone_role
 from ...engines.roles import BASE_COLOR
+from ..images.image_io import full_name
 
 
 class ImageNode(Protocol):
     """A node of any type that holds an image."""
 
     image: Image
-
-
-def materials_of(objs: Iterable[Object]) -> list[Material]:
-    """Those of instanced collections too."""
-    waiting, seen, found = list(objs), set(), dict[Material, None]()
-    while waiting:
-        obj = waiting.pop(0)
-        if obj not in seen:
-            seen.add(obj)
-            found.update({slot.material: None for slot in obj.material_slots if slot.material})
-            waiting += obj.instance_collection.all_objects if obj.instance_collection else ()
-    return list(found)
 
 
 def image_nodes(tree: NodeTree | None) -> Iterator[ImageNode]:
@@ -55,7 +43,7 @@ def roles_in(materials: Iterable[Material]) -> dict[Image, str]:
 
 def role_of(image: Image, uses: Iterable[str] = ()) -> str:
     """A data map is often left as sRGB by mistake, so what it feeds counts too."""
-    uses, named = set(uses), lone_role(image.name)
+    uses, named = set(uses), lone_role(full_name(image))
     if "normal" in uses or (named == "normal" and BASE_COLOR not in uses):
         return "normal"
     is_data = uses == {"other"} or (not uses and named != BASE_COLOR)

@@ -3,32 +3,36 @@
 import re
 import zlib
 from collections.abc import Mapping
+from pathlib import Path
 
 import bpy
 from bpy.types import Image
 
+from ...engines.errors import TexloomError
 from ...engines.io.files import safe_name
 from ...engines.io.naming import stem_of
-from ..datablocks import has_property, is_editable
+from ..datablocks import is_editable, strip
 from ..images import image_io, udim
 from . import results
 
 # On a marked copy: format (1), original, and the checksum of its pixels' files.
-_MARK = "texloom_mark"
+MARK = "texloom_mark"
+_ROOM = 52  # bytes of a name before its tag, so that Blender cuts none off
 
 
 def is_marked(image: Image) -> bool:
-    return has_property(image, _MARK)
+    return "format" in image.get(MARK, ())
 
 
 def original_of(image: Image) -> Image | None:
     """None if it has been removed, or if the image is no marked copy."""
-    return image.get(_MARK, {}).get("original")
+    return image.get(MARK, {}).get("original")
 
 
 def is_untouched(copy: Image) -> bool:
     """Whether a marked copy holds no work of the user's."""
-    return not copy.is_dirty and copy[_MARK].get("checksum") == _checksum(udim.files_of(copy))
+    files = udim.files_of(copy)
+    return not copy.is_dirty and (not files or copy[MARK].get("checksum") == _checksum(files))
 
 
 def copies() -> list[Image]:
@@ -37,7 +41,7 @@ def copies() -> list[Image]:
 
 def plain_name(image: Image) -> str:
     """Without a file's ending, or a tile's number."""
-    stem = stem_of(image.name)
+    stem = stem_of(image_io.full_name(image))
     return re.sub(r"[._](<UDIM>|<UVTILE>|1\d{3})$", "", stem) if image.source == "TILED" else stem
 
 
@@ -45,34 +49,32 @@ def make_copy(original: Image, tiles: Mapping[int, bytes], suffix: str, colorspa
     """From the marked files by tile, or the copy that holds just these already."""
     checksum = _checksum(tiles)
     for copy in copies():
-        if (
-            original_of(copy) == original
-            and copy[_MARK]["checksum"] == checksum
-            and is_untouched(copy)
-        ):
+        is_same = original_of(copy) == original and copy[MARK]["checksum"] == checksum
+        if is_same and copy.packed_files and is_untouched(copy):
             return copy
-    name = f"{plain_name(original)} marked"
-    is_data = original.colorspace_settings.is_data
+    name = _name(original, checksum)
     if original.source == "TILED":
         copy = udim.pack(name, tiles, suffix)
-        copy.filepath_raw = f"//textures/{safe_name(name)}.<UDIM>{suffix}"
         copy.colorspace_settings.name = colorspace
     else:
+        is_data = original.colorspace_settings.is_data
         copy = image_io.pack(name, tiles[0], suffix, is_data, colorspace)
+    udim.set_path(copy, f"//textures/{name}{ending_of(copy, suffix)}")
     # Without a colour space, the values are Blender's own linear and premultiplied ones.
     if colorspace:
         copy.alpha_mode = original.alpha_mode
     results.copy_facts(original, copy)
-    copy[_MARK] = {"format": 1, "original": original, "checksum": checksum}
+    copy[MARK] = {"format": 1, "original": original, "checksum": checksum}
     return copy
 
 
-def discard_if_unused(copy: Image, heir: Image | None = None) -> None:
+def ending_of(image: Image, suffix: str) -> str:
+    return f".<UDIM>{suffix}" if image.source == "TILED" else suffix
+
+
+def discard_if_unused(copy: Image) -> None:
     if copy.users == 0 and is_untouched(copy):
-        name = copy.name
         bpy.data.images.remove(copy)
-        if heir is not None:
-            heir.name = name
     elif copy.users == 0:
         copy.use_fake_user = True
 
@@ -82,7 +84,15 @@ def drop_originals() -> int:
     by_use = sorted(copies(), key=lambda copy: copy.users)
     heirs = {original: copy for copy in by_use if (original := original_of(copy))}
     for copy in copies():
-        del copy[_MARK]
+        if not udim.files_of(copy):
+            raise TexloomError(f'The file of "{copy.name}" is missing. Mark the textures again')
+    for copy in copies():
+        if not copy.packed_files:
+            checksum, suffix = _checksum(udim.files_of(copy)), Path(copy.filepath_raw).suffix
+            name = _name(original_of(copy) or copy, checksum)
+            copy.pack()
+            udim.set_path(copy, f"//textures/{name}{ending_of(copy, suffix)}")
+        strip(copy, MARK)
     for original, copy in heirs.items():
         name = stem_of(original.name)
         original.user_remap(copy)
@@ -90,6 +100,18 @@ def drop_originals() -> int:
         copy.name = name
         copy.filepath_raw = copy.filepath_raw.replace(" marked.<UDIM>", ".<UDIM>")
     return len(heirs)
+
+
+def _name(original: Image, checksum: str) -> str:
+    """Of a copy and of its file. It must not tell of the mark, nor be that of any other file.
+
+    Exporters and Unpack take a file that they find under the name, be it the original or the last
+    buyer's.
+    """
+    stem = safe_name(plain_name(original)).replace(" ", "_").encode()
+    if len(stem) > _ROOM:  # names of a set differ at either end
+        stem = stem[: _ROOM // 2] + stem[-_ROOM // 2 :]
+    return f"{stem.decode(errors='ignore')}_{zlib.crc32(checksum.encode()) >> 8:06x}"
 
 
 def _checksum(tiles: Mapping[int, bytes]) -> str:

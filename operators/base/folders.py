@@ -19,6 +19,10 @@ def path_of(text: str, kind: str = "file") -> Path:
     return Path(bpy.path.abspath(text))
 
 
+def ledger_of(text: str) -> Path | None:
+    return path_of(text, "ledger") if text else None
+
+
 def export(path: Path, data: bytes) -> str:
     """Never over a file that an image was opened from. Returns the note that says where."""
     write_files({path: data}, image_io.files_in_use())

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, Event
 
 from ...jobs import icons, session
-from ...jobs.task import Chain, Round, Stopped, Task
+from ...jobs.task import Chain, Stopped, Task
 from .mixin import OperatorMixin, OperatorResult
 
 _TICK = 0.04  # seconds
@@ -57,7 +57,7 @@ class JobOperator(NeedsIdleWorker, _Reporting):
 
     bl_options = {"UNDO"}
 
-    def task(self, context: Context) -> Task | Round | Chain:
+    def task(self, context: Context) -> Task | Chain:
         raise NotImplementedError
 
     def fill_from_panel(self, context: Context) -> None:

@@ -5,6 +5,8 @@ from ...properties import props
 from ...properties.props import Property
 from .mixin import OperatorMixin
 
+NO_PASSWORD = "With no password, anyone with Texloom can read the mark"
+
 
 def password_property() -> Property:
     return props.StringProperty(

@@ -1,17 +1,16 @@
-"""Which materials and pictures an operator works on."""
+"""Which materials and images an operator works on."""
 
-from contextlib import AbstractContextManager, nullcontext
-from functools import partial
 from typing import Literal
 
 import bpy
-from bpy.types import Context, Image, Material
+from bpy.types import Context, Image
 
-from ...bridge.datablocks import Handle
-from ...bridge.images import image_io, udim
-from ...bridge.scene import active, usage
+from ...bridge.export import selection
+from ...bridge.images import image_io
+from ...bridge.scene import active
+from ...bridge.watermark import reach
+from ...bridge.watermark.reach import Reach
 from ...engines.errors import TexloomError
-from ...jobs.task import Picture, live
 
 Scope = Literal["IMAGE", "MATERIAL", "SELECTED", "FILE"]
 
@@ -23,32 +22,13 @@ def image_of(context: Context, name: str) -> Image:
     return image
 
 
-def materials_in(context: Context, scope: Scope) -> list[Material]:
+def reach_of(context: Context, scope: Scope, notes: list[str]) -> Reach:
     if scope in ("IMAGE", "FILE"):
-        return list(bpy.data.materials)
+        return Reach(list(bpy.data.materials), [])
     if scope == "MATERIAL":
         if (material := active.active_material(context)) is None:
             raise TexloomError("There is no active material. Select an object that has one")
-        return [material]
-    objs = [obj for obj in context.view_layer.objects if obj.select_get()]
-    if not objs:
+        return Reach([material], [])
+    if not any(context.view_layer.objects.selected):
         raise TexloomError("Nothing is selected. Select objects, or choose Whole File")
-    return usage.materials_of(objs)
-
-
-def pictures_of(image: Image, role: str) -> dict[int, Picture]:
-    """By UDIM tile; any other image is tile 0."""
-    handle = Handle.of("images", image)
-    return {
-        number: Picture(
-            f"{image.name} {number}" if number else image.name,
-            role,
-            partial(_opened, handle, number),
-        )
-        for number in udim.numbers(image)
-    }
-
-
-def _opened(handle: Handle[Image], number: int) -> AbstractContextManager[Image]:
-    image = live(handle)
-    return udim.tile_of(image, number) if number else nullcontext(image)
+    return reach.of(selection.with_belongings(context, notes))

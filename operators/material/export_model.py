@@ -1,6 +1,9 @@
 """Export Model: the selection as one file, with every texture."""
 
+from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import bpy
 from bpy.types import Context, Event
@@ -17,9 +20,13 @@ from ...jobs.task import Chain
 from ...properties import props
 from ...properties.fields import as_property
 from ...properties.pickers import file_property, preset_property
+from ...properties.props import Property
 from ..base.folders import path_of
 from ..base.job_operator import FileJobOperator
 from ..base.mixin import OperatorResult
+
+if TYPE_CHECKING:
+    from .model_export import Export
 
 _RESOLUTION = About(
     "Resolution",
@@ -30,27 +37,25 @@ _RESOLUTION = About(
 )
 
 
-class TEXLOOM_OT_export_model(FileJobOperator, bpy.types.Operator):
-    """Write the selected objects with every texture, and bake what the format cannot say"""
+LABELS = {ending: kind.label for ending, kind in FORMATS.items()}
 
-    bl_idname = "texloom.export_model"
-    bl_label = "Export Model"
-    bl_options = set()  # it changes nothing that could be undone
 
-    __annotations__ = {
+def model_properties(labels: Mapping[str, str]) -> dict[str, Property]:
+    """`labels` names the formats by their endings."""
+    return {
         "filepath": file_property("File", "Its ending picks the format", "SKIP_SAVE"),
         "format": props.EnumProperty(
             name="Format",
             description="Sets the file's ending in the file browser",
             items=[
-                (ending[1:].upper(), f"{kind.label} ({ending})", f"Write a {ending} file")
-                for ending, kind in FORMATS.items()
+                (ending[1:].upper(), f"{label} ({ending})", f"Write a {ending} file")
+                for ending, label in labels.items()
             ],
         ),
         "preset": preset_property(),
         "resolution": as_property(0, _RESOLUTION),
         "filter_glob": props.StringProperty(
-            default=";".join(f"*{ending}" for ending in FORMATS),
+            default=";".join(f"*{ending}" for ending in labels),
             description="What the file browser shows",
             options={"HIDDEN"},
         ),
@@ -58,6 +63,13 @@ class TEXLOOM_OT_export_model(FileJobOperator, bpy.types.Operator):
             default=True, description="Warn before a file is replaced", options={"HIDDEN"}
         ),
     }
+
+
+class ModelOperator(FileJobOperator):
+    """A mixin that writes the selection to a file, with `model_properties`."""
+
+    bl_options = set()  # it changes nothing that could be undone
+    endings = tuple(FORMATS)
 
     def invoke(self, context: Context, event: Event | None) -> OperatorResult:
         if self.filepath:
@@ -76,7 +88,7 @@ class TEXLOOM_OT_export_model(FileJobOperator, bpy.types.Operator):
         """In the file browser, the ending and the format follow whichever was changed."""
         before = self.filepath, self.format
         stem, _, ending = self.filepath.rpartition(".")
-        if f".{ending.lower()}" not in FORMATS:
+        if f".{ending.lower()}" not in self.endings:
             stem = self.filepath
         elif self.format == getattr(self, "_shown_format", self.format):
             self.properties.format = ending.upper()
@@ -85,12 +97,25 @@ class TEXLOOM_OT_export_model(FileJobOperator, bpy.types.Operator):
         self._shown_format = self.format
         return (self.filepath, self.format) != before
 
+    def export(self, context: Context, path: Path, notes: list[str]) -> "Export":
+        from .model_export import Export
+
+        format_of(path)
+        objs = [Handle.of("objects", obj) for obj in selection.exported(context, notes)]
+        return Export(objs, path, PRESETS[self.preset.lower()], self.resolution, notes)
+
+
+class TEXLOOM_OT_export_model(ModelOperator, bpy.types.Operator):
+    """Write the selected objects with every texture, and bake what the format cannot say"""
+
+    bl_idname = "texloom.export_model"
+    bl_label = "Export Model"
+
+    __annotations__ = model_properties(LABELS)
+
     def task(self, context: Context) -> Chain:
         from .model_export import export_steps
 
-        path, notes = path_of(self.filepath), list[str]()
-        format_of(path)
-        objs = [Handle.of("objects", obj) for obj in selection.exported(context, notes)]
-        check_writable(path, image_io.files_in_use())
-        preset = PRESETS[self.preset.lower()]
-        return Chain(partial(export_steps, objs, path, preset, self.resolution, notes))
+        export = self.export(context, path_of(self.filepath), [])
+        check_writable(export.path, image_io.files_in_use())
+        return Chain(partial(export_steps, export))

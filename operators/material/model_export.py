@@ -2,8 +2,9 @@
 
 import filecmp
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -24,17 +25,29 @@ from ...engines.wording import listed
 from ...jobs.baking import bake_copies
 from ...jobs.task import Steps, Stopped
 
-_BAKED = 0.8  # of the whole job
+
+@dataclass(frozen=True)
+class Export:
+    objects: Sequence[Handle[Object]]
+    path: Path
+    preset: Preset
+    resolution: int
+    notes: list[str]
 
 
-def export_steps(
-    chosen: Sequence[Handle[Object]],
-    path: Path,
-    preset: Preset,
-    resolution: int,
-    notes: list[str],
-    cleanup: ExitStack,
-) -> Steps[Callable[[], list[str]]]:
+@dataclass(frozen=True)
+class Draft:
+    model: Path  # in a temporary folder that holds just its files
+    remade: list[str]  # the materials whose colour map is no image of the .blend's
+
+
+def export_steps(export: Export, cleanup: ExitStack) -> Steps[Callable[[], list[str]]]:
+    draft = yield from draft_steps(export, cleanup, 0.8)
+    return partial(_deliver, export, draft)
+
+
+def draft_steps(export: Export, cleanup: ExitStack, reaches: float) -> Steps[Draft]:
+    chosen, path, preset, notes = export.objects, export.path, export.preset, export.notes
     yield "Copying the objects"
     copies = mesh_copies(bpy.context, _live(chosen), notes)
     cleanup.callback(removal(copies))
@@ -50,7 +63,7 @@ def export_steps(
     late = _held(obj for obj in uneven if not surfaces.is_plain(obj))
     for obj in filter(surfaces.is_plain, uneven):
         apply_scale(obj)
-    notes += yield from _bake(surfaces, made, resolution, cleanup)
+    baked = yield from _bake(surfaces, made, export, cleanup, reaches)
     del copies, made, surfaces, uneven
 
     yield f"Writing {path.name}"
@@ -63,27 +76,28 @@ def export_steps(
     folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="texloom-")), "model")
     folder.mkdir()
     draft = folder / f"{path.stem}{path.suffix.lower()}"  # exporters add their own ending
-    files = models.write(
+    repacked = models.write(
         bpy.context, copies, dict(zip(flat, names, strict=True)), draft, preset, notes
     )
-    places = {path if file == draft else path.with_name(file.name): file for file in files}
-    return partial(_deliver, path, places, notes)
+    return Draft(draft, [*baked, *repacked])
 
 
 def _bake(
-    surfaces: Surfaces, made: Sequence[Object], resolution: int, cleanup: ExitStack
+    surfaces: Surfaces, made: Sequence[Object], export: Export, cleanup: ExitStack, reaches: float
 ) -> Steps[list[str]]:
-    """A material may need a bake on one object, and not on another."""
+    """Returns the materials' names. One may need a bake on one object, and not on another."""
     groups: dict[tuple[Handle[Material], ...], list[Handle[Object]]] = {}
     for objs in models.by_mesh(made):
         if materials := surfaces.to_bake(objs[0]):
             key = tuple(Handle.of("materials", one) for one in dict.fromkeys(materials))
             groups.setdefault(key, []).extend(_held(objs))
-    notes = [f"Baked: {listed([one.name for key in groups for one in key])}"] * bool(groups)
+    names = [one.name for key in groups for one in key]
+    export.notes.extend([f"Baked: {listed(names)}"] * bool(groups))
     for number, (key, held) in enumerate(groups.items(), 1):
-        reaches = _BAKED * number / len(groups)
-        notes += yield from bake_copies(_live(held), _live(key), resolution, cleanup, reaches)
-    return notes
+        share = reaches * number / len(groups)
+        steps = bake_copies(_live(held), _live(key), export.resolution, cleanup, share)
+        export.notes.extend((yield from steps))
+    return names
 
 
 def _held(objs: Iterable[Object]) -> list[Handle[Object]]:
@@ -100,14 +114,27 @@ def _live(handles: Sequence[Handle[Block]]) -> list[Block]:
     return [blocks[handle.uid] for handle in handles]
 
 
-def _deliver(path: Path, places: dict[Path, Path], notes: list[str]) -> list[str]:
-    # A texture that is in its place already may well be the file that the .blend uses.
-    fresh = {
+def places_of(model: Path, path: Path) -> dict[Path, Path]:
+    """A draft's files by their places, if its model goes to `path`. That comes last."""
+    files = sorted(file for file in model.parent.rglob("*") if file.is_file() and file != model)
+    return {**{path.parent / file.relative_to(model.parent): file for file in files}, path: model}
+
+
+def not_in_place(places: Mapping[Path, Path]) -> dict[Path, Path]:
+    """A texture that is in its place already may well be the file that the .blend uses."""
+    return {
         place: file
         for place, file in places.items()
         if not (reachable(place).is_file() and filecmp.cmp(reachable(place), file, shallow=False))
     }
-    write_files(dict(reversed(fresh.items())), image_io.files_in_use())  # the model comes last
-    others = len(places) - 1
-    beside = f", and {others} file{'s' * (others > 1)} beside it" if others else ""
-    return [f"Wrote {path}{beside}", *notes]
+
+
+def wrote(path: Path, count: int) -> str:
+    beside = f", and {count - 1} file{'s' * (count > 2)} beside it" if count > 1 else ""
+    return f"Wrote {path}{beside}"
+
+
+def _deliver(export: Export, draft: Draft) -> list[str]:
+    places = places_of(draft.model, export.path)
+    write_files(not_in_place(places), image_io.files_in_use())
+    return [wrote(export.path, len(places)), *export.notes]

@@ -4,11 +4,11 @@ import bpy
 from bpy.types import Context
 
 from ...engines.watermark.settings import MarkSettings
-from ...jobs.task import Round
+from ...jobs.task import Chain
 from ...properties.fields import fill_image, fill_unset, settings_from, with_properties
 from ...properties.pickers import text_property
 from ...properties.scene import scene_props
-from ...properties.watermark import mark_properties
+from ...properties.watermark import keep_from_extras, mark_properties
 from ..base.job_operator import JobOperator
 from ..base.passwords import password_property, take_password
 from ..base.scopes import Scope
@@ -33,10 +33,11 @@ class TEXLOOM_OT_mark(JobOperator, bpy.types.Operator):
         if self.scope == "IMAGE":
             fill_image(self, panel)
 
-    def task(self, context: Context) -> Round:
+    def task(self, context: Context) -> Chain:
         from .marking import Marking
 
         password = take_password(self)
         scope: Scope = "IMAGE" if self.image else self.scope
         marking = Marking(context, scope, self.image, self.data_maps)
-        return marking.round(settings_from(self, MarkSettings), password)
+        keep_from_extras(scene_props(context), context)
+        return marking.chain(settings_from(self, MarkSettings), password)

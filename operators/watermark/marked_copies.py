@@ -5,8 +5,9 @@ from bpy.types import Context, Event, Image
 
 from ...bridge.datablocks import is_editable
 from ...bridge.images import image_io, udim
-from ...bridge.scene import switching, usage
+from ...bridge.scene import usage
 from ...bridge.storage import marks
+from ...bridge.watermark import switching
 from ...engines.errors import TexloomError
 from ...engines.io.files import safe_name, write_files
 from ...properties.pickers import folder_property, text_property
@@ -14,7 +15,12 @@ from ...properties.watermark import scope_property
 from ..base.folders import folder_of
 from ..base.job_operator import QuickOperator
 from ..base.mixin import OperatorResult
-from ..base.scopes import Scope, image_of, materials_in
+from ..base.scopes import Scope, image_of, reach_of
+
+_NAMESAKES = (
+    "They have the originals' names. Export into a folder without originals, or a model may take "
+    "those"
+)
 
 
 class _NeedsCopies(QuickOperator):
@@ -39,7 +45,7 @@ class TEXLOOM_OT_unmark(_NeedsCopies, bpy.types.Operator):
 
     def act(self, context: Context) -> list[str]:
         scope: Scope = "IMAGE" if self.image else self.scope
-        materials = [m for m in materials_in(context, scope) if is_editable(m)]
+        materials = [m for m in reach_of(context, scope, []).materials if is_editable(m)]
         copies = self.copies()
         if scope == "IMAGE":
             image = image_of(context, self.image)
@@ -77,22 +83,31 @@ class TEXLOOM_OT_save_marked(_NeedsCopies, bpy.types.Operator):
 
     def act(self, context: Context) -> list[str]:
         folder, files, paths = folder_of(self.directory), {}, dict[Image, tuple[str, str]]()
+        notes = []
         # Where an earlier buyer's copy is still about, the one in use gets the plain name.
         for copy in sorted(self.copies(), key=lambda copy: copy.use_fake_user - copy.users):
-            if copy.is_dirty or not copy.packed_files:
+            if copy.is_dirty:
                 copy.pack()
-            # The original's name: "marked" would warn a thief, and the next buyer's replace these.
+            # The original's name, so that the next buyer's files replace these.
             stem = safe_name(marks.plain_name(marks.original_of(copy) or copy)).replace(" ", "_")
+            own, tiles = stem, udim.files_of(copy)
+            if not tiles:
+                raise TexloomError(f'The file of "{copy.name}" is missing. Mark the textures again')
             while any(stem.lower() == taken.lower() for taken, _ in paths.values()):
                 stem += "_"
-            for number, data in udim.files_of(copy).items():
+            notes += [f'"{copy.name}" became "{stem}", as another has its name'] * (stem != own)
+            for number, data in tiles.items():
                 suffix = image_io.suffix_of(data) or ".png"
                 files[folder / (f"{stem}.{number}{suffix}" if number else stem + suffix)] = data
-                paths[copy] = stem, f".<UDIM>{suffix}" if number else suffix
+                paths[copy] = stem, marks.ending_of(copy, suffix)
         write_files(files, image_io.files_in_use(but=paths))
         for copy, (stem, ending) in paths.items():
-            copy.filepath_raw = str(folder / (stem + ending))
-        return [f"Wrote {_count(len(files), 'file')} to {folder}"]
+            # Of a packed image the OBJ exporter takes only the name, and so finds the original.
+            udim.set_path(copy, path := str(folder / (stem + ending)))
+            if copy.packed_files:
+                copy.unpack(method="REMOVE")
+            copy.filepath_raw = path
+        return [f"Wrote {_count(len(files), 'file')} to {folder}", *notes, _NAMESAKES]
 
 
 class TEXLOOM_OT_drop_originals(_NeedsCopies, bpy.types.Operator):
@@ -112,10 +127,13 @@ class TEXLOOM_OT_drop_originals(_NeedsCopies, bpy.types.Operator):
 
     def act(self, context: Context) -> list[str]:
         self.copies()
-        switching.forget_links()
         count = marks.drop_originals()
+        switching.forget_links()
         for scene in bpy.data.scenes:
-            scene.texloom.mark.property_unset("message")  # type: ignore[attr-defined]
+            settings = scene.texloom  # type: ignore[attr-defined]
+            settings.property_unset("ledger")
+            for name in ("message", "buyer", "order", "buyers"):
+                settings.mark.property_unset(name)
         return [f"Removed {_count(count, 'original')}. Save this file under a new name"]
 
 

@@ -1,6 +1,7 @@
 """One run of Mark Textures: what to mark, what to skip, and what to do with the results."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,21 +9,27 @@ import bpy
 from bpy.types import ID, Context, Image, Material
 
 from ...bridge.datablocks import Handle
-from ...bridge.images import image_io, udim
-from ...bridge.scene import switching, usage
+from ...bridge.images import image_io
+from ...bridge.scene import usage
 from ...bridge.storage import marks, tile_sets
+from ...bridge.watermark import reach, switching
 from ...engines.errors import TexloomError
-from ...engines.recipe import Recipe
 from ...engines.roles import BASE_COLOR
 from ...engines.watermark.settings import MarkSettings, size_for
-from ...jobs.task import Outcome, Picture, Round
-from ..base.scopes import Scope, image_of, materials_in, pictures_of
+from ...engines.wording import listed
+from ...jobs import marking
+from ...jobs.marking import Marked, Texture
+from ...jobs.pictures import turns
+from ...jobs.task import Chain, Steps
+from ..base.passwords import NO_PASSWORD
+from ..base.scopes import Scope, image_of, reach_of
+
+_BEFORE_EXPORT = "Blender's own OBJ and FBX exports lack these until you press Save Marked Files"
 
 
 @dataclass(frozen=True)
 class _Target:
-    source: Handle[Image]
-    pictures: dict[int, Picture]
+    texture: Texture
     in_use: list[Handle[Image]]  # what its copy replaces: itself, or its earlier copies
 
 
@@ -30,33 +37,44 @@ class Marking:
     def __init__(self, context: Context, scope: Scope, image_name: str, data_maps: bool) -> None:
         self._scope, self._notes = scope, list[str]()
         self._area = context.area.as_pointer() if context.area else 0
-        materials = self._switchable(materials_in(context, scope))
+        reached = reach_of(context, scope, self._notes)
+        materials = self._switchable(reached.materials)
         self._materials = [Handle.of("materials", material) for material in materials]
         roles = usage.roles_in(materials)
         if scope == "IMAGE":
             image = image_of(context, image_name)
             kin = {one: role for one, role in roles.items() if marks.original_of(one) == image}
             roles = {image: roles.get(image) or usage.role_of(image), **kin}
-        elif scope == "FILE":
-            self._note_unused(roles)
-        self._targets: dict[Image, _Target] = {}
+        else:
+            self._note_loose(roles, reached.images)
         is_asked = data_maps or scope == "IMAGE"
         left = [image for image, role in roles.items() if role != BASE_COLOR and not is_asked]
         self._skip("as Data Maps is off", left)
-        for image, role in roles.items():
-            if image not in left:
-                self._add(image, role)
-
-    def round(self, settings: MarkSettings, password: str) -> Round:
-        size_for(len(settings.message.encode(errors="replace")))
-        targets = list(self._targets.values())
-        if not targets:
-            why = ". ".join(self._notes) or "These materials have no images. Pick others"
+        by_source: dict[Image, list[Image]] = {}
+        for image in (image for image in roles if image not in left):
+            by_source.setdefault(self._source_of(image), []).append(image)
+        self._targets = [
+            _Target(
+                Texture.of(source, roles[used[0]], [(m, one) for m in materials for one in used]),
+                [Handle.of("images", one) for one in {source, *used}],
+            )
+            for source, used in by_source.items()
+        ]
+        if not self._targets:
+            lack = "These materials have no images" if materials else "There are no materials here"
+            why = ". ".join(self._notes) or f"{lack}. Pick others"
             raise TexloomError(f"There is nothing to mark. {why}")
-        pictures = [picture for target in targets for picture in target.pictures.values()]
-        if not password:
-            self._notes.append("With no password, anyone with Texloom can read the mark")
-        return Round(Recipe("mark", settings), pictures, partial(self._deliver, targets), password)
+
+    def chain(self, settings: MarkSettings, password: str) -> Chain:
+        size_for(len(settings.message.encode(errors="replace")))
+        self._notes += [NO_PASSWORD] * (not password)
+        return Chain(partial(self._steps, settings), password)
+
+    def _steps(self, settings: MarkSettings, cleanup: ExitStack) -> Steps[Callable[[], list[str]]]:
+        each, done = turns(sum(len(one.texture.pictures) for one in self._targets)), []
+        for target in self._targets:
+            done.append((yield from marking.mark(target.texture, settings, each)))
+        return partial(self._deliver, done)
 
     def _skip(self, why: str, blocks: Sequence[ID]) -> None:
         if blocks:
@@ -70,68 +88,71 @@ class Marking:
             self._skip(why, [m for m in textured if not switching.has_stand_in(m)])
         return [material for material in materials if material not in stuck]
 
-    def _note_unused(self, roles: dict[Image, str]) -> None:
-        known = {*usage.roles_in(bpy.data.materials), *map(marks.original_of, roles)}
-        others = [one for one in bpy.data.images if one not in known and one.source != "VIEWER"]
+    def _note_loose(self, roles: dict[Image, str], others: list[Image]) -> None:
+        known = {*roles, *map(marks.original_of, roles)}
+        if self._scope == "FILE":
+            known |= {*usage.roles_in(bpy.data.materials)}
+            others = [one for one in bpy.data.images if one.source != "VIEWER"]
+        others = [one for one in others if one not in known]
         loose = [one for one in others if not (marks.is_marked(one) or tile_sets.is_tile_set(one))]
         self._skip("as in no material (choose One Image)", loose)
 
-    def _add(self, image: Image, role: str) -> None:
+    def _source_of(self, image: Image) -> Image:
         source = image
         if (original := marks.original_of(image)) is not None and marks.is_untouched(image):
             source = original
-            self._notes.append(f'"{image.name}" was already marked, so its original was used')
+            self._notes.append(f'"{original.name}" was already marked, so its original was used')
         elif marks.is_marked(image):
             self._notes.append(f'"{image.name}" was already marked, and has changed since')
-        if source not in self._targets:
-            if source.is_dirty:
-                self._notes.append(
-                    f'"{source.name}" has unsaved paint. Save it, to switch back later'
-                )
-            handle = Handle.of("images", source)
-            self._targets[source] = _Target(handle, pictures_of(source, role), [handle])
-        if source != image:
-            self._targets[source].in_use.append(Handle.of("images", image))
+        if source.is_dirty:
+            self._notes.append(f'"{source.name}" has unsaved paint. Save it, to switch back later')
+        return source
 
-    def _deliver(self, targets: list[_Target], outcomes: list[Outcome]) -> list[str]:
-        waiting, switched, notes = iter(outcomes), dict[Image, Image](), []
-        for target in targets:
-            by_tile = {number: next(waiting) for number in target.pictures}
-            notes += [f"Skipped: {one.error}" for one in by_tile.values() if one.error]
-            notes += [note for one in by_tile.values() for note in one.notes]
-            if (copy := _copy_of(target.source.get(), by_tile)) is not None:
-                switched |= {old: copy for handle in target.in_use if (old := handle.get())}
-        if not any(one.data for one in outcomes):
-            only = outcomes[0].error if len(outcomes) == 1 else ""
+    def _deliver(self, done: list[Marked]) -> list[str]:
+        notes = [note for marked in done for note in marked.notes]
+        errors = [one.error for marked in done for one in marked.answers.values()]
+        if all(errors):
+            only = errors[0] if len(errors) == 1 else ""
             raise TexloomError(only or ". ".join(["Nothing could be marked", *notes]))
+        switched: dict[Image, Image] = {}
+        for target, marked in zip(self._targets, done, strict=True):
+            if (source := target.texture.image.get()) and marked.made:
+                first = next(iter(marked.made.values()))
+                copy = marks.make_copy(source, marked.tiles(source), first.suffix, first.colorspace)
+                switched |= {old: copy for handle in target.in_use if (old := handle.get())}
         made = set(switched.values())
+        if not made:
+            return ["Nothing needed marking", *notes, *self._notes]
         switching.switch([m for handle in self._materials if (m := handle.get())], switched)
         for copy in made:
             copy.use_fake_user = copy.users == 0 or copy.use_fake_user
             if self._scope == "IMAGE":
                 image_io.show(copy, self._area)
+        notes += _still_shown(switched.keys() - made)
         for old in switched.keys() - made:
             if marks.is_marked(old):
-                marks.discard_if_unused(old, heir=switched[old])
+                marks.discard_if_unused(old)
         if any(copy.source == "TILED" for copy in made):
             notes.append("To export UDIM tiles to glTF, press Save Marked Files first")
-        return [_headline(len(made), outcomes), *notes, *self._notes]
+        psnr = min(marked.psnr for marked in done if marked.made)
+        return [read_back(len(made), psnr), *notes, *self._notes, _BEFORE_EXPORT]
 
 
-def _copy_of(source: Image | None, by_tile: dict[int, Outcome]) -> Image | None:
-    """None if nothing was marked. A UDIM tile that cannot hold the mark goes in as it is."""
-    done = [one for one in by_tile.values() if "psnr" in one.facts]
-    if source is None or not done:
-        return None
-    tiles = {number: one.data or udim.data_of(source, number) for number, one in by_tile.items()}
-    tiles = {number: data for number, data in tiles.items() if data}
-    return marks.make_copy(source, tiles, done[0].suffix, done[0].colorspace)
-
-
-def _headline(count: int, outcomes: list[Outcome]) -> str:
-    if not count:
-        return "Nothing needed marking"
-    least = min(one.facts["psnr"] for one in outcomes if "psnr" in one.facts)
+def read_back(count: int, psnr: float | None) -> str:
+    if psnr is None:
+        return "The images had this mark already"
     if count == 1:
-        return f"Marked 1 image, and read it back. PSNR {least:.0f} dB"
-    return f"Marked {count} images, and read them back. PSNR {least:.0f} dB or more"
+        return f"Marked 1 image, and read it back. PSNR {psnr:.0f} dB"
+    return f"Marked {count} images, and read them back. PSNR {psnr:.0f} dB or more"
+
+
+def _still_shown(replaced: Collection[Image]) -> list[str]:
+    """A warning of whatever would take an original, or an earlier buyer's copy, into an export."""
+    files = {image_io.file_of(image) for image in replaced} - {None}
+    old = {one for one in bpy.data.images if one in replaced or image_io.file_of(one) in files}
+    shown = reach.of(x for scene in bpy.data.scenes for x in (*scene.objects, scene.world) if x)
+    holders = [m.name for m in shown.materials if old & usage.roles_in([m]).keys()]
+    read = [image.name for image in shown.images if image in old]
+    notes = [f"An export of {listed(holders)} would still hold an image without this mark"]
+    notes += [f"Geometry nodes, a modifier or a light still read the unmarked {listed(read)}"]
+    return [note for note, names in zip(notes, (holders, read), strict=True) if names]

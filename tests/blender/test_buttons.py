@@ -16,6 +16,7 @@ PANELS = {
     "granite": ("granite", {}),
     "bake_to_object": ("layout", {}),
     "mark": ("mark", {"scope": "IMAGE"}),
+    "deliver": ("mark", {}),
     "read_mark": ("reader", {"scope": "IMAGE"}),
     "wfc": ("tiles", {}),
     "wfc_read": ("reader", {}),
@@ -30,8 +31,10 @@ PANELS = {
 # Names that both have, but that are not simply copied: `task` reads them, or a test below does.
 NOT_COPIED = {
     "granite": {"preset"},
-    "read_mark": {"directory"},
+    "deliver": {"buyers"},
+    "read_mark": {"directory", "filepath"},
     "wfc": {"file"},
+    "wfc_read": {"filepath"},
     "nca_grow": {"rule", "graft", "mask"},
     "gp_evolve": {"goal"},
     "gp_hunt": {"image"},

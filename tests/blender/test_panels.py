@@ -93,7 +93,8 @@ def test_with_nothing_to_work_on_a_button_is_grey_and_says_why(scene, settings):
         ("match", "match_granite", "Open a photo of a slab first"),
         ("nca_regrow", "nca_regrow", "Grow a still texture first"),
         ("gp_game", "gp_hunt", "Open a photo for the prey"),
-        ("mark", "mark", "Type a message"),
+        ("mark", "deliver", "Type a message"),
+        ("mark_textures", "mark", "Type a message"),
     ):
         assert not panels[key].buttons()[f"texloom.{operator}"] and reason in panels[key].text()
     settings.tile.source = "MATERIAL"
@@ -249,9 +250,14 @@ def test_the_grid_and_the_game(settings):
 def test_marks_and_finds(settings, tmp_path):
     for length, fits in (1, True), (20, True), (1000, False):
         settings.mark.message = "a" * length
-        assert draw()["mark"].buttons()["texloom.mark"] == fits
+        assert draw()["mark"].buttons()["texloom.deliver"] == fits
+        assert draw()["mark_textures"].buttons()["texloom.mark"] == fits
+    settings.mark.sold_to = "TABLE"
+    assert "Pick a table of buyers" in everywhere()["mark"].text()
+    settings.reader.scope = "MODEL"
+    assert "Pick a file" in everywhere()["read"].text()
     bpy.ops.texloom.mark(image=str(save(tmp_path, "ground", ground())), message="Ada")
-    assert "still holds the unmarked originals" in everywhere()["mark"].text()
+    assert "still holds the unmarked originals" in everywhere()["mark_textures"].text()
     window = bpy.context.window_manager.texloom
     find, row, state.reporter = window.finds.add(), Layout(), "TEXLOOM_OT_read_mark"
     assert everywhere()["read"].calls("template_list")

@@ -202,7 +202,7 @@ def watermark():
     panel.scope, panel.message = "IMAGE", MESSAGE
     panel.image = bpy.data.images.load(str(FOLDER / "ground.png"))
     bpy.context.window_manager.texloom.password = "sesame"
-    yield from run("texloom.mark", "mark")
+    yield from run("texloom.mark", "mark", "mark_textures")
     [settings().reader.image] = set(bpy.data.images) - before - {panel.image}
 
 

@@ -23,7 +23,7 @@ from texloom.engines.io.presets import PRESETS
 from texloom.jobs import running
 from texloom.jobs.session import state
 from texloom.jobs.task import Chain
-from texloom.operators.material.model_export import export_steps
+from texloom.operators.material.model_export import Export, export_steps
 
 COLOR = ("Base Color",)
 
@@ -343,7 +343,7 @@ def test_a_failing_exporter_or_esc_leaves_nothing(rigged, cube, tmp_path, monkey
     before, folder = snapshot(), tmp_path / "out"
     held = [Handle.of("objects", obj) for obj in (rigged, cube)]
     for count in (1, 2, 3):
-        steps = partial(export_steps, held, folder / "a.glb", PRESETS["default"], 0, [])
+        steps = partial(export_steps, Export(held, folder / "a.glb", PRESETS["default"], 0, []))
         job = running.start(Chain(steps))
         for _ in range(count):
             job.step()

@@ -5,30 +5,14 @@ import numpy as np
 import psutil
 import pytest
 import stolen
+from marked import SECRET, TEXT, finds, jpeg, mark, plug, textured, with_nodes
 from samples import ground, hills, save
-from scene import census, colour_node, pixels_of, shader_of
+from scene import census, colour_node, pixels_of
 
 from texloom.bridge.scene import usage
+from texloom.bridge.storage import marks
+from texloom.bridge.watermark import coverage
 from texloom.jobs import session
-
-TEXT, SECRET = "AB-20417", "correct-horse-77"
-
-
-def mark(**arguments):
-    bpy.ops.texloom.mark(**{"message": TEXT, "password": SECRET, **arguments})
-    return ". ".join(session.state.report)
-
-
-def finds(**arguments):
-    bpy.ops.texloom.read_mark(**{"password": SECRET, **arguments})
-    return {find.name: find.message for find in bpy.context.window_manager.texloom.finds}
-
-
-def plug(material, image, socket="Base Color"):
-    node = material.node_tree.nodes.new("ShaderNodeTexImage")
-    node.image = image
-    material.node_tree.links.new(node.outputs[0], shader_of(material).inputs[socket])
-    return node
 
 
 def nest(material, image):
@@ -39,17 +23,13 @@ def nest(material, image):
     material.node_tree.nodes.new("ShaderNodeGroup").node_tree = outer
 
 
+def title(image):
+    """A copy's name ends in a checksum."""
+    return f"{image.name[:-7]} marked" if marks.is_marked(image) else image.name
+
+
 def shown(material):
-    return sorted(node.image.name for node in usage.image_nodes(material.node_tree))
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(name="ground", pixels=None, depth="8"):
-        pixels = ground(384) if pixels is None else pixels
-        return bpy.data.images.load(str(save(tmp_path, name, pixels, depth)))
-
-    return load
+    return sorted(title(node.image) for node in usage.image_nodes(material.node_tree))
 
 
 def test_mark_read_and_switch_back(cube, load, tmp_path):
@@ -68,7 +48,7 @@ def test_mark_read_and_switch_back(cube, load, tmp_path):
 
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "sold.blend"), compress=False)
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "sold.blend"))
-    assert finds(image="ground marked") == {"ground marked": TEXT}
+    assert finds(scope="FILE") == {marks.copies()[0].name: TEXT}
     bpy.ops.texloom.unmark()
     assert census()[0] == before[0]
     assert shown(bpy.data.materials["Material"]).count("ground.png") == 2
@@ -92,8 +72,8 @@ def test_a_second_buyer_starts_from_the_original(cube, load):
     mark()
     assert "already marked" in mark(message="CD-9")
     copy = colour_node(cube.active_material).image
-    assert [image for image in bpy.data.images if "marked" in image.name] == [copy]
-    assert finds(image=copy.name) == {"ground marked": "CD-9"}
+    assert marks.copies() == [copy]
+    assert finds(image=copy.name) == {copy.name: "CD-9"}
 
 
 def test_only_the_scope_is_switched_and_a_copy_is_shared(cube, load):
@@ -224,3 +204,109 @@ def test_unsaved_paint_is_marked_and_warned_of(cube):
     image.pixels.foreach_set(ground(channels=4).ravel())
     plug(cube.active_material, image)
     assert "unsaved paint" in mark() and image.is_dirty
+
+
+def test_long_names_keep_their_ends(cube, load, tmp_path):
+    stem = "SM_Env_OldTown_Courtyard_Wall_Section_North_Damaged_Variant_Two_"
+    names = [stem + end for end in ("Front_Color", "Back_Color")]
+    for name in names:
+        plug(cube.active_material, load(name, ground(256)))
+    normal = load(f"{stem}Front_Normal", hills()["normal"])
+    assert usage.role_of(normal) == "normal"
+    mark()
+    assert {copy.name[-18:-7] for copy in marks.copies()} == {"Front_Color", "_Back_Color"}
+    bpy.ops.texloom.save_marked(directory=str(tmp_path / "sold"))
+    assert {file.stem for file in (tmp_path / "sold").iterdir()} == {*names}
+
+
+def test_all_that_the_selection_shows_is_marked(cube, load):
+    image, height = load(pixels=ground(256)), load("height", ground(64))
+    names = ("child", "set", "input", "instanced", "particle", "collected", "elsewhere")
+    wears = {name: textured(name, image) for name in names}
+    objs = {name: bpy.data.objects.new(name, cube.data.copy()) for name in names}
+    for name in ("child", "instanced", "particle", "collected", "elsewhere"):
+        objs[name].data.materials[0] = wears[name]
+    holder, child = bpy.data.objects.new("holder", None), objs["child"]
+    for obj in (holder, child, objs["elsewhere"]):
+        bpy.context.scene.collection.objects.link(obj)
+    child.parent, holder.instance_type = holder, "COLLECTION"
+    holder.instance_collection = bpy.data.collections.new("collected")
+    holder.instance_collection.objects.link(objs["collected"])
+    inner, setter = with_nodes(objs["set"], "GeometryNodeSetMaterial")
+    setter.inputs["Material"].default_value = wears["set"]
+    modifier, _ = with_nodes(child, "GeometryNodeSetMaterial")
+    tree = modifier.node_group
+    tree.nodes.new("GeometryNodeGroup").node_tree = inner.node_group
+    tree.nodes.new("GeometryNodeObjectInfo").inputs[0].default_value = objs["instanced"]
+    tree.nodes.new("GeometryNodeImageTexture").inputs[0].default_value = height
+    socket = tree.interface.new_socket("Wear", socket_type="NodeSocketMaterial").identifier
+    if hasattr(modifier, "properties"):
+        getattr(modifier.properties.inputs, socket).value = wears["input"]
+    else:
+        modifier[socket] = wears["input"]
+    settings = child.modifiers.new("Dust", "PARTICLE_SYSTEM").particle_system.settings
+    settings.render_type, settings.instance_object = "OBJECT", objs["particle"]
+    cube.select_set(False)
+    holder.select_set(True)
+    report = mark()
+    assert [name for name in names if shown(wears[name]) != ["ground marked"]] == ["elsewhere"]
+    assert 'in no material (choose One Image): "height.png"' in report
+    assert 'An export of "elsewhere" would still hold an image without this mark' in report
+
+
+def test_objects_without_materials_are_called_that(cube):
+    cube.data.materials.clear()
+    with pytest.raises(RuntimeError, match="no materials"):
+        mark()
+
+
+def test_uvs_are_handed_over_only_where_they_are_plain(cube, load):
+    material = cube.active_material
+    node, tree = plug(material, load(pixels=ground(64))), material.node_tree
+
+    def triangles():
+        found = coverage.triangles_by_tile([(material, node.image)])
+        return np.frombuffer(found.get(0, b""), np.float32).reshape(-1, 3, 2)
+
+    assert triangles().shape == (12, 3, 2) and triangles()[..., 0].max() == 0.875
+    cube.data.uv_layers.new(name="Other").uv.foreach_set("vector", np.full(48, 2.5, "f4"))
+    cube.data.materials.append(None)
+    cube.data.polygons[0].material_index = 1
+    source = tree.nodes.new("ShaderNodeUVMap")
+    source.uv_map = "Other"
+    tree.links.new(source.outputs[0], node.inputs[0])
+    assert np.array_equal(triangles(), np.full((10, 3, 2), 2.5))
+    mapping = tree.nodes.new("ShaderNodeMapping")
+    mapping.inputs["Scale"].default_value = (2, 2, 2)
+    tree.links.new(source.outputs[0], mapping.inputs[0])
+    tree.links.new(mapping.outputs[0], node.inputs[0])
+    assert not len(triangles())
+    tree.links.new(source.outputs[0], node.inputs[0])
+    other = bpy.data.objects.new("other", bpy.data.meshes.new("other"))
+    with_nodes(other, "GeometryNodeSetMaterial")[1].inputs["Material"].default_value = material
+    assert not len(triangles())
+
+
+def test_a_jpeg_stays_one_and_gltf_passes_it_through(cube, tmp_path):
+    node = plug(cube.active_material, jpeg(tmp_path))
+    mark()
+    data = bytes(node.image.packed_file.data)
+    assert data[:2] == b"\xff\xd8" and len(data) < 1.5 * (tmp_path / "ground.jpg").stat().st_size
+    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "sold.glb"))
+    assert data in (tmp_path / "sold.glb").read_bytes()
+
+
+def test_a_scan_reads_what_only_blender_decodes(cube, load, tmp_path):
+    node = plug(cube.active_material, load(pixels=ground(256)))
+    mark()
+    (found := tmp_path / "found").mkdir()
+    image = bpy.data.images.new("found", 256, 256, float_buffer=True)
+    image.pixels.foreach_set(pixels_of(node.image)[::-1].ravel() ** 2.2)
+    image.file_format = "HDR"
+    image.save(filepath=str(found / "sky.hdr"))
+    assert finds(directory=str(found)) == {"sky.hdr": TEXT}
+    (found / "wall.png").write_bytes(node.image.packed_file.data)
+    (found / "game.pak").write_bytes(bytes(64))
+    assert finds(directory=str(found)) == {"sky.hdr": TEXT, "wall.png": TEXT}
+    headline, note = session.state.report
+    assert "in 2 of 2 images" in headline and "game.pak" in note

@@ -1,15 +1,16 @@
 """Pointing materials at other images. What is linked gets a local stand-in."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 import bpy
 from bpy.types import ID, Image, Material, MaterialSlot, NodeTree, Object
 
 from ..datablocks import is_editable, is_own
+from ..scene.usage import image_nodes
 from ..shader.nodes import tree_of
-from ..storage import results
-from .usage import image_nodes
+from ..storage import marks, results
 
 _LINKED = "texloom_linked"  # on a stand-in: the material or node group that it stands for
 _Owner = TypeVar("_Owner", Material, NodeTree)
@@ -33,6 +34,21 @@ def switch(materials: Iterable[Material], images: Mapping[Image, Image]) -> None
         if results.is_result(own) and is_own(own):
             old = results.images_of(own)
             results.set_images(own, {role: images.get(one, one) for role, one in old.items()})
+
+
+@contextmanager
+def showing_originals() -> Iterator[None]:
+    """In place of all marked copies. The user must not get a turn."""
+    back = {one: original for one in bpy.data.images if (original := marks.original_of(one))}
+    with ExitStack() as undo:
+        for material in bpy.data.materials if back else ():
+            for node in (node for node in image_nodes(material.node_tree) if node.image in back):
+                undo.callback(setattr, node, "image", node.image)
+                node.image = back[node.image]
+            if back.keys() & (old := results.images_of(material)).values():
+                undo.callback(results.set_images, material, old)
+                results.set_images(material, {r: back.get(one, one) for r, one in old.items()})
+        yield
 
 
 def restore_links() -> None:
