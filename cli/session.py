@@ -11,14 +11,12 @@ from ..engines.catalog import runner
 from ..engines.compute.compiling import on_first_compile
 from ..engines.io.encode import encode
 from ..engines.io.files import write_files
-from ..engines.maps import Map, Result
+from ..engines.maps import Inputs, Map, Result
 from ..engines.progress import FIRST_RUN, Progress, Watcher
 from ..engines.settings import Settings
 
 
-def run_engine(
-    name: str, inputs: Mapping[str, Map], settings: Settings, password: str = ""
-) -> Result:
+def run_engine(name: str, inputs: Inputs, settings: Settings, password: str = "") -> Result:
     with shown_progress() as progress:
         return runner(name, password)(inputs, settings, progress)
 

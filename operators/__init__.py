@@ -29,6 +29,11 @@ from .nca.rules import TEXLOOM_OT_nca_export, TEXLOOM_OT_nca_import, TEXLOOM_OT_
 from .tiling.paint_mask import TEXLOOM_OT_paint_mask
 from .tiling.tile import TEXLOOM_OT_tile
 from .watermark.deliver import TEXLOOM_OT_deliver
+from .watermark.lining_up import (
+    TEXLOOM_OT_clear_points,
+    TEXLOOM_OT_line_up,
+    TEXLOOM_OT_match_points,
+)
 from .watermark.mark import TEXLOOM_OT_mark
 from .watermark.marked_copies import (
     TEXLOOM_OT_drop_originals,
@@ -36,6 +41,7 @@ from .watermark.marked_copies import (
     TEXLOOM_OT_unmark,
 )
 from .watermark.read_mark import TEXLOOM_OT_read_mark
+from .watermark.trace import TEXLOOM_OT_trace
 from .wfc.lay import TEXLOOM_OT_wfc
 from .wfc.read import TEXLOOM_OT_wfc_read, TEXLOOM_OT_wfc_save_found
 from .wfc.tile_sets import TEXLOOM_OT_wfc_build, TEXLOOM_OT_wfc_export, TEXLOOM_OT_wfc_import
@@ -62,6 +68,10 @@ _CLASSES = (
     TEXLOOM_OT_save_marked,
     TEXLOOM_OT_drop_originals,
     TEXLOOM_OT_read_mark,
+    TEXLOOM_OT_trace,
+    TEXLOOM_OT_line_up,
+    TEXLOOM_OT_match_points,
+    TEXLOOM_OT_clear_points,
     TEXLOOM_OT_wfc,
     TEXLOOM_OT_wfc_read,
     TEXLOOM_OT_wfc_save_found,

@@ -13,7 +13,7 @@ from .granite import TexloomGranite
 from .material import TexloomLayout, TexloomMaterial
 from .nca import TexloomGrower, TexloomTrainer
 from .tiling import TexloomTile
-from .watermark import TexloomMark, TexloomReader, TexloomUnexported, ledger_property
+from .watermark import TexloomMark, TexloomReader, TexloomTracer, TexloomUnexported, ledger_property
 from .wfc import TexloomTileBuilder, TexloomTiles
 from .window import TexloomFind, TexloomWindow
 
@@ -25,6 +25,7 @@ class TexloomScene(bpy.types.PropertyGroup):
         layout: TexloomLayout
         mark: TexloomMark
         reader: TexloomReader
+        tracer: TexloomTracer
         tiles: TexloomTiles
         tile_builder: TexloomTileBuilder
         nca: TexloomGrower
@@ -42,6 +43,7 @@ class TexloomScene(bpy.types.PropertyGroup):
         "layout": props.PointerProperty(type=TexloomLayout),
         "mark": props.PointerProperty(type=TexloomMark),
         "reader": props.PointerProperty(type=TexloomReader),
+        "tracer": props.PointerProperty(type=TexloomTracer),
         "tiles": props.PointerProperty(type=TexloomTiles),
         "tile_builder": props.PointerProperty(type=TexloomTileBuilder),
         "nca": props.PointerProperty(type=TexloomGrower),
@@ -62,6 +64,7 @@ _CLASSES = (
     TexloomLayout,
     TexloomMark,
     TexloomReader,
+    TexloomTracer,
     TexloomUnexported,
     TexloomTiles,
     TexloomTileBuilder,

@@ -1,13 +1,16 @@
 """What the Watermark panels edit."""
 
+import math
+from collections.abc import Sequence
 from typing import Any, cast
 
 import bpy
 from bpy.types import ID, Context
 
 from ..bridge.datablocks import stores_of
+from ..engines.errors import TexloomError
 from ..engines.settings import About
-from ..engines.watermark.settings import MarkSettings, ReadSettings
+from ..engines.watermark.settings import MarkSettings, ReadSettings, TraceSettings
 from . import props
 from .fields import as_property, with_properties
 from .pickers import RELATIVE, file_property, folder_property, image_picker
@@ -123,4 +126,50 @@ class TexloomReader(Group):
             "The copy that you found. Empty takes the active image",
             update=_forget_corners,
         ),
+    }
+
+
+def trace_properties(*options: Option) -> dict[str, Property]:
+    points = "Matching points, with semicolons between: x, y, z in the scene, and x, y in the image"
+    report = "Where the evidence goes, as an HTML page. Empty keeps it until Blender is closed"
+    return {
+        "kind": props.EnumProperty(
+            name="Found",
+            description="What you have found",
+            items=(
+                ("SCREENSHOT", "Screenshot", "A picture of the lit model"),
+                ("TEXTURE", "Texture", "A copy of a texture, perhaps edited or shrunk"),
+                ("MODEL", "Model", "A .glb, .gltf or .obj, perhaps unwrapped anew and rebaked"),
+            ),
+            options={"SKIP_SAVE"},
+        ),
+        "filepath": _text("File", "The model that you found", *options, is_path=True),
+        "points": _text("Points", points, *options),
+        "report_path": _text("Report", report, *options, is_path=True),
+    }
+
+
+def points_in(text: str) -> list[tuple[float, ...]]:
+    try:
+        pairs = [tuple(map(float, one.split(","))) for one in text.split(";") if one.strip()]
+    except ValueError:
+        pairs = [()]
+    if not all(len(pair) == 5 and all(map(math.isfinite, pair)) for pair in pairs):
+        raise TexloomError("A matching point is not five numbers. Write x,y,z,x,y; for each")
+    return pairs
+
+
+def points_text(pairs: Sequence[Sequence[float]]) -> str:
+    return "; ".join(",".join(f"{value:.7g}" for value in pair) for pair in pairs)
+
+
+def _forget_clicks(self: Group, context: Context) -> None:
+    self.corners, self.points = (0,) * 8, ""
+
+
+@with_properties(TraceSettings)
+class TexloomTracer(Group):
+    __annotations__ = {
+        **trace_properties(),
+        "image": image_picker("Image", "The picture that you found", update=_forget_clicks),
     }

@@ -25,5 +25,6 @@ class TexloomWindow(Group):
         "finds": props.CollectionProperty(
             type=TexloomFind, description="The last reading's messages, named by their images"
         ),
+        "trace_report": props.StringProperty(description="The page that the last trace wrote"),
         "find": props.IntProperty(name="Find", description="An image, and the message in it"),
     }

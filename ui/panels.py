@@ -15,7 +15,7 @@ from .nca import (
     TrainPanel,
 )
 from .tiling import CorrectPanel, MapsPanel, PatchesPanel, TilePanel
-from .watermark import DeliverPanel, MarkPanel, ReadPanel
+from .watermark import DeliverPanel, MarkPanel, ReadPanel, TracePanel
 from .wfc import TileBuildPanel, TileReadPanel, TilesPanel
 
 _EDITORS = {"VIEW_3D": "view", "IMAGE_EDITOR": "image", "NODE_EDITOR": "shader"}
@@ -46,6 +46,7 @@ _PANELS = (
     DeliverPanel,
     MarkPanel,
     ReadPanel,
+    TracePanel,
     ResultPanel,
     BakePanel,
 )

@@ -1,10 +1,10 @@
-"""The Watermark panel, and reading a mark."""
+"""The Watermark panel, reading a mark, and tracing a copy."""
 
 import bpy
 from bpy.types import Context, UILayout
 
 from ..bridge.storage import marks
-from ..engines.watermark.settings import SIZES
+from ..engines.watermark.settings import LEAST_POINTS, SIZES
 from ..properties.props import Group
 from ..properties.scene import scene_props, window_props
 from .layout import (
@@ -115,6 +115,53 @@ class ReadPanel(SidebarPanel):
         layout.prop(panel, "thorough")
         job_button(layout, context, "texloom.read_mark", "Read Mark", why_not)
         finds_list(layout, context, "texloom.read_mark")
+
+
+class TracePanel(SidebarPanel):
+    """Name the buyer of a copy that is too worn to read, by comparing it with your original"""
+
+    bl_label = "Trace a Copy"
+    key = "trace"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        panel, window = scene_props(context).tracer, window_props(context)
+        layout.prop(panel, "kind")
+        if panel.kind == "MODEL":
+            layout.prop(panel, "filepath")
+            why_not = "" if panel.filepath else "Pick the model that you found"
+        else:
+            image_row(layout, panel)
+            why_not = "" if panel.image else "Open the picture that you found"
+        if panel.kind == "TEXTURE":
+            corners_row(layout, panel, "tracer")
+        elif panel.kind == "SCREENSHOT":
+            why_not = _camera_rows(layout, context, why_not)
+        layout.prop(window, "password")
+        layout.prop(scene_props(context), "ledger")
+        layout.prop(panel, "report_path")
+        why_not = why_not or ("" if scene_props(context).ledger else "Pick your ledger")
+        job_button(layout, context, "texloom.trace", "Trace", why_not)
+        job_status(layout, context, "texloom.line_up")
+        finds_list(layout, context, "texloom.trace")
+        if window.trace_report:
+            opener = layout.operator("wm.path_open", text="Open Report", icon="URL")
+            opener.filepath = window.trace_report
+
+
+def _camera_rows(layout: UILayout, context: Context, why_not: str) -> str:
+    """Returns what is missing."""
+    points, camera = scene_props(context).tracer.points, context.scene.camera
+    count = points.count(";") + bool(points)
+    row = layout.row(align=True)
+    text = f"Match Points ({count})" if count else "Match Points"
+    row.operator("texloom.match_points", text=text, icon="TRACKER")
+    if count:
+        row.operator("texloom.clear_points", text="", icon="X")
+        return why_not or ("" if count >= LEAST_POINTS else f"Match {LEAST_POINTS} points or more")
+    layout.operator("texloom.line_up", icon="VIEW_CAMERA")
+    if camera and camera.type == "CAMERA":
+        layout.prop(camera.data, "lens")
+    return why_not or ("" if camera else "Match points, or line up a camera")
 
 
 class TEXLOOM_UL_finds(bpy.types.UIList):

@@ -1,6 +1,7 @@
 """The nearest point on a mesh, through a bounding volume hierarchy (BVH)."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..compute.jit import inlined, kernel, parallel_map
 from ..compute.vectors import Vector, cross, dot, plus, row
@@ -57,7 +58,7 @@ def _search(
     boxes: Reals,
     queries: Reals,
     handicap: float,
-    stack: np.ndarray,
+    stack: NDArray[np.int64],
     owners: Indices,
     shares: Reals,
 ) -> None:
@@ -97,7 +98,10 @@ def _to_box(boxes: Reals, node: int, point: Vector) -> float:
 def _to_triangle(triangles: Reals, n: int, point: Vector) -> tuple[float, float, float]:
     """The squared distance, and the shares of the second and third corners."""
     corner, normal = row(triangles, n), row(triangles, n, 9)
-    first, second = plus(row(triangles, n, 3), corner, -1.0), plus(row(triangles, n, 6), corner, -1.0)
+    first, second = (
+        plus(row(triangles, n, 3), corner, -1.0),
+        plus(row(triangles, n, 6), corner, -1.0),
+    )
     offset, area = plus(point, corner, -1.0), dot(cross(first, second), normal)
     v, w = dot(cross(offset, second), normal) / area, dot(cross(first, offset), normal) / area
     if v >= 0 and w >= 0 and v + w <= 1:

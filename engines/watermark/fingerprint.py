@@ -15,7 +15,7 @@ from .carriers import TILE, Waves
 
 BITS = 2048
 LOUDNESS = 0.3  # of the tile's root mean square
-_LOWEST, _HIGHEST = 6, 28  # cycles a tile
+_LOWEST, _HIGHEST = 4, 28  # cycles a tile
 
 
 def bits_of(key: Key, message: str) -> NDArray[np.uint8]:
@@ -41,8 +41,8 @@ class Fingerprint:
         chips = key.branch("watermark 2").branch(f"chips {rows} {columns}")
         draws = chips.stream(4 * len(self.down)).view("<u2").reshape(-1, 2)
         self._bits = draws % BITS
-        # Half of the energy is in waves that outlive an eighth of the size.
-        amplitudes = squares[kept] ** -0.25
+        # The same energy in each octave: long waves outlive shrinking and JPEG.
+        amplitudes = squares[kept] ** -0.5
         amplitudes *= LOUDNESS / np.sqrt(4 * np.square(amplitudes).sum())
         self._chips = (1.0 - 2 * (draws >> 15)) * amplitudes[:, None]
 

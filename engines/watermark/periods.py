@@ -1,7 +1,7 @@
 """How large the tile is: what the marker chooses, and what a reader should suspect."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, product
 
 import numpy as np
@@ -50,10 +50,11 @@ def resized(shape: Shape) -> list[Period]:
     return [period for period in periods if min(period) >= SMALLEST]
 
 
-def in_atlas(shape: tuple[float, float]) -> list[Period]:
+def in_atlas(shape: tuple[float, float], only: Sequence[int] = ()) -> list[Period]:
     """Of a whole texture in a cell of this shape: as it was, or square and of a usual size."""
-    scaled = [counts_for((shape[0] * factor, shape[1] * factor)) for factor in (1, 2, 4)]
-    counts = [*choices(shape), *scaled, *((n, n) for n in (1, 2, 3, 4, 5, 8))]
+    counts = [(n, n) for n in only or (1, 2, 3, 4, 5, 8)]
+    if not only:
+        counts += choices(shape) + [counts_for((shape[0] * n, shape[1] * n)) for n in (2, 4)]
     periods = [period_of(shape, one) for one in dict.fromkeys(counts)]
     return [period for period in periods if min(period) >= SMALLEST]
 

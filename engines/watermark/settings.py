@@ -6,6 +6,7 @@ from ..errors import TexloomError
 from ..settings import Settings, corners_setting, setting
 
 FORMAT = 2
+LEAST_POINTS = 4  # that fix a camera
 SIZES = (8, 12, 16, 24, 32, 48, 64)  # bytes; a message is padded to the next
 
 

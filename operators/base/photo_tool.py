@@ -19,7 +19,7 @@ from .sources import photo_of
 Point = tuple[float, float]
 
 _COLOUR = (1.0, 0.6, 0.1, 1.0)
-_NAVIGATION = ("WHEEL", "MIDDLEMOUSE", "TRACKPAD", "NDOF", "HOME", "TIMER")
+NAVIGATION = ("WHEEL", "MIDDLEMOUSE", "TRACKPAD", "NDOF", "HOME", "TIMER")
 
 
 class PhotoTool(NeedsIdleWorker):
@@ -87,7 +87,7 @@ class PhotoTool(NeedsIdleWorker):
             with context.temp_override(area=self._area, region=self.region()):
                 bpy.ops.image.view_all(fit_view=True)
                 bpy.ops.image.view_zoom_out()
-        if event.type.startswith(_NAVIGATION):
+        if event.type.startswith(NAVIGATION):
             return {"PASS_THROUGH"}
         if event.type in ("ESC", "RET", "NUMPAD_ENTER", "RIGHTMOUSE") and event.value == "PRESS":
             return self._leave(context, keep=event.type != "ESC")
@@ -145,17 +145,22 @@ class PhotoTool(NeedsIdleWorker):
         self._timer = None
 
     def _draw(self) -> None:
-        import gpu
-        from gpu_extras.batch import batch_for_shader
+        if bpy.context.area == self._area:
+            draw_outlines(self.outlines())
 
-        loops = self.outlines() if bpy.context.area == self._area else ()
-        ends = [(*loop[n - back], 0) for loop in loops for n in range(len(loop)) for back in (1, 0)]
-        if not ends:
-            return
-        shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])  # type: ignore[func-returns-value, index]
-        shader.uniform_float("lineWidth", 2)
-        shader.uniform_float("color", _COLOUR)
-        gpu.state.blend_set("ALPHA")
-        batch_for_shader(shader, "LINES", {"pos": ends}).draw(shader)
-        gpu.state.blend_set("NONE")
+
+def draw_outlines(loops: Sequence[Sequence[Point]]) -> None:
+    """Closed lines, in the region's pixels."""
+    import gpu
+    from gpu_extras.batch import batch_for_shader
+
+    ends = [(*loop[n - back], 0) for loop in loops for n in range(len(loop)) for back in (1, 0)]
+    if not ends:
+        return
+    shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])  # type: ignore[func-returns-value, index]
+    shader.uniform_float("lineWidth", 2)
+    shader.uniform_float("color", _COLOUR)
+    gpu.state.blend_set("ALPHA")
+    batch_for_shader(shader, "LINES", {"pos": ends}).draw(shader)
+    gpu.state.blend_set("NONE")

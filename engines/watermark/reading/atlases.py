@@ -19,6 +19,7 @@ Cell = tuple[slice, slice]
 _MOST = 4  # cells a side
 _SIDES = range(1, _MOST + 1)
 _GRIDS = sorted(product(_SIDES, _SIDES), key=lambda grid: -grid[0] * grid[1])[:-1]
+_GUTTERS = (2, 4, 6, 8, 12, 16)  # pixels around each texture
 _WORTH_A_LOOK = 5.1  # a probe's score
 _PRESENT = 2.5  # standard deviations of a known mark
 
@@ -92,6 +93,9 @@ def _promising(search: Search, grid: Shape, known: list[Period]) -> list[tuple[C
     """The cells that seem to hold a mark, each with the size of its tiles."""
     shape = search.shape[0] / grid[0], search.shape[1] / grid[1]
     fitting = [period for period in known if max(period) <= 1.1 * min(shape)]
+    for gutter in _GUTTERS if search.is_keen or search.tally.messages else ():
+        inner = shape[0] - 2 * gutter, shape[1] - 2 * gutter
+        fitting += periods.in_atlas(inner, (2, 4)) if 0.9 < shape[0] / shape[1] < 1.1 else []
     lattices = list(map(Lattice, dict.fromkeys([*periods.in_atlas(shape), *fitting])))
     cells = _cells(search.shape, grid)
     best: dict[int, tuple[float, Lattice]] = {}

@@ -56,7 +56,7 @@ class Search:
         self.scales, self.shape, self.carriers = scales, scales.shape, carriers
         self.thorough, self.tally = thorough, tally or Tally()
         # Sides that are powers of two are seldom those of a crop.
-        self._is_keen = thorough or any(length & (length - 1) for length in self.shape)
+        self.is_keen = thorough or any(length & (length - 1) for length in self.shape)
 
     @cached_property
     def pyramid(self) -> Pyramid:
@@ -145,16 +145,16 @@ class Search:
             probe = self.pyramid.probe(level, padded * _WINDOW * (2 if self.thorough else 1))
             if padded and max(probe.window_shape) > 1.4 * TILE:
                 lags = Autocorrelation(probe)
-                own += [*lags.peaks(24 * more), *lags.oblong(4 if self._is_keen else 2)]
+                own += [*lags.peaks(24 * more), *lags.oblong(4 if self.is_keen else 2)]
                 for period in {periods.USUAL, min(periods.unchanged(self.shape)[0])}:
                     if Lattice((period, period)).level == level:
                         own += lags.turns(period, 100 * more)
-            scores = probe.scores(own, self.carriers, padded and self._is_keen)
+            scores = probe.scores(own, self.carriers, padded and self.is_keen)
             return list(zip(scores, own, strict=True))
 
         scored = sorted(chain(*parallel_map(probed, sorted(levels))), key=lambda one: -one[0])
-        count = (16 if padded and self._is_keen else 4) * more
-        least = 0 if self._is_keen else _WORTH_A_GUESS
+        count = (16 if padded and self.is_keen else 4) * more
+        least = 0 if self.is_keen else _WORTH_A_GUESS
         likely = [lattice for score, lattice in scored[:count] if score > least]
         return list(dict.fromkeys([*sure, *likely]))
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from ...errors import TexloomError
 from ...maps import Pixels, Reals
-
-LEAST_POINTS = 4
+from ..settings import LEAST_POINTS
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,10 @@ def rotation_by(vector: Reals) -> Reals:
 
 def from_points(points: Reals, pixels: Reals, start: Camera) -> Camera:
     """Perspective-n-point, by Levenberg-Marquardt from all around the model."""
-    if len(points) < LEAST_POINTS or min(np.ptp(points, axis=0).max(), np.ptp(pixels, axis=0).max()) <= 0:
+    if (
+        len(points) < LEAST_POINTS
+        or min(np.ptp(points, axis=0).max(), np.ptp(pixels, axis=0).max()) <= 0
+    ):
         raise TexloomError(f"A camera needs {LEAST_POINTS} matching points, far apart. Add more")
     distance = start.focal * np.std(points, axis=0).sum() / np.std(pixels, axis=0).sum()
     ray = np.append((pixels.mean(axis=0) - start.centre) / start.focal, 1)
@@ -92,7 +94,11 @@ def _fitted(points: Reals, pixels: Reals, camera: Camera) -> tuple[float, Camera
     def errors(one: Camera) -> Reals:
         """Few clicks say little of the lens, so halving it costs as much as a slip of 3 pixels."""
         own = one.to_own(points)
-        slips = (pixels - one.project(own)).ravel() if own[:, 2].min() > 0 else np.inf * pixels.ravel() ** 0
+        slips = (
+            (pixels - one.project(own)).ravel()
+            if own[:, 2].min() > 0
+            else np.inf * pixels.ravel() ** 0
+        )
         return np.append(slips, 4 * np.log(lens / one.focal))
 
     damping, left = 0.01, errors(camera)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import TexloomError
 from ...maps import Pixels, Reals, Shape
@@ -14,6 +15,7 @@ from ..fingerprint import BITS, Fingerprint
 from ..folding import Scales
 from ..reading.search import Search
 from ..settings import SIZES
+from .residuals import Residual
 from .views import Texture, View
 
 _GRID = 2 * TILE  # samples a tile
@@ -35,26 +37,27 @@ class Evidence:
         self._originals, self._key, self._carriers = originals, key, Carriers(key)
         self._grids: dict[int, Pixels] = {}
 
-    def add(self, view: View, residual: Pixels) -> None:
+    def add(self, view: View, residual: Residual) -> None:
         for number, _ in view.parts():
             if number < len(self._originals) and min(self._originals[number].shape) >= TILE // 2:
                 down, across = periods.counts_for(self._originals[number].shape)
                 if number not in self._grids:
-                    self._grids[number] = np.zeros((down * _GRID, across * _GRID), np.float32)
-                view.scatter(residual, number, self._grids[number])
+                    self._grids[number] = np.zeros((2, down * _GRID, across * _GRID), np.float32)
+                for part, grid in zip(residual, self._grids[number], strict=True):
+                    view.scatter(part, number, grid)
 
     def soft_bits(self) -> SoftBits:
         """All textures of a sale have the same bits, so they add up."""
         waves, fingerprint = np.zeros(len(DOWN), complex), np.zeros(BITS)
-        for number, grid in self._grids.items():
+        for number, grids in self._grids.items():
             original = self._originals[number]
             scales, usual = Scales(original.plane), periods.counts_for(original.shape)
             self._check_unmarked(original.title, scales)
             allowed = shaping.allowance(original.plane, usual)
-            spectrum = np.fft.rfft2(grid * allowed.repeat(2, axis=0).repeat(2, axis=1))
-            waves += self._tile_waves(spectrum, scales)
+            spectra = np.fft.rfft2(grids * allowed.repeat(2, axis=0).repeat(2, axis=1))
+            waves += self._tile_waves(spectra[0], scales)
             own = Fingerprint(self._key, usual)
-            fingerprint += own.despread(_waves_in(spectrum, own.down, own.across, usual))
+            fingerprint += own.despread(_waves_in(spectra[1], own.down, own.across, usual))
         tile = {size: _INFORMED * self._carriers.despread(size, waves) for size in SIZES}
         return SoftBits(tile, fingerprint)
 
@@ -93,7 +96,9 @@ def read_blind(found: Texture, key: Key) -> SoftBits | None:
     return None
 
 
-def _waves_in(spectrum: Waves, down: np.ndarray, across: np.ndarray, counts: Shape) -> Waves:
+def _waves_in(
+    spectrum: Waves, down: NDArray[np.int64], across: NDArray[np.int64], counts: Shape
+) -> Waves:
     """With so many cycles across the image, in the phase of a pattern with `counts` tiles."""
     height, width = len(spectrum), 2 * (spectrum.shape[1] - 1)
     held = (np.abs(down) < height // 2) & (across < width // 2)

@@ -6,12 +6,15 @@ After Brown, Szeliski and Winder (2005).
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...imaging.blur import blur
 from ...imaging.filters import resize
 from ...imaging.morphology import dilate
 from ...imaging.warp import sample
 from ...maps import Pixels, Reals
+
+Complexes = NDArray[np.complex128]
 
 _EDGES = (False, False)
 _BORDER = 11
@@ -21,8 +24,8 @@ _MATCHES, _LEAST_INLIERS = 300, 6
 
 @dataclass(frozen=True)
 class Keypoints:
-    places: np.ndarray  # x + iy, in pixels from the top left corner
-    frames: np.ndarray  # a sample's length and direction, as a complex number
+    places: Complexes  # x + iy, in pixels from the top left corner
+    frames: Complexes  # a sample's length and direction, as a complex number
     patches: Pixels  # (points, 64), each with a mean of 0 and a norm of 1
 
     def mirrored(self) -> "Keypoints":
@@ -56,7 +59,7 @@ def affine_between(found: Keypoints, original: Keypoints) -> Reals | None:
     return np.vstack([solution.T, (0, 0, 1)])
 
 
-def _in_level(level: Pixels) -> tuple[np.ndarray, np.ndarray, Pixels]:
+def _in_level(level: Pixels) -> tuple[Complexes, Complexes, Pixels]:
     """Blobs, as extrema of a difference of Gaussians, each turned to its wider gradient."""
     fine, wide = blur(level, 1.4, _EDGES), blur(level, 3.5, _EDGES)
     strength = np.abs(fine - blur(level, 2.3, _EDGES))
@@ -74,7 +77,7 @@ def _in_level(level: Pixels) -> tuple[np.ndarray, np.ndarray, Pixels]:
     return places + (0.5 + 0.5j), directions, patches
 
 
-def _inliers(found: Keypoints, original: Keypoints) -> tuple[np.ndarray, np.ndarray]:
+def _inliers(found: Keypoints, original: Keypoints) -> tuple[Complexes, Complexes]:
     """The places of the most matches that one similarity explains. Each match proposes one."""
     partners, likeness = np.zeros(len(found.places), int), np.zeros(len(found.places))
     for first in range(0, len(partners), 1024):

@@ -64,7 +64,9 @@ def trace(
     if verdict.stranger:
         notes.append(f'It carries the mark "{verdict.stranger}", which is in no sale of the ledger')
     if not verdict.named and max(abs(one.likeness) for one in seen) < _UNLIKE:
-        notes.append("It could not be lined up with the original. Check that it shows the same thing")
+        notes.append(
+            "It could not be lined up with the original. Check that it shows the same thing"
+        )
     groups, best = list(sales.values()), verdict.scores.max(axis=1)
     finds = [
         (groups[n][0].message, "; ".join(map(ledger.describe, groups[n])), float(best[n]))
@@ -79,6 +81,7 @@ def trace(
 
 
 def _originals(inputs: Inputs, notes: list[str]) -> tuple[Model | None, list[Texture]]:
+    model: Model | None
     if "original model" in inputs:
         model, originals = _model_at(_path(inputs, "original model"), notes)
     else:
@@ -87,7 +90,9 @@ def _originals(inputs: Inputs, notes: list[str]) -> tuple[Model | None, list[Tex
         originals = [_texture(inputs[f"original {n}"]) for n in range(count)]
     small = [one.title for one in originals if min(one.shape) < MIN_SIDE]
     if len(small) == len(originals):
-        raise TexloomError(f"{listed(small)} is too small to have held a mark. Give another original")
+        raise TexloomError(
+            f"{listed(small)} is too small to have held a mark. Give another original"
+        )
     notes += [f"Too small to have held a mark: {listed(small)}"] * bool(small)
     return model, originals
 

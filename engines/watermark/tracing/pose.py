@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from ...errors import TexloomError
@@ -36,7 +38,7 @@ class Window:
         cls, renderer: Renderer, camera: Camera, shape: tuple[int, ...], size: float, margin: float
     ) -> "Window":
         """`size` is the most pixels across the model, and `margin` is in the screenshot's."""
-        own = camera.to_own(renderer.model.corners.reshape(-1, 3))
+        own = camera.to_own(renderer.textured)
         places, whole = camera.project(own[own[:, 2] > 0]), np.array(shape[1::-1])
         low, high = places.min(axis=0, initial=np.inf), places.max(axis=0, initial=-np.inf)
         if len(places) and len(places) < len(own):
@@ -49,7 +51,9 @@ class Window:
         step = max(1.0, float(np.sqrt(np.prod(high - low))) / size)
         low = np.floor((low - margin - 4 * step).clip(0))
         width, height = ((np.minimum(high + margin + 4 * step, whole) - low) / step).astype(int)
-        return cls(low, (*low, *(low + np.array([width, height]) * step)), 1 / step, (height, width))
+        return cls(
+            low, (*low, *(low + np.array([width, height]) * step)), 1 / step, (height, width)
+        )
 
     def of(self, picture: Pixels) -> Pixels:
         """Of one channel."""
@@ -126,7 +130,7 @@ def _starts(found: Pixels, renderer: Renderer, rough: Camera) -> list[Camera]:
     return [camera for _, _, camera in starts]
 
 
-def _directions(planes: Pixels, faint: float) -> np.ndarray:
+def _directions(planes: Pixels, faint: float) -> NDArray[np.complexfloating[Any, Any]]:
     """The structure tensor as a doubled angle, of length near 1 on any edge that is not faint."""
     down, across = np.gradient(planes, axis=(0, 1))
     squares = np.square(across + 1j * down)

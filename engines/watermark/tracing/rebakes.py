@@ -12,7 +12,7 @@ from ...imaging.warp import sample
 from ...maps import Reals
 from ...mesh.nearest import Nearest
 from ...mesh.raster import rasterise
-from ...mesh.surface import unit
+from ...mesh.surface import Indices, unit
 from .cameras import rotation_by
 from .models import Model
 from .views import Texture, View
@@ -34,9 +34,14 @@ class Original:
         middle, radius, axes = _moments(found.corners)
         owners, shares = _scattered(found.corners)
         points = np.einsum("nc,nci->ni", shares, found.corners[owners])
-        normals, theirs = _normals(found.corners)[owners], _brightness(found, colours, owners, shares)
+        normals, theirs = (
+            _normals(found.corners)[owners],
+            _brightness(found, colours, owners, shares),
+        )
         signs = [np.diag(one) for one in product((1.0, -1), repeat=3)]
-        turns = [np.eye(3)[list(order)] @ sign for order in permutations(range(3)) for sign in signs]
+        turns = [
+            np.eye(3)[list(order)] @ sign for order in permutations(range(3)) for sign in signs
+        ]
         turns += [self._axes @ turn @ axes.T for turn in turns]
         starts = [np.eye(4)]
         for turn in turns:
@@ -47,10 +52,14 @@ class Original:
         def rated(matrix: Reals, count: int) -> float:
             """Distance, and unlike colours where a shape fits in several ways."""
             moved = _moved(matrix, points[:count])
-            _, owners, shares, away = self._partners(moved, unit(normals[:count] @ matrix[:3, :3].T))
+            _, owners, shares, away = self._partners(
+                moved, unit(normals[:count] @ matrix[:3, :3].T)
+            )
             ours = _brightness(self._model, self._colours, owners, shares)
             pair = ours - ours.mean(), theirs[:count] - theirs[:count].mean()
-            likeness = pair[0] @ pair[1] / (np.linalg.norm(pair[0]) * np.linalg.norm(pair[1]) + 1e-9)
+            likeness = (
+                pair[0] @ pair[1] / (np.linalg.norm(pair[0]) * np.linalg.norm(pair[1]) + 1e-9)
+            )
             return float((away.mean() / self._radius + 1e-3) * (1.2 - likeness))
 
         likely = sorted(starts, key=lambda matrix: rated(matrix, 200))[:6]
@@ -84,7 +93,7 @@ class Original:
         view.uvs[rows, columns] = _uvs_at(self._model, owners, shares)
         return view
 
-    def _partners(self, points: Reals, normals: Reals) -> tuple[Reals, np.ndarray, Reals, Reals]:
+    def _partners(self, points: Reals, normals: Reals) -> tuple[Reals, Indices, Reals, Reals]:
         """The nearest points, their triangles and shares, and how far they are."""
         owners, shares = self._nearest.to(points, normals, _SHEET * self._radius)
         nearest = np.einsum("nc,nci->ni", shares, self._model.corners[owners])
@@ -95,11 +104,16 @@ class Original:
         for _ in range(20):
             moved = _moved(matrix, points)
             nearest, owners, _, away = self._partners(moved, unit(normals @ matrix[:3, :3].T))
-            planes, arms = _normals(self._model.corners[owners]), (moved - self._middle) / self._radius
+            planes, arms = (
+                _normals(self._model.corners[owners]),
+                (moved - self._middle) / self._radius,
+            )
             weights = 1 / np.sqrt(1 + np.square(away / (2 * np.median(away) + 1e-6 * self._radius)))
             rows = np.column_stack([np.cross(arms, planes), planes, (arms * planes).sum(axis=1)])
             gaps = ((nearest - moved) * planes).sum(axis=1) / self._radius
-            step = np.linalg.lstsq(rows * weights[:, None], gaps * weights, rcond=1e-3)[0].clip(-0.2, 0.2)
+            step = np.linalg.lstsq(rows * weights[:, None], gaps * weights, rcond=1e-3)[0].clip(
+                -0.2, 0.2
+            )
             change = np.eye(4)
             change[:3, :3] = rotation_by(step[:3]) * np.exp(step[6])
             change[:3, 3] = self._middle - change[:3, :3] @ self._middle + step[3:6] * self._radius
@@ -132,24 +146,27 @@ def _moments(corners: Reals) -> tuple[Reals, float, Reals]:
     return middle, float(np.sqrt(np.trace(spread))), np.linalg.eigh(spread)[1]
 
 
-def _scattered(corners: Reals) -> tuple[np.ndarray, Reals]:
+def _scattered(corners: Reals) -> tuple[Indices, Reals]:
     """Points that lie evenly on the surface: their triangles and shares."""
     areas = np.linalg.norm(_crossed(corners), axis=1).cumsum()
     draws = uniforms(3 * _POINTS, 0, "surface").reshape(3, -1)
     root = np.sqrt(draws[1])
     shares = np.stack([1 - root, root * (1 - draws[2]), root * draws[2]], axis=1)
-    return np.searchsorted(areas, draws[0] * areas[-1]), shares
+    return np.searchsorted(areas, draws[0] * areas[-1]).astype(np.int32), shares
 
 
-def _uvs_at(model: Model, owners: np.ndarray, shares: Reals) -> Reals:
+def _uvs_at(model: Model, owners: Indices, shares: Reals) -> Reals:
     """With V down."""
     return np.einsum("nc,ncu->nu", shares, model.uvs[owners]) * (1, -1) + (0, 1)
 
 
-def _brightness(model: Model, colours: Sequence[Texture], owners: np.ndarray, shares: Reals) -> Reals:
+def _brightness(model: Model, colours: Sequence[Texture], owners: Indices, shares: Reals) -> Reals:
     uvs, out = _uvs_at(model, owners, shares), np.zeros(len(owners))
     for number, texture in enumerate(colours):
-        own, level = model.textures[owners] == number, texture.reduced(np.divide(texture.shape, 128))
+        own, level = (
+            model.textures[owners] == number,
+            texture.reduced(np.divide(texture.shape, 128)),
+        )
         u, v = uvs[own].T
         out[own] = sample(level, v * len(level) - 0.5, u * level.shape[1] - 0.5)[:, 0]
     return out

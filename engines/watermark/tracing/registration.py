@@ -80,7 +80,9 @@ def _scaling(shape: tuple[int, ...]) -> Reals:
 
 def _turns() -> list[Homography]:
     """The unit square's quarter turns and mirrorings."""
-    orders = [np.roll(UNIT_SQUARE[::way], count, axis=0) for way, count in product((1, -1), range(4))]
+    orders = [
+        np.roll(UNIT_SQUARE[::way], count, axis=0) for way, count in product((1, -1), range(4))
+    ]
     return [from_unit_square(order) for order in orders]
 
 
@@ -105,7 +107,9 @@ class _Small:
         grid = np.stack(np.meshgrid(axis, axis), axis=2)
         places = transformed(back, grid + np.round(middle - grid))
         inside = ((places > 0) & (places < 1)).all(axis=2)
-        spans = np.linalg.norm(transformed(back, UNIT_SQUARE[1::2]) - transformed(back, UNIT_SQUARE[:1]), axis=0)
+        spans = np.linalg.norm(
+            transformed(back, UNIT_SQUARE[1::2]) - transformed(back, UNIT_SQUARE[:1]), axis=0
+        )
         width, height = np.clip(side / (spans + 1e-9), 1, self._found.shape[::-1]).astype(int)
         if (height, width) not in self._levels:
             self._levels[height, width] = resize(self._found[..., None], (height, width))

@@ -4,6 +4,7 @@ The blocks take up what is not known: light, grading, repainting.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...maps import Pixels, Reals
 
@@ -14,7 +15,7 @@ class Blocks:
     def __init__(self, weights: Pixels, side: int, offset: int = 0) -> None:
         self._side, self._offset, self._shape = side, offset, weights.shape
         self._grid = tuple(-(-(length + offset) // side) for length in weights.shape)
-        self._kept: slice | np.ndarray = slice(None)
+        self._kept: slice | NDArray[np.intp] = slice(None)
         self._kept = np.flatnonzero(self.of(weights).any(axis=(1, 2)))
         self.weights = self.of(weights)
 

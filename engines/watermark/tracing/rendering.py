@@ -33,6 +33,7 @@ class Renderer:
     ) -> None:
         """A normal map goes with the colour of its number, and has the same UVs."""
         self.model, self._colours, self._normal_maps = model, colours, normal_maps
+        self.textured = model.corners[model.textures >= 0].reshape(-1, 3)
         edges, spans = (one[:, 1:] - one[:, :1] for one in (model.corners, model.uvs))
         flat = unit(np.cross(edges[:, 0], edges[:, 1]))[:, None].repeat(3, axis=1)
         sign = np.sign(spans[:, 0, 0] * spans[:, 1, 1] - spans[:, 0, 1] * spans[:, 1, 0])[:, None]
@@ -92,7 +93,10 @@ def _draw(
             continue
         left, right, upper, lower = 0, width, top, top + height
         if min(a[2], b[2], c[2]) > 0:
-            xs, ys = (a[0] / a[2], b[0] / b[2], c[0] / c[2]), (a[1] / a[2], b[1] / b[2], c[1] / c[2])
+            xs, ys = (
+                (a[0] / a[2], b[0] / b[2], c[0] / c[2]),
+                (a[1] / a[2], b[1] / b[2], c[1] / c[2]),
+            )
             left, right = ceiling(min(xs) - 0.5, 0, width), ceiling(max(xs) - 0.5, 0, width)
             upper, lower = ceiling(min(ys) - 0.5, top, lower), ceiling(max(ys) - 0.5, top, lower)
         for y in range(upper, lower):

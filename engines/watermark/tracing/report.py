@@ -32,25 +32,29 @@ td, figcaption { overflow-wrap: anywhere; white-space: pre-wrap }
 table { margin-bottom: 1em }
 footer { margin-top: 2em }
 """
-_METHOD = """<p>Before each sale, the seller hid a faint pattern in the textures. It is made from the
-sale's message and the seller's password, so every buyer's is different. Here the find was lined up
-with the seller's unmarked original, and the original was taken away. What remains was compared with
-each buyer's pattern. The lining up was finished before any pattern was looked at, so it cannot favour
-a buyer.</p>"""
+_METHOD = """<p>Before each sale, the seller hid a faint pattern in the textures. It is made from
+the sale's message and the seller's password, so every buyer's is different. Here the find was lined
+up with the seller's unmarked original, and the original was taken away. What remains was compared
+with each buyer's pattern. The lining up was finished before any pattern was looked at, so it cannot
+favour a buyer.</p>"""
 _LIMITS = """<ul>
 <li>A score over the bar shows that the find was made from the files of that sale, perhaps together
 with other copies.</li>
 <li>It does not show who passed them on, or when. Files can be stolen from a buyer, or used as the
 licence allows.</li>
-<li>A score under the bar clears nobody. A small, blurred or repainted copy may hold too little.</li>
-<li>The seller has the password, and could make any buyer's copy or write this page. Ask where the find
-came from, and compare the order with your own records. With the find, the original, the ledger and
-the password, anyone can repeat the test.</li>
+<li>A score under the bar clears nobody. A small, blurred or repainted copy may hold too
+little.</li>
+<li>The seller has the password, and could make any buyer's copy or write this page. Ask where the
+find came from, and compare the order with your own records. With the find, the original, the ledger
+and the password, anyone can repeat the test.</li>
 </ul>"""
 
 
 def page(
-    seen: Sequence[Sighting], sales: Sequence[Sequence[Sale]], verdict: Verdict, notes: Sequence[str]
+    seen: Sequence[Sighting],
+    sales: Sequence[Sequence[Sale]],
+    verdict: Verdict,
+    notes: Sequence[str],
 ) -> str:
     """`sales` are grouped by message, as they were scored. No other buyer is named."""
     best, count = verdict.scores.max(axis=1), len(verdict.named)
@@ -84,14 +88,12 @@ def _summary(sales: Sequence[Sequence[Sale]], verdict: Verdict, best: Reals) -> 
             f"No buyer is named. The highest score in the ledger is {best.max():.1f}, and proof "
             f"takes {verdict.bar:.1f}."
         )
-    buyers = [
-        f"<b><bdi>{escape(sales[n][0].buyer or sales[n][0].message)}</bdi></b> (score {best[n]:.1f})"
-        for n in verdict.named
-    ]
+    names = {n: escape(sales[n][0].buyer or sales[n][0].message) for n in verdict.named}
+    buyers = (f"<b><bdi>{name}</bdi></b> (score {best[n]:.1f})" for n, name in names.items())
     return (
-        f"It carries the watermark of the files that went to {' and to '.join(buyers)}. Proof takes "
-        f"{verdict.bar:.1f}. The chance that this test names any innocent buyer is under one in a "
-        "million."
+        f"It carries the watermark of the files that went to {' and to '.join(buyers)}. Proof "
+        f"takes {verdict.bar:.1f}. The chance that this test names any innocent buyer is under one "
+        "in a million."
     )
 
 
@@ -132,8 +134,8 @@ def _explanation(best: Reals, verdict: Verdict) -> str:
         "A score counts standard deviations above chance. "
         f"{rest * bool(len(others) and verdict.named)}As a check, {len(verdict.decoys):,} made-up "
         f"buyers were scored too, and the highest reaches {verdict.decoys.max():.1f}. The bar is "
-        f"set so that a whole ledger of {max(len(best), DESIGNED_FOR):,} innocent buyers stays under "
-        "it in all but one of a million tests."
+        f"set so that a whole ledger of {max(len(best), DESIGNED_FOR):,} innocent buyers stays "
+        "under it in all but one of a million tests."
     )
 
 
@@ -154,7 +156,9 @@ def _chart(best: Reals, verdict: Verdict) -> str:
     counts, edges = np.histogram(verdict.decoys, np.arange(low, high, 0.25))
     width = 0.9 * (x(0.25) - x(0))
     shapes = [
-        line(x(edge + 0.125), 149 - int(110 * count / counts.max()), 150, "#aab3bc", round(width, 1))
+        line(
+            x(edge + 0.125), 149 - int(110 * count / counts.max()), 150, "#aab3bc", round(width, 1)
+        )
         for count, edge in zip(counts, edges, strict=False)
         if count
     ]

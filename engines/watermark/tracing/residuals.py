@@ -1,11 +1,15 @@
 """What is left of a found picture once the original is taken away, as a matched filter wants it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...imaging.blur import blur
+from ...imaging.warp import sample
 from ...maps import Pixels, Reals
 from ..shaping import LEVEL
 from .regression import Blocks, regress
+from .views import View
 
 _EDGES = (False, False)
 _BLOCK = 20  # pixels
@@ -13,8 +17,18 @@ _RINGS = 24
 _LEAST_NOISE = np.float32((0.35 * LEVEL) ** 2)
 
 
-def of_copy(found: Pixels, seen: Pixels, valid: Pixels) -> Pixels:
-    """For an unlit copy. `seen` is the original in its place: brightness and colour differences."""
+class Residual(NamedTuple):
+    """For each part of the mark."""
+
+    tile: Pixels
+    fingerprint: Pixels
+
+
+def of_copy(found: Pixels, seen: Pixels, valid: Pixels, tiles: View | None = None) -> Residual:
+    """For an unlit copy. `seen` is the original in its place: brightness and colour differences.
+
+    `tiles` is the view with a tile for the unit of its UVs.
+    """
     plane = seen[..., 0]
     detail, theirs = (detail_of(one, valid) for one in (plane, found))
     usual = float((detail * theirs).sum() / (np.square(detail).sum() + 1e-20))
@@ -24,15 +38,40 @@ def of_copy(found: Pixels, seen: Pixels, valid: Pixels) -> Pixels:
     gain = usual * (gain / (usual or 1)).clip(0, 2.5)
     graded = _graded(found, seen, valid)
     features = np.dstack([graded, plane, seen[..., 1:3]])
-    return _matched(found, features, plane, gain, valid)
+    residual = _matched(found, features, plane, gain, valid)
+    repeat = None if tiles is None else _repeat(detail_of(found - graded, valid, 16), tiles)
+    if repeat is None:
+        return Residual(residual, residual)
+    return Residual(residual, _matched(found, np.dstack([features, repeat]), plane, gain, valid))
 
 
-def of_render(found: Pixels, seen: Pixels, normals: Pixels, valid: Pixels) -> Pixels:
-    """For a lit surface, whose brightness is the texture's times a smooth function of the normal."""
+def of_render(found: Pixels, seen: Pixels, normals: Pixels, valid: Pixels) -> Residual:
+    """For a lit surface, whose brightness is the texture's times a function of the normal."""
     plane = seen[..., 0]
     gain = (_near(found * valid, 3) / (_near(plane * valid, 3) + np.float32(1e-3))).clip(0, 3)
     features = np.dstack([plane, _near(plane, 1), seen[..., 1:3], plane[..., None] * normals])
-    return _matched(found, features, plane, gain, valid)
+    residual = _matched(found, features, plane, gain, valid)
+    return Residual(residual, residual)
+
+
+def _repeat(left: Pixels, tiles: View) -> Pixels | None:
+    """What repeats with the tile, if that is much of it. To the fingerprint it is noise.
+
+    It is the tile itself, or what a thief has subtracted along with it.
+    """
+    across, down = tiles.uvs[0, -1] - tiles.uvs[0, 0], tiles.uvs[-1, 0] - tiles.uvs[0, 0]
+    count = abs(float(across[0] * down[1] - across[1] * down[0]))
+    if count < 3.5:
+        return None
+    side = max(int((left.size / count) ** 0.5), 1)
+    hits, repeat = np.full((side, side), 1e-3, np.float32), np.zeros_like(left)
+    tiles.scatter(np.ones_like(left), 0, hits)
+    u, v = (tiles.uvs.reshape(-1, 2) * side - 0.5).T
+    for _ in range(3):  # each pass takes up what the last one's bilinear filters lost
+        sums = np.zeros_like(hits)
+        tiles.scatter(left - repeat, 0, sums)
+        repeat += tiles.pixels(sample((sums / hits)[..., None], v, u).reshape(tiles.textures.shape))
+    return repeat if np.square(repeat).sum() > (1 / count + 0.2) * np.square(left).sum() else None
 
 
 def _graded(found: Pixels, seen: Pixels, valid: Pixels) -> Pixels:
@@ -49,7 +88,8 @@ def _graded(found: Pixels, seen: Pixels, valid: Pixels) -> Pixels:
         left, coefficients = regress(target, table, weights, 1e-6)
         spread = np.median(np.square(left[counted > 0])) + _LEAST_NOISE if counted.any() else 1
         weights = counted / (1 + np.square(left) / (4 * spread))
-    return sum(one * factor for one, factor in zip(features, coefficients.ravel(), strict=True))
+    terms = (one * factor for one, factor in zip(features, coefficients.ravel(), strict=True))
+    return sum(terms, np.zeros_like(found))
 
 
 def _matched(found: Pixels, features: Pixels, plane: Pixels, gain: Pixels, valid: Pixels) -> Pixels:
@@ -91,5 +131,5 @@ def _near(values: Pixels, sigma: float) -> Pixels:
     return blur(values, sigma, _EDGES)
 
 
-def detail_of(plane: Pixels, valid: Pixels) -> Pixels:
-    return (plane - _near(plane * valid, 4) / (_near(valid, 4) + np.float32(1e-4))) * valid
+def detail_of(plane: Pixels, valid: Pixels, sigma: float = 4) -> Pixels:
+    return (plane - _near(plane * valid, sigma) / (_near(valid, sigma) + np.float32(1e-4))) * valid

@@ -1,9 +1,9 @@
 """Each message's score, and the score from which a sale is named.
 
 A score is the correlation of a message's keyed bits with the soft bits, over their norm. For an
-innocent buyer those bits are coin tosses that had no part in the picture or in any fit. So the score
-is a Rademacher sum of variance 1, whatever the picture, and its tail is at most 3.18 times the
-normal one (Bentkus and Dzindzalieva, 2015).
+innocent buyer those bits are coin tosses that had no part in the picture or in any fit. So the
+score is a Rademacher sum of variance 1, whatever the picture, and its tail is at most 3.18 times
+the normal one (Bentkus and Dzindzalieva, 2015).
 """
 
 from collections import Counter
@@ -41,7 +41,7 @@ class Verdict:
 
 
 def bar_for(count: int) -> float:
-    """By the union bound, over every sale, each of its scores, and one more from a blind reading."""
+    """By the union bound, over every sale, its three scores, and one from a blind reading."""
     return -NormalDist().inv_cdf(RISK / (max(count, DESIGNED_FOR) * (len(PARTS) + 1) * _TAIL))
 
 

@@ -1,13 +1,14 @@
 """The three kinds of find, each laid on the originals: a texture, a rebaked model, a screenshot."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...imaging.filters import resize
 from ...maps import Pixels, Reals
 from ...progress import Progress
+from .. import periods
 from . import pose, registration, residuals
 from .cameras import Camera
 from .models import Model
@@ -22,7 +23,7 @@ _LARGEST = 1024  # pixels across a model, or a side of its rebaked texture
 class Sighting:
     title: str
     view: View
-    residual: Pixels
+    residual: residuals.Residual
     found: Pixels  # the part that was compared, in colour
     expected: Pixels  # the originals as they would lie there, unlit
     likeness: float  # the correlation of their detail
@@ -34,8 +35,12 @@ def of_texture(found: Texture, originals: Sequence[Texture], corners: Reals | No
     for number, original in enumerate(originals):
         homography = registration.register(found.plane, original, corners)
         picture, view = registration.flat_view(found.full, original, homography)
-        view.textures[:] = number
-        options.append(_copy(found.title, picture, view, originals))
+        counts = np.array(periods.counts_for(original.shape)[::-1], np.float32)
+        own, tiles = (
+            replace(view, textures=view.textures + number),
+            replace(view, uvs=view.uvs * counts),
+        )
+        options.append(_copy(found.title, picture, own, originals, tiles))
     return max(options, key=lambda one: abs(one.likeness))
 
 
@@ -69,15 +74,22 @@ def of_screenshot(
     return _sighting(found.title, picture, rendering.view, rendering.seen, residual, valid)
 
 
-def _copy(title: str, picture: Pixels, view: View, originals: Sequence[Texture]) -> Sighting:
+def _copy(
+    title: str, picture: Pixels, view: View, originals: Sequence[Texture], tiles: View | None = None
+) -> Sighting:
     seen = view.pixels(view.sampled(originals))
     valid = (view.pixels((view.textures >= 0).astype(np.float32)) > 0.99).astype(np.float32)
-    residual = residuals.of_copy(picture[..., 0], seen, valid)
+    residual = residuals.of_copy(picture[..., 0], seen, valid, tiles)
     return _sighting(title, picture, view, seen, residual, valid)
 
 
 def _sighting(
-    title: str, picture: Pixels, view: View, seen: Pixels, residual: Pixels, valid: Pixels
+    title: str,
+    picture: Pixels,
+    view: View,
+    seen: Pixels,
+    residual: residuals.Residual,
+    valid: Pixels,
 ) -> Sighting:
     theirs, ours = (residuals.detail_of(one[..., 0], valid) for one in (picture, seen))
     norms = np.linalg.norm(theirs) * np.linalg.norm(ours)

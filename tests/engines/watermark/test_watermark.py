@@ -13,7 +13,7 @@ from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 from texloom.engines.errors import TexloomError
 from texloom.engines.imaging import homography
 from texloom.engines.imaging.warp import warp
-from texloom.engines.maps import Map
+from texloom.engines.maps import File, Map
 from texloom.engines.message.keys import PUBLIC, Key
 from texloom.engines.watermark import canvas, pipeline
 from texloom.engines.watermark.carriers import TAG_BYTES, Carriers
@@ -168,3 +168,59 @@ def test_nothing_is_read_without_the_mark_or_the_password():
 def test_format_1_still_reads(name, password, text):
     with Image.open(Path(__file__).parents[2] / "formats" / name) as stored:
         assert read(stored, Key.from_password(password)) == text
+
+
+def test_format_2_still_reads():
+    with Image.open(Path(__file__).parents[2] / "formats" / "mark-2.jpg") as stored:
+        assert read(stored) == TEXT
+
+
+@pytest.mark.parametrize("angle", [5, 128])
+def test_any_angle_of_turn(angle):
+    marked = photos.picture(marked_grass()[1].pixels)
+    assert read(marked.rotate(angle, Image.Resampling.BICUBIC)) == TEXT
+
+
+def test_an_atlas_lists_each_buyer_of_one_texture():
+    pictures = [photos.picture(mark(ground(), f"AB-{n}")[0].pixels) for n in range(2)]
+    clean = photos.picture(ground())
+    sheet = attacks.atlas([clean, pictures[0], *[clean] * 5, pictures[1], clean], 3, 400, 6)
+    source = Map(np.asarray(sheet, "f4") / np.float32(255))
+    found = pipeline.read({"it": source}, ReadSettings(), key=KEY).facts["messages"]
+    assert found == ["AB-0", "AB-1"]
+
+
+def flat_colours():
+    source = np.full((768, 768, 3), (0.9, 0.7, 0.5), "f4")
+    source[200:500, 100:300], source[:250, 400:] = (0.2, 0.4, 0.6), (0.5, 0.2, 0.2)
+    return quantised(source, "8")
+
+
+def test_a_flat_texture_gets_a_stronger_mark_by_itself():
+    marked, notes = mark(flat_colours())
+    assert 38 <= peak_signal_noise_ratio(flat_colours(), marked.pixels, data_range=1) < 50
+    half = attacks.saved(photos.picture(marked.pixels).reduce(2), "JPEG", quality=75)
+    assert read(half) == TEXT and "made stronger" in notes[0]
+    assert "may not survive half size" in mark(flat_colours(), strength=0.9)[1][0]
+
+
+def test_a_mark_that_cannot_survive_stops_at_38_db_and_warns():
+    source = quantised(ground()[:150, :150], "8")
+    marked, notes = mark(source)
+    assert 38 <= peak_signal_noise_ratio(source, marked.pixels, data_range=1) < 39
+    assert "may not survive half size" in notes[0]
+
+
+def test_the_mark_is_spent_where_the_uvs_are():
+    def change(*corners):
+        left, bottom, right, top = corners
+        quad = np.array([(left, bottom), (right, bottom), (right, top), (left, top)], "f4")
+        maps = {"it": Map(flat_colours()), "uvs": File(quad[[0, 1, 2, 0, 2, 3]].tobytes())}
+        result = pipeline.mark(maps, MarkSettings(message=TEXT), key=KEY)
+        return np.abs(result.maps["it"].pixels - flat_colours()), result.notes
+
+    changed, _ = change(2.7, -1, 3.3, -0.4)  # wraps round to both lower corners
+    assert changed[330:, :220].mean() > 0.5 / 255 < changed[330:, 550:].mean()
+    assert not changed[20:280].any() and not changed[:, 260:510].any()
+    changed, notes = change(0.1, 0.1, 0.11, 0.11)
+    assert changed[:280].mean() > 0.5 / 255 and "all of it was marked" in notes[-1]

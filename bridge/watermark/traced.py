@@ -12,10 +12,10 @@ from ...engines.watermark.tracing.cameras import Camera
 from ...engines.watermark.tracing.models import Model, check_count
 from ...engines.wording import listed
 from ..images import udim
+from ..scene import meshes, usage
 from ..shader import tracing
 from ..shader.tracing import Socket
 from ..storage import marks
-from . import meshes, usage
 
 Tile = tuple[Image, int]  # 0 where the image has no UDIM tiles
 
@@ -41,7 +41,9 @@ class Surfaces:
             notes.append(f"Left out, as no image on a UV map: {listed(self._unread)}. {way_out}")
         if not self.colours:
             raise TexloomError(
-                notes[-1] if self._unread else "These objects have no textures. Select what you sold"
+                notes[-1]
+                if self._unread
+                else "These objects have no textures. Select what you sold"
             )
         self.model = Model.joined(parts)
 
@@ -58,7 +60,11 @@ class Surfaces:
                 start, mapping = tracing.coordinates_of(colour, "")
                 layer = mesh.uv_layers.get(start) if isinstance(start, str) and start else None
                 laid = meshes.uvs_of(layer or meshes.rendered_uvs(mesh))
-                if laid is None or not isinstance(start, str) or colour.option("projection") != "FLAT":
+                if (
+                    laid is None
+                    or not isinstance(start, str)
+                    or colour.option("projection") != "FLAT"
+                ):
                     self._unread.append(materials[slot].name)
                 else:
                     moved = np.array(mapping)
@@ -71,7 +77,9 @@ class Surfaces:
     def _number(self, colour: Socket, normal: Socket | None, uvs: Reals, textures: Any) -> None:
         image = marks.original_of(colour.image) or colour.image
         tiles = 1001 + np.floor(uvs.mean(axis=1)) @ (1, 10)
-        has_normal = normal and tracing.coordinates_of(normal, "") == tracing.coordinates_of(colour, "")
+        has_normal = normal and tracing.coordinates_of(normal, "") == tracing.coordinates_of(
+            colour, ""
+        )
         for tile in udim.numbers(image):
             number = self.colours.setdefault((image, tile), len(self.colours))
             textures[(tiles == tile) | (not tile)] = number
@@ -94,7 +102,9 @@ def _colour_of(material: Material | None) -> Socket | None:
 
 def _normal_of(material: Material | None) -> Socket | None:
     roles = usage.roles_in([material]) if material else {}
-    return next((one for one in _images_at(material, "Normal") if roles[one.image] == "normal"), None)
+    return next(
+        (one for one in _images_at(material, "Normal") if roles[one.image] == "normal"), None
+    )
 
 
 def camera_of(context: Context, size: Sequence[int]) -> Camera:
@@ -114,3 +124,8 @@ def camera_of(context: Context, size: Sequence[int]) -> Camera:
         back = np.array(position) - rotation[2] * _FAR * lens.ortho_scale
         return Camera(rotation, back, _FAR * fitted, centre)
     return Camera(rotation, np.array(position), lens.lens / sensor * fitted, centre)
+
+
+def any_camera(size: Sequence[int]) -> Camera:
+    """With a usual lens, for matching points to start from."""
+    return Camera(np.eye(3), np.zeros(3), float(max(size)), np.array(size) / 2)
