@@ -21,8 +21,10 @@ Stored = Callable[[Map], Map]  # what a lossy file would hold
 
 USUAL_PSNR, LEAST_PSNR = 40.05, 38.05
 THIN_MARGIN = 2.0
-_SURVIVES = 1.4  # a margin, with room for other filters and encoders
+# The margins that are sought down to those: with room for other filters and encoders, and without.
+_SAFE, _SURVIVES = 1.4, 1.1
 _DRAWN = 4 * TILE  # samples a side, so many that straight lines between them will do
+_MOST_GAIN = 20  # beyond it, nearly all of the texture is pure black or white
 _FOR_THE_FILE = 2.5  # dB that the mark gives up, at the most, for a lossy file's own error
 
 
@@ -44,7 +46,8 @@ class Attempt:
 
     @property
     def merit(self) -> tuple[bool, bool, float]:
-        return self.margin > 0, self.survives, self.margin if self.survives else self.worn_margin
+        is_safe = self.worn_margin >= _SAFE
+        return self.margin > 0, is_safe, self.margin if is_safe else self.worn_margin
 
 
 class Marker:
@@ -66,14 +69,21 @@ class Marker:
             attempt = self._attempt(counts, coverage, allowed, self._strength, floor)
             tried.append((attempt, allowed))
             # Smaller tiles are no help where JPEG flattens the mark.
-            if attempt.margin >= THIN_MARGIN and (attempt.survives or attempt.room > 45):
+            if attempt.margin >= THIN_MARGIN and (attempt.worn_margin >= _SAFE or attempt.room > 45):
                 break
         best, allowed = max(tried, key=lambda pair: pair[0].merit)
+        if self._strength >= 1:
+            best = self._raised(best, allowed, _SAFE, USUAL_PSNR)
+            best = self._raised(best, allowed, _SURVIVES, LEAST_PSNR)
+        return best
+
+    def _raised(self, best: Attempt, allowed: Pixels, wanted: float, floor: float) -> Attempt:
+        """In steps, since JPEG drops a faint wave altogether."""
         last = best
-        while not last.survives and self._strength >= 1 and last.room > LEAST_PSNR + 0.3:
-            step = min(max(1.1 * _SURVIVES / max(last.worn_margin, 0.1), 1.12), 1.4)
-            stronger = self._attempt(last.counts, coverage, allowed, last.gain * step, LEAST_PSNR)
-            if stronger.gain < 1.02 * last.gain or stronger.gain > 20:
+        while (last.worn_margin < wanted or not last.margin) and last.room > floor + 0.3:
+            step = min(max(1.1 * wanted / max(last.worn_margin, 0.1), 1.12), 1.4)
+            stronger = self._attempt(last.counts, last.coverage, allowed, last.gain * step, floor)
+            if stronger.gain < 1.02 * last.gain or stronger.gain > _MOST_GAIN:
                 break
             last = replace(stronger, was_raised=True)
             best = last if last.margin or not best.margin else best
