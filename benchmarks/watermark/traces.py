@@ -20,7 +20,7 @@ INNOCENT = [f"AB-3{number:04}" for number in range(10_000)]
 
 def main() -> None:
     bar, scores = scoring.bar_for(len(INNOCENT)), defaultdict[str, list[float]](list)
-    tails, count, highest = dict.fromkeys((3, 4, 5), 0), 0, 0.0
+    tails, count, highest = dict.fromkeys((3, 4, 5), np.zeros(3, int)), 0, np.zeros(3)
     for number, (name, picture) in enumerate(marks.textures()):
         source, key = marks.as_map(picture), marks.KEY.branch(name)
         sold, other = (
@@ -46,15 +46,16 @@ def main() -> None:
             ]
             each = scoring.scores_of(evidence.soft_bits(), key, [marks.TEXT, *innocent])
             scores[case].append(each[0].max())
-            count, highest = count + each[1:].size, max(highest, each[1:].max())
-            tails = {level: so_far + (each[1:] > level).sum() for level, so_far in tails.items()}
+            count, highest = count + len(innocent), np.maximum(highest, each[1:].max(axis=0))
+            tails = {level: so_far + (each[1:] > level).sum(axis=0) for level, so_far in tails.items()}
     row("Find", "Named", "Median score", "Least")
     for case, own in scores.items():
         named = sum(score >= bar for score in own)
         row(case, f"{named}/{len(own)}", f"{median(own):.1f}", f"{min(own):.1f}")
-    row("Innocent scores", f"{count:,}", f"highest {highest:.2f}", f"bar {bar:.2f}")
-    for level, seen_above in tails.items():
-        row(f"Above {level}", seen_above, f"normal: {count * NormalDist().cdf(-level):.1f}")
+    row(f"{count:,} innocent buyers", *scoring.PARTS, "normal")
+    for level, above in tails.items():
+        row(f"Above {level}", *above, f"{count * NormalDist().cdf(-level):.1f}")
+    row("Highest", *highest.round(2), f"the bar is {bar:.2f}")
 
 
 if __name__ == "__main__":

@@ -57,6 +57,25 @@ def decode(llrs: Reals) -> bytes:
     return np.packbits(np.concatenate(parts)).tobytes()
 
 
+def log_moments(llrs: Reals, factors: Reals) -> Reals:
+    """For each factor, the log of the mean of exp(factor × correlation) over all codewords.
+
+    By the forward algorithm. A tail-biting code's sum is a trace, which is its leading eigenvalue
+    but for a trifle; so the growth is taken over one lap, after a run-up.
+    """
+    steps = llrs.reshape(-1, RATE)
+    shares = np.full((len(factors), 2, _BRANCHES.shape[1]), 2.0**-_MEMORY)
+    total = np.zeros(len(factors))
+    for t in range(-len(steps), len(steps)):
+        same = np.exp(np.outer(factors, steps[t] @ _BRANCHES))
+        low, high = shares[:, 0], shares[:, 1]
+        new = np.stack([low * same + high / same, low / same + high * same], axis=2) / 2
+        growth = new.sum(axis=(1, 2))
+        shares = (new / growth[:, None, None]).reshape(shares.shape)
+        total += np.log(growth) * (t >= 0)
+    return total
+
+
 @kernel
 def _viterbi(
     steps: NDArray[np.float32],

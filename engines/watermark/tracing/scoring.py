@@ -2,8 +2,9 @@
 
 A score is the correlation of a message's keyed bits with the soft bits, over their norm. For an
 innocent buyer those bits are coin tosses that had no part in the picture or in any fit. So the
-score is a Rademacher sum of variance 1, whatever the picture, and its tail is at most 3.18 times
-the normal one (Bentkus and Dzindzalieva, 2015).
+fingerprint's score is a Rademacher sum of variance 1, whatever the picture, and its tail is at most
+3.18 times the normal one (Bentkus and Dzindzalieva, 2015). The tile's bits are a codeword, whose
+tail is heavier. Scores that use them are scaled down until Chernoff's bound meets the same bar.
 """
 
 from collections import Counter
@@ -29,6 +30,7 @@ PARTS = ("the repeating pattern", "the fingerprint", "both parts of the mark")
 DECOYS = 10_000
 _TAIL = 3.18
 _AT_ONCE = 2048
+_TILTS = np.array([3.5, 4.5, 5.5, 7])  # tried for Chernoff's bound
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,12 @@ class Verdict:
 
 
 def bar_for(count: int) -> float:
+    return -NormalDist().inv_cdf(_risk_for(count) / _TAIL)
+
+
+def _risk_for(count: int) -> float:
     """By the union bound, over every sale, its three scores, and one from a blind reading."""
-    return -NormalDist().inv_cdf(RISK / (max(count, DESIGNED_FOR) * (len(PARTS) + 1) * _TAIL))
+    return RISK / (max(count, DESIGNED_FOR) * (len(PARTS) + 1))
 
 
 def judge(soft: SoftBits, key: Key, messages: Sequence[str]) -> Verdict:
@@ -69,19 +75,30 @@ def _made_up(messages: Sequence[str], stranger: str | None) -> list[str]:
 def scores_of(soft: SoftBits, key: Key, messages: Sequence[str]) -> Reals:
     carriers = Carriers(key)
     frames = [carriers.frame_of(message) for message in messages]
-    sums, squares = np.zeros((2, len(messages), 2))
+    sums, scales = np.zeros((len(messages), 2)), np.zeros((len(messages), len(PARTS)))
     for size, llrs in soft.tile.items():
         own = [n for n, frame in enumerate(frames) if len(frame) == size + TAG_BYTES]
         for first in range(0, len(own), _AT_ONCE):
             some = own[first : first + _AT_ONCE]
             sums[some, 0] = _correlations(trellis.encode_each([frames[n] for n in some]), llrs)
-        squares[own, 0] = np.square(llrs).sum()
+        if own:
+            scales[own] = _scales(llrs, soft.fingerprint, len(messages))
     for first in range(0, len(messages), _AT_ONCE):
         bits = np.array([bits_of(key, one) for one in messages[first : first + _AT_ONCE]])
         sums[first : first + _AT_ONCE, 1] = _correlations(bits, soft.fingerprint)
-    squares[:, 1] = np.square(soft.fingerprint).sum()
-    sums, squares = (np.column_stack([one, one.sum(axis=1)]) for one in (sums, squares))
-    return sums / np.sqrt(squares + 1e-300)
+    return np.column_stack([sums, sums.sum(axis=1)]) * scales
+
+
+def _scales(tile: Reals, fingerprint: Reals, count: int) -> Reals:
+    """From each part's correlation to its score."""
+    squares = np.square(tile).sum(), np.square(fingerprint).sum()
+    scales = 1 / np.sqrt(np.array([*squares, sum(squares)]) + 1e-300)
+    factors = np.outer(scales[::2], _TILTS)
+    moments = trellis.log_moments(tile, factors.ravel()).reshape(factors.shape)
+    moments[1] += np.square(factors[1] * np.sqrt(squares[1])) / 2
+    needed = ((moments - np.log(_risk_for(count))) / _TILTS).min(axis=1)
+    scales[::2] *= np.minimum(bar_for(count) / needed, 1)
+    return scales
 
 
 def _correlations(bits: NDArray[np.uint8], llrs: Reals) -> Reals:

@@ -14,6 +14,7 @@ from samples import ground, quantised
 from texloom.engines.errors import TexloomError
 from texloom.engines.maps import File, Map
 from texloom.engines.mesh.nearest import Nearest
+from texloom.engines.message import trellis
 from texloom.engines.message.keys import Key
 from texloom.engines.watermark.carriers import TAG_BYTES, Carriers
 from texloom.engines.watermark.fingerprint import BITS
@@ -134,16 +135,29 @@ def test_stored_copies_of_each_format_are_traced(book, version):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_innocent_scores_are_standard_normal_whatever_the_picture_holds(seed):
+def test_innocent_scores_spread_no_wider_than_normal_whatever_the_picture_holds(seed):
     rng, carriers = np.random.default_rng(seed), Carriers(KEY)
     tile = {size: rng.standard_t(2, 24 * (size + TAG_BYTES)) for size in SIZES}
     tile[8] += 9 * seed * carriers.symbols_of(ANN)[1]
     scores = scoring.scores_of(
         SoftBits(tile, rng.standard_t(2, BITS)), KEY, [f"AB-3{n:04}" for n in range(5000)]
     )
-    assert np.abs(scores.mean(axis=0)).max() < 0.06 and np.abs(scores.std(axis=0) - 1).max() < 0.05
+    spreads = scores.std(axis=0)
+    assert np.abs(scores.mean(axis=0)).max() < 0.06 and spreads.max() < 1.04
+    assert spreads[1] > 0.96 and (spreads[0] < 0.9) == bool(seed)  # near a codeword, more so
     assert scores.max() < 4.8 < 6.7 < scoring.bar_for(1) == scoring.bar_for(10_000)
     assert scoring.bar_for(10**6) > 7.3
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_moments_of_a_code_are_those_of_its_codewords(seed):
+    rng, words = np.random.default_rng(seed), 1.0 - 2 * trellis.encode_each([b"twelve bytes"])
+    noise = rng.normal(size=words.size)
+    plain = np.log(np.cosh(0.1 * noise)).sum()
+    assert trellis.log_moments(noise, np.array([0.1])) == pytest.approx(plain, abs=1e-3)
+    # So far out, the one codeword that fits is all that counts.
+    alone = 3 * (words.size + 0.1 * words[0] @ noise) - 96 * np.log(2)
+    assert trellis.log_moments(words[0] + 0.1 * noise, np.array([3.0])) == pytest.approx(alone)
 
 
 def test_messages_that_share_a_tag_are_not_named_by_the_tile():
