@@ -1,8 +1,17 @@
-"""The manual's picture of materials on objects."""
+"""The manual's pictures of objects: with materials on them, and traced in a screenshot."""
+
+import base64
+import io
+import re
+import tempfile
+from pathlib import Path
 
 import bpy
+import games
+import numpy as np
 import studio
 from photos import SHARED, path_of
+from PIL import Image
 from sheets import rendered, sheet
 
 _SIZE = (620, 560)
@@ -44,3 +53,22 @@ def objects() -> None:
         studio.camera((1.6, -6.6, 3), (-0.15, 0, 1.15), 60)
         cells.append((caption, rendered(_SIZE, 32)))
     sheet("objects", cells, 3, _SIZE)
+
+
+def traced() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        sold, shot, page = (Path(name, file) for file in ("sold.glb", "shot.jpg", "proof.html"))
+        chair, sale = SHARED / "models" / games.MODELS["chair"], {"ledger": f"{name}/sales.db"}
+        games.opened(chair)
+        bpy.ops.texloom.deliver(filepath=str(sold), message="AB-20417", **sale)
+        objs, rng = games.opened(sold), np.random.default_rng(3)
+        camera = games.screenshot(objs, shot, rng)
+        lens, rough = camera.data.lens, games.misplaced(camera.matrix_world.copy(), objs, rng)
+        games.opened(chair)
+        studio.camera((0, 0, 1), (0, 0, 0), lens).matrix_world = rough
+        bpy.ops.texloom.trace(image=str(shot), report_path=str(page), **sale)
+        files = re.findall(r"base64,([^\"]+)", page.read_text(encoding="utf-8"))
+    pair = [Image.open(io.BytesIO(base64.b64decode(file))) for file in files]
+    (find,) = bpy.context.window_manager.texloom.finds
+    captions = "Part of a screenshot", f"The original, lined up. {find.name}"
+    sheet("traced", list(zip(captions, pair, strict=True)), 2, pair[0].size)

@@ -211,6 +211,7 @@ MAKERS: tuple[Callable[[], None], ...] = (
     stages,
     tile_sets,
     watermark,
+    object_pictures.traced,
     *grown_pictures.MAKERS,
     *evolved_pictures.MAKERS,
 )

@@ -47,7 +47,9 @@ def main() -> None:
             each = scoring.scores_of(evidence.soft_bits(), key, [marks.TEXT, *innocent])
             scores[case].append(each[0].max())
             count, highest = count + len(innocent), np.maximum(highest, each[1:].max(axis=0))
-            tails = {level: so_far + (each[1:] > level).sum(axis=0) for level, so_far in tails.items()}
+            tails = {
+                level: so_far + (each[1:] > level).sum(axis=0) for level, so_far in tails.items()
+            }
     row("Find", "Named", "Median score", "Least")
     for case, own in scores.items():
         named = sum(score >= bar for score in own)

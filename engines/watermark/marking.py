@@ -69,7 +69,9 @@ class Marker:
             attempt = self._attempt(counts, coverage, allowed, self._strength, floor)
             tried.append((attempt, allowed))
             # Smaller tiles are no help where JPEG flattens the mark.
-            if attempt.margin >= THIN_MARGIN and (attempt.worn_margin >= _SAFE or attempt.room > 45):
+            if attempt.margin >= THIN_MARGIN and (
+                attempt.worn_margin >= _SAFE or attempt.room > 45
+            ):
                 break
         best, allowed = max(tried, key=lambda pair: pair[0].merit)
         if self._strength >= 1:

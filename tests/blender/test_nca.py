@@ -166,6 +166,7 @@ def test_training_shows_its_work_outlasts_an_undo_and_stops_with_a_rule(small_fi
 
 
 @needs_torch
+@pytest.mark.slow
 def test_with_no_torch_the_preferences_python_resumes_a_rule(
     small_file, preferences, monkeypatch, tmp_path
 ):

@@ -109,6 +109,7 @@ def test_it_resumes_after_a_kill_and_redoes_only_what_is_gone(tmp_path):
     assert kept.stat().st_mtime_ns == written
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_costs_no_task(tmp_path):
     with under_way(tmp_path) as batch:
         children = psutil.Process(batch.pid).children()
@@ -116,6 +117,7 @@ def test_a_worker_that_dies_costs_no_task(tmp_path):
         assert batch.communicate(timeout=150)[1].strip() == "24 done"
 
 
+@pytest.mark.slow
 def test_a_cluster_finishes_though_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed", reason="Dask is pinned for Python 3.11 only")
     options = {"n_workers": 2, "threads_per_worker": 2, "dashboard_address": None}

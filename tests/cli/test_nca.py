@@ -32,6 +32,7 @@ def test_a_graft_needs_its_mask(tmp_path):
 
 
 @pytest.mark.skipif(not find_spec("torch"), reason="torch is pinned for Python 3.11 only")
+@pytest.mark.slow
 def test_a_trained_rule_grows(tmp_path):
     photo, rule = save(tmp_path, "stones", stones(3, 64, 64)), tmp_path / "stones.nca"
     done = texloom("nca", "train", photo, "-o", rule, "--minutes", 0.01, "--resume", RULE)

@@ -86,7 +86,9 @@ def _is_everywhere(search: Search, found: Find) -> bool:
         votes = found.folded.part(spectrum).waves(found.lock, 0.45) * expected
         return bool(votes.real.sum() >= _PRESENT * np.linalg.norm(votes.imag))
 
-    return all(parallel_map(is_present, _cells(plane.shape, (_MOST, _MOST))))
+    # Its own texture is one tile at the least.
+    rows, columns = (min(max(int(length / TILE + 0.1), 1), _MOST) for length in plane.shape)
+    return all(parallel_map(is_present, _cells(plane.shape, (rows, columns))))
 
 
 def _promising(search: Search, grid: Shape, known: list[Period]) -> list[tuple[Cell, Period]]:

@@ -13,8 +13,11 @@ from ...maps import File, Inputs, Map, Result
 from ...message.keys import PUBLIC, Key
 from ...progress import Progress, part, silent
 from ...roles import BASE_COLOR
-from .. import pipeline
-from ..settings import MarkSettings, ReadSettings
+from .. import canvas, pipeline
+from ..carriers import Carriers
+from ..folding import Scales
+from ..reading.search import Search
+from ..settings import MarkSettings
 
 
 def mark_file(
@@ -68,4 +71,8 @@ def check_still(file: BinaryIO, title: str) -> None:
 
 
 def messages_in(source: Map, key: Key) -> list[str]:
-    return list(pipeline.read({"image": source}, ReadSettings(), key=key).facts["messages"])
+    """Of a texture as it was marked, which needs no search."""
+    plane = canvas.plane_of(source.finite())
+    is_large = min(plane.shape) >= pipeline.MIN_SIDE
+    found = is_large and Search(Scales(plane), Carriers(key)).as_marked()
+    return [found.message] if found else []

@@ -57,6 +57,7 @@ def said(editor="VIEW_3D"):
     return draw(editor)["correct"].text()
 
 
+@pytest.mark.slow
 def test_a_snapshots_findings_confirmed_unchanged_give_the_same_picture(panel, cube, tmp_path):
     panel.image = bpy.data.images.load(str(save(tmp_path, "wall", snapshot())))
     bpy.ops.texloom.tile(image="wall.png")

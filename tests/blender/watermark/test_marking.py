@@ -87,6 +87,7 @@ def test_only_the_scope_is_switched_and_a_copy_is_shared(cube, load):
     assert shown(cube.active_material) == shown(other) == ["ground marked"]
 
 
+@pytest.mark.slow
 def test_deep_images_alpha_and_normals(cube, load):
     sources = [
         load("deep", ground(384, 4), "16"),
@@ -182,6 +183,7 @@ def test_a_refusal_changes_nothing(cube, arguments, reason):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_the_mark_outlives_a_glb_and_a_render(tmp_path):
     plane = stolen.plane_with(save(tmp_path, "ground", ground(1024)))
     mark()

@@ -121,6 +121,7 @@ def test_only_the_eaten_are_replaced_and_a_saved_game_goes_on_alike():
     assert gaps.min() > 48 and spots.min() >= 0 and spots.max() <= 192
 
 
+@pytest.mark.slow
 def test_hunted_prey_grow_harder_to_see():
     predator = Predator(np.repeat(photos.load("gravel"), 3, axis=2), 0.14)
     population = Population.founded(0)

@@ -211,6 +211,7 @@ def gravel_tiles():
     return building.from_images({"it": Map(photos.load("gravel"))}, BuildSettings(tile_size=48))
 
 
+@pytest.mark.slow
 def test_tiles_from_a_photo_show_no_seam_and_no_grid():
     made = make_texture(gravel_tiles(), WfcSettings(), TEXT, KEY).maps
     pixels = made["basecolor"].pixels
