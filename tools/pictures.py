@@ -26,7 +26,7 @@ from texloom.engines.wfc.settings import WfcSettings
 from texloom.engines.wfc.tilesets.storage import open_set
 
 ROOT = Path(__file__).resolve().parents[1]
-sys.path += [str(ROOT / "benchmarks" / folder) for folder in ("", "tiling", "nca")]
+sys.path += [str(ROOT / "benchmarks" / folder) for folder in ("", "tiling", "nca", "watermark")]
 
 import estimated_pictures  # noqa: E402
 import evolved_pictures  # noqa: E402
