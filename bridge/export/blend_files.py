@@ -96,8 +96,10 @@ def packed_in(path: Path) -> dict[str, dict[int, bytes]]:
 def _opened(path: Path) -> Iterator[Any]:
     """Its scenes and actions, in their own database. Renaming there would upset the user's."""
     database: Any = bpy.data.temp_data()
-    # Functions such as `make_local` work on the context's database.
-    with database as data, bpy.context.temp_override(blend_data=data):
+    # Functions such as `make_local` work on the context's database. Leaving it loses the window,
+    # which is not in there, unless the window was set aside first.
+    override: Any = bpy.context.temp_override
+    with database as data, override(window=None), override(blend_data=data):
         # Blender 4 counts one reference too few, and would free it twice.
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(data))
         with data.libraries.load(str(path)) as (held, wanted):
@@ -165,8 +167,20 @@ def _forget_draft(data: Any) -> None:
     """A block notes where it was appended from, in fields that end in stale memory."""
     for origin in filter(None, (block.library_weak_reference for block in _blocks(data))):
         name = origin.id_name
-        origin.filepath = origin.id_name = _FILLER
-        origin.filepath, origin.id_name = "", name
+        if origin.is_property_readonly("filepath"):  # as in Blender 4.3
+            _overwrite(origin, name)
+        else:
+            origin.filepath = origin.id_name = _FILLER
+            origin.filepath, origin.id_name = "", name
+
+
+def _overwrite(origin: Any, name: str) -> None:
+    """The struct is its two texts, one after the other, which is checked before writing."""
+    first, second = (origin.bl_rna.properties[one].length_max for one in ("filepath", "id_name"))
+    start, own = origin.as_pointer(), name.encode(errors="surrogateescape")
+    if ctypes.string_at(start + first, len(own)) != own:
+        raise TexloomError("This Blender cannot deliver a .blend. Choose another format")
+    ctypes.memmove(start, bytes(first) + own.ljust(second, b"\0"), first + second)
 
 
 def _pack_the_rest(data: Any) -> list[str]:
