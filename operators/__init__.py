@@ -33,6 +33,7 @@ from .watermark.lining_up import (
     TEXLOOM_OT_clear_points,
     TEXLOOM_OT_line_up,
     TEXLOOM_OT_match_points,
+    TEXLOOM_OT_remove_camera,
 )
 from .watermark.mark import TEXLOOM_OT_mark
 from .watermark.marked_copies import (
@@ -70,6 +71,7 @@ _CLASSES = (
     TEXLOOM_OT_read_mark,
     TEXLOOM_OT_trace,
     TEXLOOM_OT_line_up,
+    TEXLOOM_OT_remove_camera,
     TEXLOOM_OT_match_points,
     TEXLOOM_OT_clear_points,
     TEXLOOM_OT_wfc,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, cast
 
 import bpy
@@ -11,6 +12,7 @@ from ..bridge.datablocks import stores_of
 from ..engines.errors import TexloomError
 from ..engines.settings import About
 from ..engines.watermark.settings import MarkSettings, ReadSettings, TraceSettings
+from ..jobs import session
 from . import props
 from .fields import as_property, with_properties
 from .pickers import RELATIVE, file_property, folder_property, image_picker
@@ -22,6 +24,18 @@ def keep_from_extras(self: bpy.types.PropertyGroup, context: Context) -> None:
     for store in stores_of(cast(ID, self.id_data)):
         if "texloom" in store:
             store["texloom"]["private"] = b"1"
+
+
+def _on_path(self: Group, context: Context) -> None:
+    """A bare name would be in whichever folder Blender was started from."""
+    keep_from_extras(self, context)
+    for name in ("ledger", "buyers", "report_path"):
+        text = getattr(self, name, "")
+        if text and not (text.startswith("//") or Path(text).anchor):
+            is_home = Path(text).parts[:1] == ("~",)
+            setattr(self, name, str(Path(text).expanduser()) if is_home else f"//{text}")
+            # A hint may follow, for which sub-panels make room only at the second redraw.
+            bpy.app.timers.register(session.redraw, first_interval=0.2)
 
 
 def scope_property(default: str) -> Property:
@@ -55,7 +69,8 @@ def reading_scope_property() -> Property:
 
 def _text(name: str, description: str, *options: Option, is_path: bool = False) -> Property:
     """One that tells of a sale. With SKIP_SAVE it is an operator's, and else a scene's."""
-    extra: dict[str, Any] = {} if "SKIP_SAVE" in options else {"update": keep_from_extras}
+    update = _on_path if is_path else keep_from_extras
+    extra: dict[str, Any] = {} if "SKIP_SAVE" in options else {"update": update}
     return props.StringProperty(
         name=name,
         description=description,
@@ -94,7 +109,7 @@ class TexloomMark(Group):
     __annotations__ = {
         **mark_properties(),
         "image": image_picker("Image", "Empty takes the active image"),
-        "message": _text("Message", "The text to hide", "TEXTEDIT_UPDATE"),
+        "message": _text("Message", "The text to hide. Empty takes the order", "TEXTEDIT_UPDATE"),
         **sale_properties(),
         "sold_to": props.EnumProperty(
             name="Sold To",
@@ -111,8 +126,17 @@ class TexloomUnexported(Group):
     """Nothing. The FBX exporter leaves out a custom property that has a registered one's name."""
 
 
+def _forget_answer(context: Context, operator: str) -> None:
+    """Under another find, it would seem to name that one's buyer."""
+    if session.state.reporter.endswith(operator) and not session.state.job:
+        session.state.reporter = ""
+    if operator == "trace":
+        context.window_manager.texloom.trace_report = ""  # type: ignore[union-attr]
+
+
 def _forget_corners(self: Group, context: Context) -> None:
     self.corners = (0,) * 8
+    _forget_answer(context, "read_mark")
 
 
 @with_properties(ReadSettings)
@@ -165,11 +189,24 @@ def points_text(pairs: Sequence[Sequence[float]]) -> str:
 
 def _forget_clicks(self: Group, context: Context) -> None:
     self.corners, self.points = (0,) * 8, ""
+    _forget_answer(context, "trace")
+
+
+def _on_found_model(self: Group, context: Context) -> None:
+    keep_from_extras(self, context)
+    _forget_answer(context, "trace")
 
 
 @with_properties(TraceSettings)
 class TexloomTracer(Group):
     __annotations__ = {
         **trace_properties(),
+        "filepath": props.StringProperty(
+            name="File",
+            description="The model that you found",
+            subtype="FILE_PATH",
+            options=RELATIVE,
+            update=_on_found_model,
+        ),
         "image": image_picker("Image", "The picture that you found", update=_forget_clicks),
     }

@@ -1,6 +1,7 @@
 """What every panel shares: where it lives, its look, and the job's progress and report."""
 
 import textwrap
+from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
 from bpy.types import Context, UILayout
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from bpy.types import Panel as _Panel
 else:
     _Panel = object  # `panel_classes` adds the real one
+
+Brief = Callable[[list[str]], list[str]]  # shortens a report for the sidebar
 
 _ICONS: dict[Level, "IconItems"] = {"INFO": "CHECKMARK", "WARNING": "INFO", "ERROR": "ERROR"}
 
@@ -92,7 +95,12 @@ def size_column(layout: UILayout, panel: Group) -> None:
 
 
 def job_button(
-    layout: UILayout, context: Context, operator: str, text: str, why_not: str = ""
+    layout: UILayout,
+    context: Context,
+    operator: str,
+    text: str,
+    why_not: str = "",
+    brief: Brief = list,
 ) -> None:
     """A panel's main button, which becomes Cancel while its job runs."""
     row = layout.row(align=True)
@@ -106,10 +114,12 @@ def job_button(
         row.operator(operator, text=text, icon="TEXTURE")
         if why_not:
             paragraph(layout, context, why_not, "INFO")
-    job_status(layout, context, operator, cancel=False)
+    job_status(layout, context, operator, cancel=False, brief=brief)
 
 
-def job_status(layout: UILayout, context: Context, *operators: str, cancel: bool = True) -> None:
+def job_status(
+    layout: UILayout, context: Context, *operators: str, cancel: bool = True, brief: Brief = list
+) -> None:
     """The progress bar or the report, if one of these operators ran last."""
     if not any(map(_ran_last, operators)):
         return
@@ -119,7 +129,7 @@ def job_status(layout: UILayout, context: Context, *operators: str, cancel: bool
             layout.operator("texloom.cancel", icon="X")
         if state.job.compiling and not state.job.preview_frame:
             paragraph(layout, context, FIRST_RUN, "TIME")
-    for number, line in enumerate(() if state.job else state.report):
+    for number, line in enumerate(() if state.job else brief(state.report)):
         paragraph(layout, context, line, "DOT" if number else _ICONS[state.report_level])
     is_made = not state.job and any(line.startswith('Made "') for line in state.report)
     if (
@@ -152,8 +162,10 @@ def corners_row(layout: UILayout, panel: Group, owner: str, are_found: bool = Fa
         row.operator("texloom.clear_corners", text="", icon="X").owner = owner
 
 
-def finds_list(layout: UILayout, context: Context, operator: str) -> None:
-    """What this operator has just read, where it can be copied."""
+def finds_list(layout: UILayout, context: Context, operator: str) -> Group | None:
+    """What this operator has just read, where it can be copied. Returns the chosen one."""
     window = window_props(context)
-    if window.finds and _ran_last(operator):
-        layout.template_list("TEXLOOM_UL_finds", "", window, "finds", window, "find", rows=2)
+    if not (window.finds and _ran_last(operator)):
+        return None
+    layout.template_list("TEXLOOM_UL_finds", "", window, "finds", window, "find", rows=2)
+    return window.finds[window.find if 0 <= window.find < len(window.finds) else 0]

@@ -1,9 +1,12 @@
 """The Watermark panel, reading a mark, and tracing a copy."""
 
+import re
+
 import bpy
 from bpy.types import Context, UILayout
 
 from ..bridge.storage import marks
+from ..bridge.watermark import lined_up
 from ..engines.watermark.settings import LEAST_POINTS, SIZES
 from ..properties.props import Group
 from ..properties.scene import scene_props, window_props
@@ -19,6 +22,8 @@ from .layout import (
 )
 
 _PLACES = {"FOLDER": ("directory", "Pick a folder"), "MODEL": ("filepath", "Pick a file")}
+_LONG_LIST = re.compile(r'("[^"]+")((?:, "[^"]+")+)(?: and (\d+) more)?')
+_TIME = re.compile(r"(?<=\d{4}-\d\d-\d\d)T[\d:]+Z")
 
 
 class DeliverPanel(SidebarPanel):
@@ -34,16 +39,17 @@ class DeliverPanel(SidebarPanel):
             layout.prop(panel, "buyers")
             why_not = "" if panel.buyers else "Pick a table of buyers"
         else:
-            why_not = _message_row(layout, context, panel.message or panel.order)
             layout.prop(panel, "buyer")
             layout.prop(panel, "order")
+            _message_row(layout, context)
+            why_not = _fault(panel)
         password_row(layout, context)
-        layout.prop(scene_props(context), "ledger")
+        why_not = _ledger_row(layout, context, why_not)
         layout.prop(panel, "strength")
         layout.prop(panel, "data_maps")
         if not why_not and not any(context.view_layer.objects.selected):
             why_not = "Select the objects to deliver"
-        job_button(layout, context, "texloom.deliver", "Deliver", why_not)
+        job_button(layout, context, "texloom.deliver", "Deliver", why_not, _brief)
 
 
 class MarkPanel(SidebarPanel):
@@ -56,11 +62,11 @@ class MarkPanel(SidebarPanel):
     def fill(self, layout: UILayout, context: Context) -> None:
         panel = scene_props(context).mark
         if panel.sold_to == "TABLE":  # for which the panel above has none
-            _message_row(layout, context, panel.message)
+            _message_row(layout, context)
         layout.prop(panel, "scope")
         if panel.scope == "IMAGE":
             image_row(layout, panel)
-        job_button(layout, context, "texloom.mark", "Mark Textures", _fault(panel.message))
+        job_button(layout, context, "texloom.mark", "Mark Textures", _fault(panel), _brief)
         if marks.copies():
             column = layout.column(align=True)
             column.operator("texloom.unmark", icon="LOOP_BACK")
@@ -72,25 +78,49 @@ class MarkPanel(SidebarPanel):
         )
 
 
-def _message_row(layout: UILayout, context: Context, message: str) -> str:
-    """Returns what is wrong with it."""
-    length = len(message.encode(errors="replace"))
-    layout.prop(scene_props(context).mark, "message")
-    paragraph(layout, context, _room(length), "ERROR" if length > SIZES[-1] else "NONE")
-    return _fault(message)
+def _message_row(layout: UILayout, context: Context) -> None:
+    panel = scene_props(context).mark
+    order = (panel.order or "The order") if panel.sold_to == "ONE" else ""
+    layout.prop(panel, "message", placeholder=order)
+    if (length := _length(panel)) > SIZES[-1]:
+        paragraph(layout, context, f"{length} bytes, and {SIZES[-1]} fit", "ERROR")
+    elif length > SIZES[0]:
+        text = f"{length} of {SIZES[-1]} bytes. Past {SIZES[0]}, the mark survives less"
+        paragraph(layout, context, text, "INFO")
 
 
-def _fault(message: str) -> str:
-    length = len(message.encode(errors="replace"))
-    return "Shorten the message" if length > SIZES[-1] else "" if length else "Type a message"
+def _length(panel: Group) -> int:
+    message = panel.message or (panel.order if panel.sold_to == "ONE" else "")
+    return len(message.encode(errors="replace"))
 
 
-def _room(length: int) -> str:
-    if length <= SIZES[0]:
-        return f"{length} of {SIZES[0]} bytes at full strength. Up to {SIZES[-1]} fit"
-    if length <= SIZES[-1]:
-        return f"{length} of {SIZES[-1]} bytes. Past {SIZES[0]}, the mark survives less"
-    return f"{length} bytes, and {SIZES[-1]} fit"
+def _fault(panel: Group) -> str:
+    if _length(panel):
+        return "Shorten the message" if _length(panel) > SIZES[-1] else ""
+    return "Type an order or a message" if panel.sold_to == "ONE" else "Type a message"
+
+
+def _ledger_row(layout: UILayout, context: Context, why_not: str) -> str:
+    """Returns what is missing."""
+    layout.prop(scene_props(context), "ledger")
+    is_adrift = scene_props(context).ledger.startswith("//") and not bpy.data.is_saved
+    return why_not or ("Save this file first, or give the ledger a full path" if is_adrift else "")
+
+
+def _brief(report: list[str]) -> list[str]:
+    """The sales are under the list of finds, and the Info editor has every name."""
+
+    def counted(names: re.Match[str]) -> str:
+        more = names[2].count('"') // 2 + int(names[3] or 0)
+        return names[0] if len(names[0]) < 50 else f"{names[1]} and {more} more"
+
+    sold = {f'"{find.message}": {find.sale}' for find in window_props(bpy.context).finds}
+    return [_LONG_LIST.sub(counted, line) for line in report if line not in sold]
+
+
+def _sale(layout: UILayout, context: Context, find: Group) -> None:
+    if find.sale:
+        paragraph(layout, context, _TIME.sub("", find.sale), "USER")
 
 
 class ReadPanel(SidebarPanel):
@@ -111,10 +141,13 @@ class ReadPanel(SidebarPanel):
             layout.prop(panel, name)
             why_not = "" if getattr(panel, name) else ask
         layout.prop(window, "password")
-        layout.prop(scene_props(context), "ledger")
+        why_not = _ledger_row(layout, context, why_not)
         layout.prop(panel, "thorough")
-        job_button(layout, context, "texloom.read_mark", "Read Mark", why_not)
-        finds_list(layout, context, "texloom.read_mark")
+        job_button(layout, context, "texloom.read_mark", "Read Mark", why_not, _brief)
+        if find := finds_list(layout, context, "texloom.read_mark"):
+            _sale(layout, context, find)
+            if panel.scope != "IMAGE":
+                paragraph(layout, context, find.name, "IMAGE_DATA")
 
 
 class TracePanel(SidebarPanel):
@@ -137,12 +170,12 @@ class TracePanel(SidebarPanel):
         elif panel.kind == "SCREENSHOT":
             why_not = _camera_rows(layout, context, why_not)
         layout.prop(window, "password")
-        layout.prop(scene_props(context), "ledger")
-        layout.prop(panel, "report_path")
+        why_not = _ledger_row(layout, context, why_not)
+        layout.prop(panel, "report_path", placeholder="Temporary")
         why_not = why_not or ("" if scene_props(context).ledger else "Pick your ledger")
-        job_button(layout, context, "texloom.trace", "Trace", why_not)
-        job_status(layout, context, "texloom.line_up")
-        finds_list(layout, context, "texloom.trace")
+        job_button(layout, context, "texloom.trace", "Trace", why_not, _brief)
+        if find := finds_list(layout, context, "texloom.trace"):
+            _sale(layout, context, find)
         if window.trace_report:
             opener = layout.operator("wm.path_open", text="Open Report", icon="URL")
             opener.filepath = window.trace_report
@@ -150,18 +183,32 @@ class TracePanel(SidebarPanel):
 
 def _camera_rows(layout: UILayout, context: Context, why_not: str) -> str:
     """Returns what is missing."""
-    points, camera = scene_props(context).tracer.points, context.scene.camera
-    count = points.count(";") + bool(points)
+    panel, own = scene_props(context).tracer, lined_up.camera_in(context.scene)
+    count, in_viewport = (
+        panel.points.count(";") + bool(panel.points),
+        context.area.type == "VIEW_3D",
+    )
     row = layout.row(align=True)
     text = f"Match Points ({count})" if count else "Match Points"
     row.operator("texloom.match_points", text=text, icon="TRACKER")
     if count:
         row.operator("texloom.clear_points", text="", icon="X")
+    row = layout.row(align=True)
+    row.operator("texloom.line_up", icon="VIEW_CAMERA")
+    if own:
+        row.operator("texloom.remove_camera", text="", icon="X")
+    if why_not or count:
         return why_not or ("" if count >= LEAST_POINTS else f"Match {LEAST_POINTS} points or more")
-    layout.operator("texloom.line_up", icon="VIEW_CAMERA")
-    if camera and camera.type == "CAMERA":
-        layout.prop(camera.data, "lens")
-    return why_not or ("" if camera else "Match points, or line up a camera")
+    ask = "Match points, or line up a camera" + ", in the 3D Viewport" * (not in_viewport)
+    if context.scene.camera is None or (own and not lined_up.shows(own, panel.image)):
+        return ask
+    if own is None:
+        paragraph(layout, context, f"{ask}. Else the scene's camera is used", "INFO")
+    else:
+        layout.prop(own.data, "lens")
+        if in_viewport and context.space_data.lock_camera:
+            paragraph(layout, context, "Orbit, pan and zoom until the two roughly agree", "INFO")
+    return ""
 
 
 class TEXLOOM_UL_finds(bpy.types.UIList):
@@ -177,5 +224,3 @@ class TEXLOOM_UL_finds(bpy.types.UIList):
     ) -> None:
         layout.label(text=item.name, translate=False)
         layout.prop(item, "message", text="", emboss=False)
-        if item.sale:
-            layout.prop(item, "sale", text="", emboss=False)

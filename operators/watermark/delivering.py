@@ -110,11 +110,10 @@ class Delivery:
             write_files(fresh, self._inputs())
         count, headline = len(sold), wrote(self.path, len(places))
         if self.table:
-            headline = f"Wrote {count} folder{'s' * (count > 1)} in {self.path.parent}, one a sale"
+            headline = f"Wrote {count} folder{'s' * (count > 1)} in {self.path.parent}"
         psnr = min((one.psnr for one in parcels if one.psnr), default=None)
         marked = read_back(min(one.marked for one in parcels), psnr)
-        recorded = [f"Recorded {count} sale{'s' * (count > 1)} in {self.ledger}"] * bool(
-            self.ledger
-        )
+        sales = f"{count} sale{'s' * (count > 1)}"
+        recorded = [f"Recorded {sales} in {self.ledger.name}"] if self.ledger else []
         notes = [note for parcel in parcels for note in parcel.notes]
         return [headline, marked, *recorded, *notes, *self.notes]

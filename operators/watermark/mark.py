@@ -30,6 +30,8 @@ class TEXLOOM_OT_mark(JobOperator, bpy.types.Operator):
     def fill_from_panel(self, context: Context) -> None:
         panel = scene_props(context).mark
         fill_unset(self, panel, MarkSettings, names=("scope", "data_maps"))
+        if not self.message and panel.sold_to == "ONE":
+            self.properties.message = panel.order
         if self.scope == "IMAGE":
             fill_image(self, panel)
 

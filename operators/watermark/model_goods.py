@@ -38,10 +38,10 @@ class ModelGoods:
         answer = yield Request(Recipe("mark_files", settings), {}, paths, *turn, may_fail=True)
 
         def plain(text: str) -> str:
-            """The temporary folders mean nothing to the user."""
+            """The temporary folders and the command's flags mean nothing to the user."""
             for place in (source, folder):
                 text = text.replace(f"{place}{os.sep}", "").replace(str(place), self._draft.name)
-            return text
+            return text.replace(" (--data-maps)", "")
 
         if answer.error:
             raise TexloomError(plain(answer.error))

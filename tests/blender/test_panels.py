@@ -93,8 +93,8 @@ def test_with_nothing_to_work_on_a_button_is_grey_and_says_why(scene, settings):
         ("match", "match_granite", "Open a photo of a slab first"),
         ("nca_regrow", "nca_regrow", "Grow a still texture first"),
         ("gp_game", "gp_hunt", "Open a photo for the prey"),
-        ("mark", "deliver", "Type a message"),
-        ("mark_textures", "mark", "Type a message"),
+        ("mark", "deliver", "Type an order or a message"),
+        ("mark_textures", "mark", "Type an order or a message"),
     ):
         assert not panels[key].buttons()[f"texloom.{operator}"] and reason in panels[key].text()
     settings.tile.source = "MATERIAL"

@@ -214,6 +214,49 @@ def read_a_mark():
         assert [find.message for find in typed.finds] == messages, state().report
 
 
+def press(key, **place):
+    window().event_simulate("MOUSEMOVE", "NOTHING", **place)
+    yield
+    for value in ("PRESS", "RELEASE"):
+        window().event_simulate(key, value, **place)
+        yield
+
+
+def deliver():
+    panel = settings().mark
+    panel.message, panel.buyer, panel.order = "", "Ann", "AB-1"
+    settings().ledger = str(FOLDER / "sales.db")
+    colour = bpy.data.objects["Cube"].active_material = bpy.data.materials.new("Sold")
+    colour.use_nodes = True
+    node = colour.node_tree.nodes.new("ShaderNodeTexImage")
+    node.image = panel.image
+    shader = colour.node_tree.nodes["Principled BSDF"]
+    colour.node_tree.links.new(node.outputs["Color"], shader.inputs["Base Color"])
+    before = census()
+    for name in ("sold.glb", "sold.blend"):
+        with bpy.context.temp_override(window=window(), area=area()):  # past the file browser
+            bpy.ops.texloom.deliver("INVOKE_DEFAULT", filepath=str(FOLDER / name))
+        yield from job_end()
+        assert state().report[0] == f"Wrote {FOLDER / name}", state().report
+        assert census() == before
+
+
+def match_points():
+    panel = settings().tracer
+    panel.image = settings().reader.image
+    middle = {"x": area().x + area().width // 2, "y": area().y + area().height // 2}
+    for last, count in ("ESC", 0), ("RET", 2):
+        yield from show("trace")
+        place = yield from find_button("texloom.match_points")
+        yield from press("LEFTMOUSE", **place)
+        yield from until(lambda: window().modal_operators, "the tool")
+        for key in (*["LEFTMOUSE"] * 6, "BACK_SPACE", last):  # the picture and the cube, in turns
+            yield from press(key, **middle)
+        yield from until(lambda: not window().modal_operators, "the tool to end")
+        assert len([pair for pair in panel.points.split(";") if pair]) == count, panel.points
+        assert area().spaces.active.show_region_ui
+
+
 def every_panel():
     seen = set()
     for editor in ("IMAGE_EDITOR", "ShaderNodeTree", "VIEW_3D"):
@@ -242,6 +285,8 @@ STEPS = (
     evolved_textures,
     watermark,
     read_a_mark,
+    deliver,
+    match_points,
     every_panel,
     escape,
 )

@@ -223,8 +223,8 @@ def _has_schema(ledger: sqlite3.Connection, path: Path) -> bool:
 def _check_version(path: Path, is_ours: bool, version: int) -> None:
     if not is_ours:
         raise TexloomError(
-            f"{path} is not a Texloom ledger. Name another file, or make one of a CSV table with "
-            "`texloom ledger LEDGER --import TABLE`"
+            f"{path} is not a Texloom ledger. Name another file. The command `texloom ledger` "
+            "makes one of a CSV table"
         )
     if version > VERSION:
         raise Newer(f"The ledger {path}")

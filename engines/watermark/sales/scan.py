@@ -81,7 +81,8 @@ def readings(
             closed.setdefault(one.kind, []).append(one.title)
     unknown = closed.pop(kinds.UNKNOWN, [])
     walk.notes += [
-        f"Texloom cannot look into {kind} files: {listed(titles)}. Export their textures as PNG"
+        f"Texloom cannot look into {kind} files: {listed(titles)}. "
+        + ("Open one, and read This File" if kind == "Blender" else "Export their textures as PNG")
         for kind, titles in closed.items()
     ]
     if unknown:

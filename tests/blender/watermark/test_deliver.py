@@ -286,7 +286,7 @@ def test_the_chair(out, ending):
 
 def test_the_button_takes_one_buyer_or_the_table():
     settings = bpy.context.scene.texloom
-    settings.mark.message, settings.mark.buyers, settings.ledger = "A", "all.csv", "sales.db"
-    assert filled("deliver").items() >= {("message", "A"), ("buyers", ""), ("ledger", "sales.db")}
+    settings.mark.message, settings.mark.buyers, settings.ledger = "A", "//all.csv", "//sales.db"
+    assert filled("deliver").items() >= {("message", "A"), ("buyers", ""), ("ledger", "//sales.db")}
     settings.mark.sold_to = "TABLE"
-    assert filled("deliver").items() >= {("message", ""), ("buyers", "all.csv")}
+    assert filled("deliver").items() >= {("message", ""), ("buyers", "//all.csv")}

@@ -11,7 +11,7 @@ from mathutils import Vector
 from PIL import Image
 from samples import ground, save
 
-from texloom.bridge.watermark import traced
+from texloom.bridge.watermark import lined_up, traced
 from texloom.engines.watermark.sales import ledger
 from texloom.jobs.session import state
 
@@ -76,6 +76,25 @@ def test_a_rebaked_model_and_a_texture(sale, tmp_path):
     assert finds() == [(TEXT, True)]
     bpy.ops.texloom.trace(filepath=str(tmp_path / "rebaked.glb"), **{**secrets, "password": "x"})
     assert not finds() and "Not enough evidence" in state.report[0]
+
+
+def test_removing_the_lined_up_camera_restores_the_scene():
+    scene, own = bpy.context.scene, studio.camera((3, -5, 2), (0, 0, 0))
+    areas = [area for screen in bpy.data.screens for area in screen.areas]
+    space = next(area.spaces.active for area in areas if area.type == "VIEW_3D")
+    before = own, scene.render.resolution_x, len(bpy.data.cameras)
+    for width in (40, 50):
+        lined_up.look_through(scene, space, bpy.data.images.new("shot", width, 30))
+        assert scene.camera != own and scene.render.resolution_x == width
+    bpy.ops.texloom.remove_camera()
+    assert (scene.camera, scene.render.resolution_x, len(bpy.data.cameras)) == before
+    assert not space.lock_camera
+
+
+def test_another_find_clears_the_answer_and_a_bare_ledger_is_beside_the_file():
+    settings, state.reporter = bpy.context.scene.texloom, "TEXLOOM_OT_trace"
+    settings.tracer.image, settings.ledger = bpy.data.images.new("shot", 8, 8), "sales.db"
+    assert (state.reporter, settings.ledger) == ("", "//sales.db")
 
 
 @pytest.mark.parametrize(
