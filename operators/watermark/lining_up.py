@@ -120,7 +120,8 @@ class TEXLOOM_OT_match_points(_InViewport, bpy.types.Operator):
             scene_props(context).tracer.points = points_text(self._pairs)
             return {"FINISHED"}
         if event.type.startswith((*NAVIGATION, "NUMPAD")) or event.alt:
-            return {"PASS_THROUGH" if self._pixel else "RUNNING_MODAL"}
+            is_covered = not (self._pixel or event.type.startswith("TIMER"))  # by the picture
+            return {"RUNNING_MODAL" if is_covered else "PASS_THROUGH"}
         if is_press and event.type == "BACK_SPACE":
             self._pairs, self._pixel = self._pairs if self._pixel else self._pairs[:-1], None
             self._prompt()

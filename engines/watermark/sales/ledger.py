@@ -178,7 +178,7 @@ def _opened(path: Path, writes: bool = False) -> Iterator[sqlite3.Connection]:
     _check_header(file, path, writes)
     try:
         # A reader too may write: it rolls back what a kill has left half done.
-        with closing(sqlite3.connect(file, _PATIENCE, isolation_level=None)) as ledger:
+        with closing(sqlite3.connect(file, timeout=_PATIENCE, isolation_level=None)) as ledger:
             ledger.execute("PRAGMA trusted_schema = OFF")
             ledger.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
             yield ledger
