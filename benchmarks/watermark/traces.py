@@ -10,6 +10,8 @@ import photos
 from measures import row
 from PIL import Image
 
+from texloom.engines.maps import Reals
+from texloom.engines.watermark.fingerprint import bits_of
 from texloom.engines.watermark.tracing import scoring, sightings
 from texloom.engines.watermark.tracing.evidence import Evidence
 from texloom.engines.watermark.tracing.views import Texture
@@ -21,6 +23,7 @@ INNOCENT = [f"AB-3{number:04}" for number in range(10_000)]
 def main() -> None:
     bar, scores = scoring.bar_for(len(INNOCENT)), defaultdict[str, list[float]](list)
     tails, count, highest = dict.fromkeys((3, 4, 5), np.zeros(3, int)), 0, np.zeros(3)
+    fingerprints = []
     for number, (name, picture) in enumerate(marks.textures()):
         source, key = marks.as_map(picture), marks.KEY.branch(name)
         sold, other = (
@@ -44,7 +47,9 @@ def main() -> None:
             innocent = [
                 f"{len(scores[case]):x}{list(finds).index(case):x}{n[2:]}" for n in INNOCENT
             ]
-            each = scoring.scores_of(evidence.soft_bits(), key, [marks.TEXT, *innocent])
+            soft = evidence.soft_bits()
+            each = scoring.scores_of(soft, key, [marks.TEXT, *innocent])
+            fingerprints.append(soft.fingerprint / np.linalg.norm(soft.fingerprint))
             scores[case].append(each[0].max())
             count, highest = count + len(innocent), np.maximum(highest, each[1:].max(axis=0))
             tails = {
@@ -58,6 +63,22 @@ def main() -> None:
     for level, above in tails.items():
         row(f"Above {level}", *above, f"{count * NormalDist().cdf(-level):.1f}")
     row("Highest", *highest.round(2), f"the bar is {bar:.2f}")
+    far_tail(np.array(fingerprints))
+
+
+def far_tail(fingerprints: Reals) -> None:
+    """A million more innocent buyers, each against every find's fingerprint."""
+    tails, highest = dict.fromkeys((4, 5, 6), 0), 0.0
+    for batch in range(100):
+        bits = np.array([bits_of(marks.KEY, f"{batch} {message}") for message in INNOCENT])
+        scores = (1 - 2 * bits.astype(np.float32)) @ fingerprints.T.astype(np.float32)
+        tails = {level: so_far + int((scores > level).sum()) for level, so_far in tails.items()}
+        highest = max(highest, float(scores.max()))
+    count = 100 * scores.size
+    row(f"{count:,} scores", "the fingerprint", "normal")
+    for level, above in tails.items():
+        row(f"Above {level}", above, f"{count * NormalDist().cdf(-level):.1f}")
+    row("Highest", f"{highest:.2f}")
 
 
 if __name__ == "__main__":
