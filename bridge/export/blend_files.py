@@ -18,10 +18,10 @@ from ..images import image_io, udim
 from ..scene import usage
 from ..storage import marks
 from . import stage
+from .scrubbing import scrub
 
 _UNITS = ("system", "scale_length", "length_unit")
 _WITH_FILES = ("fonts", "sounds", "movieclips", "volumes", "cache_files")
-_FILLER = "_" * 1023  # a shorter text leaves the rest of its field as it was
 
 
 @dataclass(frozen=True)
@@ -81,8 +81,9 @@ def write(draft: Path, path: Path, contents: Mapping[str, Content]) -> list[str]
             _repack(image, stem, contents.get(image.name), linear)
         outside = [one.name for one in data.images if one.source in ("MOVIE", "SEQUENCE")]
         outside += _pack_the_rest(data)
-        _forget_draft(data)
         _write(data, path, {*data.scenes, *data.actions})
+    scrub(whole := bytearray(path.read_bytes()))
+    path.write_bytes(whole)
     return [f"Not in the file, as they cannot be packed: {listed(outside)}"] * bool(outside)
 
 
@@ -159,28 +160,7 @@ def _repack(image: Image, stem: str, content: Content | None, linear: str) -> No
     if image.preview:  # a small picture of the original
         image.preview.image_size = image.preview.icon_size = (0, 0)
     if content or image.filepath_raw:
-        udim.set_path(image, _FILLER)
         udim.set_path(image, f"//textures/{stem}{marks.ending_of(image, suffix)}")
-
-
-def _forget_draft(data: Any) -> None:
-    """A block notes where it was appended from, in fields that end in stale memory."""
-    for origin in filter(None, (block.library_weak_reference for block in _blocks(data))):
-        name = origin.id_name
-        if origin.is_property_readonly("filepath"):  # as in Blender 4.3
-            _overwrite(origin, name)
-        else:
-            origin.filepath = origin.id_name = _FILLER
-            origin.filepath, origin.id_name = "", name
-
-
-def _overwrite(origin: Any, name: str) -> None:
-    """The struct is its two texts, one after the other, which is checked before writing."""
-    first, second = (origin.bl_rna.properties[one].length_max for one in ("filepath", "id_name"))
-    start, own = origin.as_pointer(), name.encode(errors="surrogateescape")
-    if ctypes.string_at(start + first, len(own)) != own:
-        raise TexloomError("This Blender cannot deliver a .blend. Choose another format")
-    ctypes.memmove(start, bytes(first) + own.ljust(second, b"\0"), first + second)
 
 
 def _pack_the_rest(data: Any) -> list[str]:

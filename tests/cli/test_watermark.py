@@ -96,3 +96,16 @@ def test_an_animation_is_refused_for_marking_and_noted_elsewhere(tmp_path):
     first.save(path := tmp_path / "a.gif", save_all=True, append_images=[second])
     assert_refused(texloom("mark", path, "-o", tmp_path / "b.png", "--message=x"), "an animation")
     assert "only its first picture" in texloom("read", path).stderr
+
+
+def test_a_shrunk_copy_is_traced_and_the_original_is_not(tmp_path):
+    source, sale = save(tmp_path, "ground", ground(256)), ("--ledger", tmp_path / "sales.db")
+    texloom("mark", source, "-o", tmp_path / "a.png", "--message", "AB-1", "--buyer", "Ann", *sale)
+    with Image.open(tmp_path / "a.png") as sold:
+        sold.reduce(4).save(tmp_path / "found.png")
+    rest = ("--original", source, *sale, "--report", tmp_path / "proof.html")
+    done = texloom("trace", tmp_path / "found.png", *rest)
+    assert done.returncode == 0 and done.stdout.startswith("AB-1\tSale 1 to Ann")
+    assert "Ann" in (tmp_path / "proof.html").read_text(encoding="utf-8")
+    done = texloom("trace", source, *rest)
+    assert (done.returncode, done.stdout) == (1, "") and "Not enough evidence" in done.stderr

@@ -10,6 +10,7 @@ from marked import SECRET, TEXT, finds, jpeg, mark, plug, textured, with_nodes
 from samples import ground, save
 from scene import colour_node, pixels_of, shader_of
 
+from texloom.bridge.export.scrubbing import scrub
 from texloom.bridge.images import udim
 from texloom.bridge.scene import usage
 from texloom.engines.watermark.sales import ledger
@@ -290,3 +291,21 @@ def test_the_button_takes_one_buyer_or_the_table():
     assert filled("deliver").items() >= {("message", "A"), ("buyers", ""), ("ledger", "//sales.db")}
     settings.mark.sold_to = "TABLE"
     assert filled("deliver").items() >= {("message", ""), ("buyers", "//all.csv")}
+
+
+def test_what_memory_left_behind_a_name_or_a_path_is_wiped(cube, tmp_path):
+    image = bpy.data.images.new("a long name of Ann's", 4, 4)
+    image.filepath_raw = "//a/long/path/to/Ann/skin.png"
+    image.filepath_raw, image.name = "//skin.png", "skin"
+    bpy.data.libraries.write(str(tmp_path / "a.blend"), {image, cube}, fake_user=True)
+    data = bytearray((tmp_path / "a.blend").read_bytes())
+    at = data.index(b"//skin.png\0")
+    data[at + 900 : at + 904] = b"/Ann"
+    scrub(data)
+    assert b"/Ann" not in data and b"Ann's" not in data
+    (tmp_path / "a.blend").write_bytes(data)
+    bpy.ops.wm.read_homefile(use_empty=True)
+    with bpy.data.libraries.load(str(tmp_path / "a.blend")) as (held, wanted):
+        wanted.images, wanted.objects = held.images, held.objects
+    assert wanted.images[0].filepath_raw.endswith("skin.png")
+    assert len(wanted.objects[0].data.polygons) == 6
