@@ -65,8 +65,7 @@ def stretched(shape: Shape) -> list[Period]:
         return []
     pairs = [pair for pair in product(range(1, 9), repeat=2) if max(pair) <= max(2 * min(pair), 4)]
     periods = [period_of(shape, (down, across)) for down, across in pairs]
-    tried = resized(shape)
-    return [one for one in periods if min(one) >= SMALLEST and one not in tried]
+    return [one for one in periods if min(one) >= SMALLEST]
 
 
 def swept(shape: Shape) -> Iterator[Period]:

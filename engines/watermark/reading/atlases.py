@@ -20,7 +20,7 @@ _MOST = 4  # cells a side
 _SIDES = range(1, _MOST + 1)
 _GRIDS = sorted(product(_SIDES, _SIDES), key=lambda grid: -grid[0] * grid[1])[:-1]
 _GUTTERS = (2, 4, 6, 8, 12, 16)  # pixels around each texture
-_WORTH_A_LOOK = 5.1  # a probe's score
+_FIRST_SIGN, _WORTH_A_LOOK = 5.45, 5.1  # a probe's score, before and after a first find
 _PRESENT = 2.5  # standard deviations of a known mark
 
 
@@ -100,6 +100,7 @@ def _promising(search: Search, grid: Shape, known: list[Period]) -> list[tuple[C
         fitting += periods.in_atlas(inner, (2, 4)) if 0.9 < shape[0] / shape[1] < 1.1 else []
     lattices = list(map(Lattice, dict.fromkeys([*periods.in_atlas(shape), *fitting])))
     cells = _cells(search.shape, grid)
+    least = _WORTH_A_LOOK if search.is_keen or search.tally.messages else _FIRST_SIGN
     best: dict[int, tuple[float, Lattice]] = {}
     for level in {lattice.level for lattice in lattices}:
         plane, steps = search.pyramid.whitened(level), search.pyramid.steps(level)
@@ -109,6 +110,6 @@ def _promising(search: Search, grid: Shape, known: list[Period]) -> list[tuple[C
             lambda one: Probe(one[0], one[1], False).scores(one[2], search.carriers), windows
         )
         for number, scores in enumerate(each):
-            if scores.max() > best.get(number, (_WORTH_A_LOOK,))[0]:
+            if scores.max() > best.get(number, (least,))[0]:
                 best[number] = scores.max(), own[scores.argmax()]
     return [(cells[number], lattice.period) for number, (_, lattice) in sorted(best.items())]

@@ -33,7 +33,7 @@ class Autocorrelation:
         # Clipped, so that the texture's own repeats do not drown the mark's.
         excess = (np.minimum(probe.power, 5) - 1) * band
         excess[[-1, 0, 1]], excess[:, :2] = 0, 0
-        self._lags = np.fft.irfft2(excess, probe.shape).astype(np.float32)
+        self._lags = np.fft.irfft2(excess, probe.shape).astype(np.float32, "C")
         self._size, self._step = probe.window_shape, float(probe.steps.mean())
         self._shortest = SMALLEST if self._step < 1.5 else SHORTEST
 

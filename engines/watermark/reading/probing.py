@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,10 +77,9 @@ class Probe:
     def __init__(self, window: Pixels, steps: Reals, padded: bool) -> None:
         self.window_shape, self.steps = (len(window), window.shape[1]), steps
         self.shape = tuple(64 * math.ceil(1.8 * n / 64) if padded else n for n in window.shape)
-        whole = np.zeros(self.shape, np.float32)
-        whole[: len(window), : window.shape[1]] = window
-        whole = np.roll(whole, [-(length // 2) for length in window.shape], (0, 1))
-        self.spectrum = np.fft.rfft2(whole).astype(np.complex64)
+        # Row by row first, since the padding's rows need no transform.
+        rows = np.fft.rfft(_centred(window.T, self.shape[1]).T)
+        self.spectrum = np.fft.fft(_centred(rows, self.shape[0]), axis=0).astype(np.complex64, "C")
         power = np.square(self.spectrum.real) + np.square(self.spectrum.imag)
         blocks = resize(power[..., None], (_BLOCKS, _BLOCKS // 2), "BOX") + np.float32(1e-30)
         self.noise = resize(blocks, (len(power), power.shape[1]), "BILINEAR")[..., 0]
@@ -106,6 +106,13 @@ class Probe:
 
         parallel_map(fill, [slice(first, first + 32) for first in range(0, len(scores), 32)])
         return scores
+
+
+def _centred(values: NDArray[Any], length: int) -> NDArray[Any]:
+    """Padded to so many rows, and rolled so that its middle row is the first."""
+    half, out = len(values) // 2, np.zeros_like(values, shape=(length, values.shape[1]))
+    out[: len(values) - half], out[length - half :] = values[half:], values[:half]
+    return out
 
 
 def middle_of(plane: Pixels, most: int) -> Pixels:

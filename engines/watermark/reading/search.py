@@ -23,7 +23,7 @@ from .probing import Lattice, Pyramid, middle_of
 MAX_TRIES = 1024
 _WORTH_A_GUESS, _WORTH_A_TRY, _PROMISING = 4.6, 5.0, 6.2  # scores of a lock
 _FINE = 0.6
-_WINDOW = 576  # samples a side in which any lattice is looked for
+_WINDOW, _GLANCE = 568, 424  # samples a side in which any lattice is looked for
 _KNOWN = 0.45  # a margin that chance does not reach
 
 
@@ -124,7 +124,7 @@ class Search:
 
     def _candidates(self, slanted: bool) -> Iterator[list[Lattice]]:
         """A few at a time: of a whole texture of another size, and then of any piece of one."""
-        whole = [*periods.resized(self.shape), *periods.stretched(self.shape)]
+        whole = list(dict.fromkeys([*periods.resized(self.shape), *periods.stretched(self.shape)]))
         first, *usual = *periods.unchanged(self.shape), (periods.USUAL, periods.USUAL)
         yield self._likeliest(whole, False, [Lattice(n) for n in usual if n != first])
         parts = list(periods.swept(self.shape))
@@ -142,7 +142,10 @@ class Search:
 
         def probed(level: int) -> list[tuple[float, Lattice]]:
             own = [lattice for lattice in lattices if lattice.level == level]
-            probe = self.pyramid.probe(level, padded * _WINDOW * (2 if self.thorough else 1))
+            # A large texture seldom has tiles so small as those of its finest level.
+            is_rare = not (level or self.is_keen) and min(self.shape) > _WINDOW
+            window = _GLANCE if is_rare else _WINDOW * (2 if self.thorough else 1)
+            probe = self.pyramid.probe(level, window * padded)
             if padded and max(probe.window_shape) > 1.4 * TILE:
                 lags = Autocorrelation(probe)
                 own += [*lags.peaks(24 * more), *lags.oblong(4 if self.is_keen else 2)]
