@@ -149,6 +149,7 @@ def small_file(tmp_path):
 
 
 @needs_torch
+@pytest.mark.slow
 def test_training_shows_its_work_outlasts_an_undo_and_stops_with_a_rule(small_file):
     photo, made = bpy.data.images.load(small_file), []
     recipe = Recipe("nca_train", TrainSettings(minutes=60, grid=32))

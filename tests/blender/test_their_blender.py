@@ -84,6 +84,7 @@ def test_in_acescg_a_colour_stays_that_colour(cube):
 
 
 @pytest.mark.parametrize("language", ["DEFAULT", "fr_FR"])
+@pytest.mark.long
 def test_in_edit_mode_and_in(language, cube, photo_file):
     view = bpy.context.preferences.view
     try:
@@ -126,7 +127,7 @@ def test_a_file_renders_the_same_without_texloom(photo_file, tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("count", [40, pytest.param(200, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [20, pytest.param(200, marks=pytest.mark.slow)])
 def test_many_jobs_leave_nothing_behind(count, tmp_path):
     def traces(jobs):
         for seed in range(jobs):

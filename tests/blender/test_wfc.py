@@ -18,6 +18,7 @@ def found(**arguments):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_a_material_and_its_message_in_a_render(tmp_path):
     studio.empty_scene()
     bpy.ops.mesh.primitive_plane_add(size=2)

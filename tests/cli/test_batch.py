@@ -93,6 +93,7 @@ def test_buyers_get_their_own_marks_and_a_bad_file_stops_nothing(tmp_path):
     assert not any(b"sesame" in path.read_bytes() for path in written)
 
 
+@pytest.mark.slow
 def test_it_resumes_after_a_kill_and_redoes_only_what_is_gone(tmp_path):
     with under_way(tmp_path) as batch:
         children = psutil.Process(batch.pid).children()

@@ -38,6 +38,7 @@ def test_a_size_grows_and_a_seed_repeats(tmp_path):
     assert one.read_bytes() == two.read_bytes() != three.read_bytes()
 
 
+@pytest.mark.slow
 def test_found_corners_can_be_pasted_and_the_searches_turned_off(tmp_path):
     words = ("tile", save(tmp_path, "wall", snapshot()), "--method", "mirror", "-o")
     found = texloom(*words, tmp_path / "found").stderr.partition("Found: ")[2].split()

@@ -170,6 +170,7 @@ def test_a_stone_is_matched_to_a_photo():
 
 
 @pytest.mark.parametrize("number", [0, 3, 11])
+@pytest.mark.slow
 def test_real_slabs_are_matched(number):
     photo("granite_ambientcg_14_swatches.webp")
     distance, spread, size = matching.misses(list(matching.slabs())[number][1])

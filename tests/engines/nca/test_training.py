@@ -76,6 +76,7 @@ def test_a_rule_learns_towards_its_photo(objective):
     assert grown.mean(axis=(0, 1)) == pytest.approx(photo.mean(axis=(0, 1)), abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_unit_is_excited_with_no_photo():
     _, first, last = trained({}, 80, objective="unit", unit=(2, 5))
     assert last < first - 1
@@ -83,6 +84,7 @@ def test_a_unit_is_excited_with_no_photo():
         trained({}, 1, objective="unit", unit=(2, 500))
 
 
+@pytest.mark.slow
 def test_a_map_that_was_packed_in_a_channel_is_learnt_too():
     maps = hills(64, 64)
     inputs = {

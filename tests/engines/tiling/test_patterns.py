@@ -92,6 +92,7 @@ def test_the_search_can_be_turned_off():
     assert out.shape[:2] == (300, 400) and notes == ""
 
 
+@pytest.mark.slow
 def test_a_slanted_wall_is_straightened_or_else_asks_for_corners():
     assert "Straightened a slant" in run(photo("brick"))[1]
     assert "four corners" in run(photo("brick"), find_slant=False)[1]

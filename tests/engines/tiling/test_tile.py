@@ -86,6 +86,7 @@ def test_the_seed_alone_decides(size, monkeypatch):
     patch=st.sampled_from([0, 6, 7, 8]),
     overlap=st.sampled_from([0, 1, 3]),
 )
+@pytest.mark.slow
 def test_any_shape_is_filled_whole(shape, size, channels, wrap, method, patch, overlap):
     source = 0.5 + 0.25 * stones(channels, *shape)
     options = {

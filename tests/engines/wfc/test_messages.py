@@ -171,6 +171,7 @@ def test_the_message_survives(roads, attack):
     assert read(attacks.OF_TILES[attack](make(roads), np.random.default_rng(2)), roads) == TEXT
 
 
+@pytest.mark.slow
 def test_a_photograph_with_corners_and_without(roads):
     photo, corners = attacks.slanted(make(roads, columns=30, rows=20), np.random.default_rng(0))
     assert read(photo, roads, corners=corners) == read(photo, roads) == TEXT
@@ -222,7 +223,13 @@ def test_tiles_from_a_photo_show_no_seam_and_no_grid():
     assert folded.std() < 0.12 * pixels.std()
 
 
-@pytest.mark.parametrize("attack", attacks.OF_PHOTO_TILES)
+@pytest.mark.parametrize(
+    "attack",
+    [
+        pytest.param(one, marks=[pytest.mark.slow] * ("," not in one))
+        for one in attacks.OF_PHOTO_TILES
+    ],
+)
 def test_tiles_from_a_photo_keep_their_message(attack):
     copy = attacks.OF_PHOTO_TILES[attack](make(gravel_tiles()), np.random.default_rng(0))
     assert read(copy, gravel_tiles()) == TEXT
