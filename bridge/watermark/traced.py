@@ -8,6 +8,7 @@ from bpy.types import Context, Image, Material, Object
 
 from ...engines.errors import TexloomError
 from ...engines.maps import Reals
+from ...engines.mesh.surface import cofactors_of, unit
 from ...engines.watermark.tracing.cameras import Camera
 from ...engines.watermark.tracing.models import Model, check_count
 from ...engines.wording import listed
@@ -52,7 +53,6 @@ class Surfaces:
         surface, materials = meshes.surface_of(mesh), meshes.materials_on(obj) or [None]
         slots = meshes.slots_of(mesh, len(materials))[surface.faces]
         linear = matrix[:3, :3]
-        cofactors = np.cross(linear.T[[1, 2, 0]], linear.T[[2, 0, 1]])
         for slot in np.unique(slots):
             own = surface.only(slots == slot)
             uvs, textures = np.zeros((len(own.faces), 3, 2)), np.full(len(own.faces), -1)
@@ -70,8 +70,7 @@ class Surfaces:
                     moved = np.array(mapping)
                     uvs = laid[own.triangles] @ moved[:2, :2].T + moved[:2, 3]
                     self._number(colour, _normal_of(materials[slot]), uvs, textures)
-            normals = own.normals[own.triangles] @ cofactors
-            normals /= np.linalg.norm(normals, axis=2, keepdims=True) + 1e-30
+            normals = unit(own.normals[own.triangles] @ cofactors_of(linear))
             yield Model(own.points() @ linear.T + matrix[:3, 3], normals, uvs, textures)
 
     def _number(self, colour: Socket, normal: Socket | None, uvs: Reals, textures: Any) -> None:

@@ -52,7 +52,7 @@ def sample_of(surface: Surface, uvs: Reals | None, matrix: Reals, most: int = 20
     """Evenly by area, so that a few large faces count among a million small ones."""
     points = np.nan_to_num(surface.points(), posinf=0, neginf=0)
     crossed = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0])
-    cofactors = np.cross(matrix.T[[1, 2, 0]], matrix.T[[2, 0, 1]]).astype(np.float32)
+    cofactors = cofactors_of(matrix).astype(np.float32)
     areas = np.linalg.norm(crossed @ cofactors, axis=1).astype(np.float64) / 2
     kept = np.flatnonzero(areas > 1e-12 * areas.sum())
     if len(kept) > most:
@@ -71,6 +71,11 @@ def sample_of(surface: Surface, uvs: Reals | None, matrix: Reals, most: int = 20
         shading = np.einsum("tci,ti->tc", surface.normals[surface.triangles[kept]], normals)
         is_flat &= (shading.min(axis=1) > 0.999) | (shares > _LARGE_SHARE)
     return Sample(points[kept].astype(np.float64), normals, areas, picked, is_flat)
+
+
+def cofactors_of(matrix: Reals) -> Reals:
+    """What rows of normals are multiplied by, where points get the 3×3 `matrix`."""
+    return np.cross(matrix.T[[1, 2, 0]], matrix.T[[2, 0, 1]])
 
 
 def unit(vectors: Reals) -> Reals:

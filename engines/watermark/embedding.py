@@ -24,7 +24,7 @@ def waves_for(
     host, before = scales.plain(period), folding.fold(scales.whitened(period))
     weights = folding.waves_of(folding.weights_for(before))
     own = folding.waves_of(before) * weights
-    shift = phase_ramp(*divmod(int(shift_scores(scales, period, carriers).argmax()), TILE))
+    shift = phase_ramp(*divmod(int(_agreement(own, carriers).argmax()), TILE))
     amplitudes = amplitudes_for(period, carriers)
 
     def waves(coarse: Reals, fine: Reals) -> Waves:
@@ -65,7 +65,10 @@ def shift_scores(scales: folding.Scales, period: folding.Period, carriers: Carri
     The tile is laid at the best. Tracing counts on that for faint copies of what has been sold.
     """
     spectrum = folding.fold(scales.whitened(period))
-    host = folding.waves_of(spectrum * folding.weights_for(spectrum))
+    return _agreement(folding.waves_of(spectrum * folding.weights_for(spectrum)), carriers)
+
+
+def _agreement(host: Waves, carriers: Carriers) -> Reals:
     agreement = np.zeros_like(host)
     agreement[carriers.pilots] = host[carriers.pilots] * carriers.pilot_waves.conj()
     return tile_of(agreement * np.where(COARSE, 1, 0.3))

@@ -13,6 +13,7 @@ from .. import embedding, periods, shaping
 from ..carriers import ACROSS, DOWN, TILE, Carriers, Waves, phase_ramp, tile_of
 from ..fingerprint import BITS, Fingerprint
 from ..folding import Scales
+from ..pipeline import MIN_SIDE
 from ..reading.search import Search
 from ..settings import SIZES
 from .residuals import Residual
@@ -39,7 +40,7 @@ class Evidence:
 
     def add(self, view: View, residual: Residual) -> None:
         for number, _ in view.parts():
-            if number < len(self._originals) and min(self._originals[number].shape) >= TILE // 2:
+            if min(self._originals[number].shape) >= MIN_SIDE:
                 down, across = periods.counts_for(self._originals[number].shape)
                 if number not in self._grids:
                     self._grids[number] = np.zeros((2, down * _GRID, across * _GRID), np.float32)

@@ -8,14 +8,13 @@ import numpy as np
 
 from ...compute.random import uniforms
 from ...errors import TexloomError
-from ...imaging.warp import sample
 from ...maps import Reals
 from ...mesh.nearest import Nearest
 from ...mesh.raster import rasterise
 from ...mesh.surface import Indices, unit
 from .cameras import rotation_by
 from .models import Model
-from .views import Texture, View
+from .views import Texture, View, sample_uvs
 
 _POINTS = 1500
 _SAME_PLACE = 0.02  # of the model's radius
@@ -163,10 +162,6 @@ def _uvs_at(model: Model, owners: Indices, shares: Reals) -> Reals:
 def _brightness(model: Model, colours: Sequence[Texture], owners: Indices, shares: Reals) -> Reals:
     uvs, out = _uvs_at(model, owners, shares), np.zeros(len(owners))
     for number, texture in enumerate(colours):
-        own, level = (
-            model.textures[owners] == number,
-            texture.reduced(np.divide(texture.shape, 128)),
-        )
-        u, v = uvs[own].T
-        out[own] = sample(level, v * len(level) - 0.5, u * level.shape[1] - 0.5)[:, 0]
+        own = model.textures[owners] == number
+        out[own] = sample_uvs(texture.reduced(np.divide(texture.shape, 128)), uvs[own])[:, 0]
     return out

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.blur import blur
-from ...imaging.warp import sample
 from ...maps import Pixels, Reals
 from ..shaping import LEVEL
 from .regression import Blocks, regress
-from .views import View
+from .views import View, sample_uvs
 
 _EDGES = (False, False)
 _BLOCK = 20  # pixels
@@ -66,11 +65,11 @@ def _repeat(left: Pixels, tiles: View) -> Pixels | None:
     side = max(int((left.size / count) ** 0.5), 1)
     hits, repeat = np.full((side, side), 1e-3, np.float32), np.zeros_like(left)
     tiles.scatter(np.ones_like(left), 0, hits)
-    u, v = (tiles.uvs.reshape(-1, 2) * side - 0.5).T
     for _ in range(3):  # each pass takes up what the last one's bilinear filters lost
         sums = np.zeros_like(hits)
         tiles.scatter(left - repeat, 0, sums)
-        repeat += tiles.pixels(sample((sums / hits)[..., None], v, u).reshape(tiles.textures.shape))
+        means = sample_uvs((sums / hits)[..., None], tiles.uvs.reshape(-1, 2))
+        repeat += tiles.pixels(means.reshape(tiles.textures.shape))
     return repeat if np.square(repeat).sum() > (1 / count + 0.2) * np.square(left).sum() else None
 
 

@@ -36,6 +36,12 @@ class Texture:
         return self._mipmaps[height, width]
 
 
+def sample_uvs(pixels: Pixels, uvs: Reals) -> Pixels:
+    """(points, channels) of a texture that repeats, at (points, 2) with V down."""
+    u, v = uvs.T
+    return sample(pixels, v * len(pixels) - 0.5, u * pixels.shape[1] - 0.5)
+
+
 def in_colour(channels: Pixels) -> Pixels:
     """RGB, from a texture's channels."""
     plane, (red, blue) = channels[..., 0], (channels[..., 1], channels[..., 2])
@@ -66,8 +72,7 @@ class View:
         for number, where in self.parts():
             if (texture := textures[number]) is not None:
                 level = texture.reduced(self._steps(where) * texture.shape)
-                u, v = self.uvs[where].T
-                out[where] = sample(level, v * len(level) - 0.5, u * level.shape[1] - 0.5)
+                out[where] = sample_uvs(level, self.uvs[where])
         return out
 
     def pixels(self, values: Pixels) -> Pixels:
